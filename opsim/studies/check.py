@@ -9,7 +9,8 @@ from opsim.simulation.history import History
 from opsim.studies.allowances import Allowance, allowances
 from opsim.studies.blocking import Hold, Overlap, blocking_times, kind_of, overlaps
 from opsim.studies.bookings import ended_holds
-from opsim.studies.conflicts import Buffer, buffers, encounters, joined, least_delay, span_of
+from opsim.studies.conflicts import Buffer, buffers, encounters, joined, span_of
+from opsim.studies.parting import Parting
 from opsim.studies.run import Day
 from opsim.studies.summary import NOTICEABLE
 from opsim.units import KM
@@ -45,6 +46,7 @@ class Feasibility:
         }
         self.holds = {name: ended_holds(day.network, h) for name, h in self.histories.items()}
         self.unfinished = [history for history in ran if history.left is None]
+        self._parting = Parting(day.simulator)
 
     @cached_property
     def feasible(self) -> bool:
@@ -136,8 +138,8 @@ class Feasibility:
     def _conflict(self, overlap: Overlap) -> Row:
         first, second = (self.histories[hold.train] for hold in overlap)
         delays = {
-            overlap.second.train: least_delay(self.day.simulator, first, second),
-            overlap.first.train: least_delay(self.day.simulator, second, first),
+            overlap.second.train: self._parting.least_delay(first, second),
+            overlap.first.train: self._parting.least_delay(second, first),
         }
         train, other = sorted(delays, key=lambda name: round(delays[name], 2))
         return self._meeting(*overlap) | {
