@@ -1,5 +1,6 @@
 """`opsim run`."""
 
+import gc
 from typing import Annotated
 
 from typer import Option
@@ -59,6 +60,7 @@ def run(
             visa=visa,
             detail=bool(files or figures),
         )
+        gc.freeze()  # the day is kept to the end, so the collector need never look through it
     with terminal.working("Writing the results"):
         written = result.write(out, write, figures=figures)
     facts = result.summary

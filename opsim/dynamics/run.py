@@ -85,4 +85,5 @@ class Run:
             return self.xs[0], vs[0]
         since = time - ts[i - 1]
         speed = vs[i - 1] + (vs[i] - vs[i - 1]) * since / (ts[i] - ts[i - 1])
-        return min(self.xs[i], self.xs[i - 1] + since * (vs[i - 1] + speed) / 2), speed
+        x, end = self.xs[i - 1] + since * (vs[i - 1] + speed) / 2, self.xs[i]
+        return x if x < end else end, speed

@@ -100,13 +100,17 @@ class Outlook:
 
     def hears(self, x: float, block: int) -> bool:
         """Whether a driver at x would learn at once that a block has become free."""
-        return self.cab[block] or any(self.posts[i].reach > block for i in self.in_sight(x))
+        furthest = self.posts[i] if (i := bisect_right(self._sights, x) - 1) >= 0 else None
+        return self.cab[block] or (furthest is not None and furthest.x >= x and furthest.reach > block)
 
     def next_balise(self, x: float) -> float:
         """Where a head at x next learns of the signals ahead."""
         post = bisect_left(self._xs, x)
-        extra = (at for at, _ in self.course.balises if at >= x)
-        return min(next(extra, inf), self._xs[post] if post < len(self._xs) else inf)
+        signal = self._xs[post] if post < len(self._xs) else inf
+        for at, _ in self.course.balises:
+            if x <= at < signal:
+                return at
+        return signal
 
     def name(self, post: int) -> str:
         x, _, block, _ = self.posts[post]

@@ -18,24 +18,26 @@ if TYPE_CHECKING:
 def situation(train: "Train", x: float, speed: float | None) -> Situation:
     cab, world = train.cab, train.world
     closure = _heed_conditions(train, x, speed) if world.conditions.touched else None
-    leg = train.body.leg
+    leg, driver = train.body.leg, train.driver
     if train.watched:
         lookout.look_out(train)
-    if cab.refused or train.driver.halt_at is not None or closure is not None:
+    lacking = cab.held < cab.wanted
+    if (lacking and cab.refused) or driver.halt_at is not None or closure is not None:
         cab.blame()
-    return Situation(
+    fields = (
         leg,
         train.mark,
         x,
         speed,
         max(cab.asked, cab.locked) if leg.routes else 0,
-        cab.wanted if leg.on_curve or train.driver.errs else 0,
-        cab.stop_at,
-        cab.stale,
-        _deadlines(train, x),
+        cab.wanted if leg.on_curve or driver.errs else 0,
+        cab.stop_at if lacking else None,
+        cab.stale if cab.closed else None,
+        _deadlines(train, x) if train.timed else (),
         world.driving == "eco",
-        train.driver.trouble(x, train.world.env.now, closure),
+        driver.trouble(x, world.env.now, closure),
     )
+    return tuple.__new__(Situation, fields)  # at C speed
 
 
 def _heed_conditions(train: "Train", x: float, speed: float | None) -> float | None:
@@ -58,8 +60,6 @@ def _heed_conditions(train: "Train", x: float, speed: float | None) -> float | N
 
 def _deadlines(train: "Train", x: float) -> tuple[Deadline, ...]:
     """The next two planned times, counted from now."""
-    if not train.timed:
-        return ()
     calls, deadlines = train.service.calls, []
     for index, place in enumerate(train.stage.places, start=train.stage.first + 1):
         if place > x and (time := due(calls[index])) is not None:
@@ -90,11 +90,12 @@ def look(train: "Train") -> None:
         held, leg = cab.held, body.leg
         cab.extend()
         if cab.held > held or body.leg is not leg:
-            outlook, state = body.leg.outlook, body.state()
-            for post in outlook.in_sight(state[0]) if train.world.detail else ():
+            outlook = body.leg.outlook
+            for post in outlook.in_sight(body.state()[0]) if train.world.detail else ():
                 if held < outlook.posts[post].reach:
                     body.note("aspect", cab.aspect(post))
-            cab.notice(state)
+            if cab.held < cab.wanted:
+                cab.notice(body.state())
             train.wake()
 
 

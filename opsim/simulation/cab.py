@@ -37,10 +37,11 @@ class Cab:
         """Whether routes take no time to set, as those of a train that enters at speed."""
         self.ordered: str | None = None
         """The failed signal that the train has an order to pass."""
+        self.closed: tuple[int, float] | None = None
+        """The block that KVB holds closed, and the x of the next balise."""
         self._conditions = world.conditions
         self._plain = False
         self._lockings: list[Locking] = []
-        self._closed: tuple[int, float] | None = None
         self._ready: dict[int, float] = {}
         self._refused: set[int] = set()
         self._counted = self._counted_post = -2
@@ -58,11 +59,18 @@ class Cab:
     @property
     def stale(self) -> tuple[int, float] | None:
         """A block that KVB holds closed although its signal has cleared, and until where."""
-        closed = self._closed
+        closed = self.closed
         if closed is None or closed[0] >= self.held:
             return None
         blocks = self._body.leg.course.blocks
         return None if closed[0] < 0 or blocks[closed[0]].line.infill else closed
+
+    def settled(self) -> bool:
+        """Whether it has all that it has asked for, so that no news can reach it."""
+        locked = self.locked
+        if self.held == self.wanted:
+            return locked >= self.asked or locked >= self.gate
+        return self.held == locked >= self.gate
 
     def begin_trip(self, leg: Leg) -> bool:
         """Take the blocks under a train that enters, or that turns back onto this leg.
@@ -83,9 +91,9 @@ class Cab:
         if signaller and not signaller.request(train, signaller.taken(train)):
             return False
         for section in list(self.sections):
-            self.release(section)
+            self.release(section, self._env.now)
         self.locked = self.asked = 0
-        self._closed, self._ready, self._refused = None, {}, set()
+        self.closed, self._ready, self._refused = None, {}, set()
         self._counted = self._counted_post = -2
         train.take_up_stage()
         self._plain = not (signaller or self._world.detail or self._conditions.obstructs)
@@ -118,14 +126,15 @@ class Cab:
                 self.wanted = self.locked = self.held = blocks
                 return False
         before = self.stop_at
-        self.wanted = max(self.wanted, blocks)
+        if blocks > self.wanted:
+            self.wanted = blocks
         self.extend(hears=True)
         return self.stop_at != before
 
     def extend(self, hears: bool | None = None) -> None:
         """Lock what is asked for and free, and let the driver know of it where they can."""
-        goal = min(self.wanted if self.wanted > self.asked else self.asked, self.gate)
-        while self.locked < goal and self._lock():
+        goal, gate = self.wanted if self.wanted > self.asked else self.asked, self.gate
+        while self.locked < goal and self.locked < gate and self._lock():
             pass
         body = self._body
         while (block := self.held) < self.locked and block < self.wanted:
@@ -197,7 +206,7 @@ class Cab:
     def blame(self) -> None:
         """Charge the time that the train loses to what is in its way."""
         blocks = self._body.leg.course.blocks
-        where = blocks[min(self.held, len(blocks) - 1)].signal
+        where = blocks[self.held if self.held < len(blocks) else -1].signal
         if self._body.history.entered is None:
             where = self._train.service.calls[0].station
         if isinstance(self.obstacle, Barrier):
@@ -210,28 +219,28 @@ class Cab:
         if self.locked == self.held:
             self._take()
         self.held += 1
-        self._closed = None
+        self.closed = None
 
-    def release(self, section: int) -> None:
+    def release(self, section: int, time: float) -> None:
         if self._lockings:
-            self._lockings.pop(self.sections.index(section)).released = self._env.now
+            self._lockings.pop(self.sections.index(section)).released = time
         self.sections.remove(section)
-        self._interlocking.release(self._train, section, self._env.now)
+        self._interlocking.release(self._train, section, time)
 
     def read_balise(self, x: float, reach: int) -> None:
         """The on-board unit learns what a signal that tells of `reach` blocks shows."""
         leg = self._body.leg
         if x not in leg.limits.deaf:
             closed = self.held < reach
-            self._closed = (self.held, leg.stopping.next_balise(x + 1e-6)) if closed else None
+            self.closed = (self.held, leg.stopping.next_balise(x + 1e-6)) if closed else None
 
     def notice(self, state: State) -> None:
         """Count each signal in sight that another train or an incident has made restrictive."""
-        if not self.refused:
-            return
         held, body = self.held, self._body
+        if held >= self.wanted or held not in self._refused:
+            return
         outlook = body.leg.outlook
-        behind = f"behind {self.obstacle.name if self.obstacle else ''}"
+        behind = f"behind {self._train.obstacle}" if self._world.detail else ""
         if outlook.cab[held]:
             # A train that follows another closely is held by block after block: that counts once.
             if held > self._counted + 1:
@@ -260,8 +269,8 @@ class Cab:
         self.gate -= blocks
         self._counted -= blocks
         self._counted_post -= 2 * blocks
-        if self._closed is not None:
-            self._closed = self._closed[0] - blocks, self._body.leg.stopping.next_balise(0.0)
+        if self.closed is not None:
+            self.closed = self.closed[0] - blocks, self._body.leg.stopping.next_balise(0.0)
         if self._ready or self._refused:
             held = self.held + blocks
             self._ready = {i - blocks: time for i, time in self._ready.items() if i >= held}

@@ -35,8 +35,8 @@ class Driver:
         if self.at_sight is not None and x >= self.at_sight:
             self.at_sight = None
         halt_at = self.halt_at if closure is None else min(closure, self.halt_at or inf)
-        unusual = self.errs, self.brake_acts, self.at_sight, halt_at, self.fails
-        if unusual == (None,) * 5 and not self.excused:
+        unhindered = halt_at is None and self.at_sight is None and self.brake_acts is None
+        if unhindered and not (self.errs or self.fails or self.excused):
             return None
         brake = None if self.brake_acts is None else Brake(max(0.0, self.brake_acts - now), True)
         if self.fails and not brake:

@@ -32,7 +32,9 @@ def run_in(situation: Situation) -> Run:
         return halting(leg.limits.motion, x, speed or 0.0, trouble.brake.delay, gamma, bound)
     if trouble.driver:
         return _erring(situation, trouble.driver)
-    return _careful(situation, trouble)
+    ordinary = not (situation.trouble or situation.deadlines)
+    shared = _released(situation, situation.stale) if situation.stale and ordinary else None
+    return shared or _careful(situation, trouble)
 
 
 def flat_out_runs(stages: Sequence[Stage]) -> Iterator[tuple[Stage, Run]]:
@@ -59,6 +61,34 @@ def _after_closed(leg: Leg, block: int) -> Run:
 def stale_target(situation: Situation) -> Target | None:
     """What KVB still supervises towards a signal that has cleared."""
     return situation.leg.stopping.target(*situation.stale) if situation.stale else None
+
+
+def _released(situation: Situation, stale: tuple[int, float]) -> Run | None:
+    """Trains that KVB brings down to its release speed all pass the next balise at that speed, so
+    they share their run from there on. None for any other train."""
+    leg, _, x, speed, _, _, stop_at, _, _, _, _ = situation
+    stock, target = leg.stock, leg.stopping.target(*stale)
+    if not target or stock.max_jerk < inf or stock.brake_delay or (speed or 0.0) < target.floor:
+        return None
+    if not x < target.until < _authority(situation):
+        return None
+    ceiling = clipped(_stale_ceiling(leg, stale, stop_at), x, target.until)
+    run = drive(leg.limits.motion, ceiling, x, speed)
+    if run.vs[-1] != target.floor or max(run.vs) != speed:
+        return None
+    run.follow(_onward(leg, target.until, target.floor, stop_at))
+    return run
+
+
+@lru_cache(maxsize=4096)
+def _stale_ceiling(leg: Leg, stale: tuple[int, float], stop_at: int | None) -> Ceiling:
+    ceiling = lowered(leg.ceiling, leg.stopping.stale_curve(*stale))
+    return ceiling if stop_at is None else lowered(ceiling, leg.stopping.curve(stop_at))
+
+
+@lru_cache(maxsize=4096)
+def _onward(leg: Leg, x: float, speed: float, stop_at: int | None) -> Run:
+    return _careful(Situation(leg, 0, x, speed, 0, 0, stop_at, None, (), False, None), NO_TROUBLE)
 
 
 def _careful(situation: Situation, trouble: Trouble) -> Run:

@@ -10,7 +10,6 @@ from simpy.events import URGENT
 from opsim.network.course import Zone
 from opsim.network.description import DECREASING, INCREASING
 from opsim.network.places import closed_blocks, diverging_routes, nearest_signal, starts_lower_limit
-from opsim.simulation.clock import Alarm
 from opsim.simulation.conditions import Barrier
 from opsim.simulation.mishaps import fail
 from opsim.simulation.world import World
@@ -29,7 +28,7 @@ def _at(world: World, time: float, action: Callable[[], None]) -> None:
     if time <= 0:
         action()
     elif time < inf:
-        Alarm(world.env).set(time, URGENT).callbacks.append(lambda _: action())
+        world.env.alarm(time, URGENT).callbacks.append(lambda _: action())
 
 
 def _during(world: World, incident: Lasting, items: Callable[[], list[Any]], item: object) -> None:

@@ -86,10 +86,11 @@ class Interlocking:
         for section in sections:
             locks[section].holders.append(train)
 
-    def release(self, train: Holder, section: int, now: float) -> None:
+    def release(self, train: Holder, section: int, time: float) -> None:
+        """Let a section go: now, or at a time to come that nothing can change."""
         lock = self.locks[section]
         lock.holders.remove(train)
-        lock.free_at, lock.last = now + self._release, train
+        lock.free_at, lock.last = time + self._release, train
         if lock.waiting:
             for waiter in lock.waiting:
                 waiter.look_again(lock.free_at)

@@ -37,7 +37,8 @@ def nearest(world: World, body: Body, blocks: int) -> Sighted | None:
     for start, end, span, block in body.leg.course.spans:
         if block >= blocks or (found and found.x < start):
             break
-        others = {other: None for i in span.sections for other in world.inside[i] if end >= head}
+        inside = (other for i in span.sections for other in world.occupants[i].inside)
+        others = dict.fromkeys(inside) if end >= head else {}
         for other in filter(lambda other: other is not body, others):
             front, speed = other.state()
             for laid in other.spans():

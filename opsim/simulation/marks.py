@@ -14,18 +14,19 @@ if TYPE_CHECKING:
 
 
 def _clear(train: "Train", entry: Entry) -> bool:
-    train.body.vacate(entry.number, entry.state)
+    train.body.vacate(entry.number, entry.state, train.body.since + entry.time)
     return False
 
 
 def _release(train: "Train", entry: Entry) -> bool:
-    train.cab.release(entry.number)
+    train.cab.release(entry.number, train.world.env.now)
     return False
 
 
 def _clear_and_release(train: "Train", entry: Entry) -> bool:
-    train.body.vacate(entry.number, entry.state)
-    train.cab.release(entry.number)
+    time = train.body.since + entry.time
+    train.body.vacate(entry.number, entry.state, time)
+    train.cab.release(entry.number, time)
     return False
 
 
@@ -85,7 +86,8 @@ def _infill(train: "Train", entry: Entry) -> bool:
 
 
 def _enter(train: "Train", entry: Entry) -> bool:
-    train.body.occupy(entry.number, entry.state, train.driver.at_sight is not None)
+    body, at_sight = train.body, train.driver.at_sight is not None
+    body.occupy(entry.number, entry.state, body.since + entry.time, at_sight)
     return False
 
 
@@ -157,3 +159,6 @@ _BY_KIND: dict[Kind, Callable[["Train", Entry], bool]] = {
 }
 
 ON_MARK = tuple(_BY_KIND[kind] for kind in Kind)
+
+SILENT = frozenset({Kind.CLEAR, Kind.CLEAR_AND_RELEASE, Kind.SIGNAL, Kind.ENTER})
+"""These ask nothing of anybody and do not read the clock, so they can be done before their time."""

@@ -8,7 +8,6 @@ from simpy import Event
 
 from opsim.simulation import lookout
 from opsim.simulation.body import State
-from opsim.simulation.clock import Alarm
 from opsim.simulation.conditions import Barrier
 from opsim.timetable.scenario import TrainFailure
 
@@ -26,7 +25,7 @@ def react(train: "Train", target: float) -> None:
 
     env, stage, errs = train.world.env, train.stage, train.driver.errs
     if errs and errs.error == "slow":
-        Alarm(env).set(env.now + errs.reaction, train.rank).callbacks.append(brake)
+        env.alarm(env.now + errs.reaction, train.rank).callbacks.append(brake)
 
 
 def trip(train: "Train", cause: str, state: State) -> None:

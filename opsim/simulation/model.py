@@ -18,7 +18,7 @@ from opsim.simulation.rules import Rule, first_come
 from opsim.simulation.signaller import Signaller
 from opsim.simulation.train import Train
 from opsim.simulation.world import Driving, World
-from opsim.timetable.scenario import Scenario
+from opsim.timetable.scenario import AtStop, Scenario, SlowRunning
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,7 @@ class Simulator:
                 signaller.dispatcher = Dispatcher(world, self.rule, forecast, signaller.travellers)
         for incident in scenario.incidents if scenario else ():
             arrange(incident, world)
+            world.calm &= isinstance(incident, AtStop | SlowRunning)
         if (tell := watcher.get()) and len(trains) > 1:
             finished = count(1)
             for train in trains:

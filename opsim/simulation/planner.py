@@ -75,7 +75,7 @@ def _marks(situation: Situation, run: Run) -> Iterator[Entry]:
     marks, end = situation.leg.marks, run.xs[-1]
     for i in range(situation.mark, len(marks)):
         x, kind, number = marks[i]
-        if x > end or (x == end and kind >= Kind.SIGNAL):
+        if x >= end and (x > end or kind >= Kind.SIGNAL):
             return
         time, speed = run.passing(x)
         yield tuple.__new__(Entry, (time, kind, number, (x, speed), i + 1, 0.0))  # at C speed
@@ -112,7 +112,8 @@ def _breaches(situation: Situation, run: Run) -> list[Entry]:
         for i, target in enumerate(limits.targets)
         if start < target.start <= end
     ]
-    entries += _zones(situation, run)
+    if leg.zones:
+        entries += _zones(situation, run)
     if not trouble.excused:
         for x, begins in kvb.over_limits(run, limits.motion.permitted, OVERSPEED):
             entries.append(_entry(run, Kind.OVERSPEED, 0, x, begins))

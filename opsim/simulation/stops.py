@@ -63,7 +63,7 @@ def appear(train: "Train") -> None:
     outlook = body.leg.outlook
     body.note("enter", train.service.calls[0].station)
     for section in body.leg.under:
-        body.occupy(section, state)
+        body.occupy(section, state, train.world.env.now)
     if cab.refused and cab.held < outlook.reach_behind(0.0):
         body.count("restrictive_aspect", f"at its entry, behind {train.obstacle}")
     if train.world.detail:
@@ -87,16 +87,15 @@ def hand_over(train: "Train", following: History) -> None:
     body, now, state = train.body, train.world.env.now, train.body.state()
     sections, arrived = list(body.sections), train.service
     for section in sections:
-        body.vacate(section, state)
+        body.vacate(section, state, now)
     body.history.left = now
     body.note("turn_into", following.itinerary.service.name)
     following.entered = now
-    body.history = following
-    train.driver.errs = train.driver.errors.get(train.name)
+    train.become(following)
     body.note("turn_from", arrived.name)
     body.blame("turnaround", arrived.name, arrived.calls[-1].station)
     for section in sections:
-        body.occupy(section, state)
+        body.occupy(section, state, now)
 
 
 def dwell(train: "Train", ready: float, fresh: bool) -> Process:
@@ -225,11 +224,11 @@ def _turn(train: "Train") -> Process:
         yield from train.wait()
     if train.world.env.now > asked:
         body.count("restrictive_aspect", f"waited to turn back, behind {train.obstacle}")
-    before = list(body.sections)
+    before, now = list(body.sections), train.world.env.now
     for section in body.leg.under:
-        body.occupy(section, (0.0, 0.0))
+        body.occupy(section, (0.0, 0.0), now)
     for section in before:
-        body.vacate(section, (0.0, 0.0))
+        body.vacate(section, (0.0, 0.0), now)
     body.note("reverse", train.service.calls[train.stage.first].station)
 
 
@@ -244,9 +243,9 @@ def leave(train: "Train") -> None:
     body, world, state = train.body, train.world, train.body.state()
     train.driver.end_overrun(state)
     for section in list(body.sections):
-        body.vacate(section, state)
+        body.vacate(section, state, world.env.now)
     for section in list(train.cab.sections):
-        train.cab.release(section)
+        train.cab.release(section, world.env.now)
     body.history.left = world.env.now
     body.note("leave", train.service.calls[-1].station)
     del world.conditions.listeners[train]

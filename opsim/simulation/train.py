@@ -11,15 +11,13 @@ from opsim.network.choices import Option
 from opsim.simulation import awareness, mishaps, stops
 from opsim.simulation.body import Body
 from opsim.simulation.cab import Cab
-from opsim.simulation.clock import Alarm
 from opsim.simulation.driver import Driver
 from opsim.simulation.history import History
 from opsim.simulation.itinerary import Itinerary, Journey
-from opsim.simulation.marks import ON_MARK
+from opsim.simulation.marks import ON_MARK, SILENT
 from opsim.simulation.planner import Plan
 from opsim.simulation.stops import Process
 from opsim.simulation.world import World
-from opsim.timetable.model import Service
 from opsim.timetable.scenario import TrainFailure
 
 
@@ -38,6 +36,8 @@ class Train:
         self.stage = self.taken_up = journey.itineraries[0].stages[0]
         """The stage that it runs, or will run next. It is on the one that it has taken up."""
         self.body = Body(world, self.histories[0], self.stage.leg)
+        self.service = journey.diagram.services[0]
+        self.name = self.service.name
         self.cab = Cab(self, self.body, world)
         self.driver = Driver(self.body)
         self.watched = self.waiting = False
@@ -110,25 +110,27 @@ class Train:
                 yield from self._wait_on_the_line(plan)
 
     def _follow(self, plan: Plan) -> Generator[Event, object, tuple[float, float, bool]]:
-        """Meet each mark of a plan in turn. Returns the state, and whether the plan ran out."""
-        env, rank, since, last, run = self._env, self.rank, self._env.now, 0.0, plan.run
-        body, leg, alarm = self.body, self.body.leg, Alarm(env)
-        push, tickets = env.push, env.tickets
+        """Meet each mark of a plan in turn. Returns the state, and whether the plan ran out.
+
+        When nothing can change its plan, the train books its silent marks ahead and sleeps on.
+        """
+        body, cab, run, alarm, calm = self.body, self.cab, plan.run, self._env.alarm, self.world.calm
+        leg, since, last, sure = body.leg, body.since, 0.0, calm and cab.settled()
         try:
             for entry in plan.agenda():
                 time, kind, _, state, behind, _ = entry
-                if time > last:
-                    # One alarm is set again and again, since this is the engine's hottest line.
-                    last, alarm.callbacks, delay = time, [], since + time - env.now
-                    push((env.now + delay if delay > 0 else env.now, rank, next(tickets), alarm))
-                    yield alarm
+                if time > last and not (sure and kind in SILENT):
+                    last = time
+                    yield alarm(since + time, self.rank)
                 if behind:
                     self.mark = behind
                 if ON_MARK[kind](self, entry) or body.leg is not leg:
                     body.finish(self.stage.block)
                     return *state, False
-            if run.duration > last:
-                yield Alarm(env).set(since + run.duration, rank)
+                if calm and kind not in SILENT:
+                    sure = cab.settled()
+            if run.ts[-1] > last:
+                yield alarm(since + run.ts[-1], self.rank)
         except Interrupt:
             body.finish(self.stage.block)
             self._end_if_wrecked()
@@ -157,6 +159,12 @@ class Train:
         yield from self.wait()
         self.stalled = None
 
+    def become(self, history: History) -> None:
+        """Go on as the stock's next service."""
+        self.body.history, self.service = history, history.itinerary.service
+        self.name = self.body.name = self.service.name
+        self.driver.errs = self.driver.errors.get(self.name)
+
     def take_up_stage(self) -> None:
         """Count positions and blocks from the start of the next stage."""
         stage, before = self.stage, self.taken_up
@@ -181,7 +189,7 @@ class Train:
 
     def stand(self, until: float, wakeful: bool = False) -> Process:
         """Stand until a time or, if `wakeful`, until the situation changes."""
-        alarm = self._env.event() if until == inf else Alarm(self._env).set(until, self.rank)
+        alarm = self._env.event() if until == inf else self._env.alarm(until, self.rank)
         return self.stand_for(alarm, wakeful)
 
     def stand_for(self, event: Event, wakeful: bool = False) -> Process:
@@ -212,14 +220,6 @@ class Train:
         return self.body.history.itinerary
 
     @property
-    def service(self) -> Service:
-        return self.body.history.itinerary.service
-
-    @property
-    def name(self) -> str:
-        return self.service.name
-
-    @property
     def obstacle(self) -> str:
         return self.cab.obstacle.name if self.cab.obstacle else ""
 
@@ -239,4 +239,4 @@ class Train:
             self.world.signaller.review()
 
     def look_again(self, time: float) -> None:
-        Alarm(self._env).set(time, self.rank).callbacks.append(lambda _: awareness.look(self))
+        self._env.alarm(time, self.rank).callbacks.append(lambda _: awareness.look(self))

@@ -1,6 +1,7 @@
 """What the trains of one simulation share."""
 
 from collections import defaultdict
+from math import inf
 from typing import TYPE_CHECKING, Literal
 
 from simpy import Event, Resource
@@ -20,6 +21,17 @@ if TYPE_CHECKING:
 Driving = Literal["timetable", "flat-out", "eco"]
 
 
+class Occupants:
+    """The trains in one section, and the last to leave it, which may have booked that ahead."""
+
+    __slots__ = ("cleared_at", "inside", "last")
+
+    def __init__(self) -> None:
+        self.inside: list[Body] = []
+        self.cleared_at = -inf
+        self.last: Body | None = None
+
+
 class World:
     def __init__(
         self, journeys: Journeys, planner: Planner, driving: Driving, detail: bool, ghosts: bool
@@ -30,6 +42,8 @@ class World:
         self.planner = planner
         self.driving = driving
         self.detail = detail
+        self.calm = not (detail or ghosts or network.rules.permissive) and network.rules.release > 0
+        """Whether nothing but a refused block can disturb a moving train, and nobody is recording."""
         self.trains: dict[str, Train] = {}
         """By the name of each service that they work."""
         self.signaller: Signaller | None = None
@@ -41,20 +55,20 @@ class World:
         """The trains that wait for a connection, by its train and station."""
         self.conditions = Conditions(journeys)
         self.interlocking = Interlocking(network.rules.release, network.opposites, ghosts)
-        self.inside: defaultdict[int, list[Body]] = defaultdict(list)
+        self.occupants: defaultdict[int, Occupants] = defaultdict(Occupants)
         """Who is in each section. It is kept apart from the locks, so that it can check them."""
         self.gates: defaultdict[Berth, Resource] = defaultdict(lambda: Resource(self.env))
         """Trains that enter the network at one place queue for it, and only the first one looks."""
         self.first_at_gate: dict[Berth, str] = {}
-        self._stirring: Event | None = None
+        self.stirred: Event | None = None
 
     def stirring(self) -> Event:
         """The next time that any train starts, changes its plan or leaves."""
-        if self._stirring is None:
-            self._stirring = self.env.event()
-        return self._stirring
+        if self.stirred is None:
+            self.stirred = self.env.event()
+        return self.stirred
 
     def stir(self) -> None:
-        if self._stirring is not None:
-            self._stirring.succeed()
-            self._stirring = None
+        if self.stirred is not None:
+            self.stirred.succeed()
+            self.stirred = None
