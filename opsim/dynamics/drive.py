@@ -52,16 +52,17 @@ class _Driver:
     def __init__(self, motion: Motion, x: float, speed: float) -> None:
         self.motion = motion
         self.run = Run(x, speed)
-        self.corners = motion.stock.motors.corners
         self.stride = 30.0
         self.step = motion.stock.max_jerk * TREAD
 
     def under(self, ceiling: Ceiling, rejoin: Run | None, after: float) -> Run:
-        motion, run = self.motion, self.run
+        edges, cells, run = self.motion.edges, self.motion.cells, self.run
         for segment in ceiling:
             while (x := run.xs[-1]) < segment[1]:
-                index = bisect_right(motion.edges, x) - 1
-                cell, end = motion.cells[index], min(segment[1], motion.edges[index + 1])
+                index = bisect_right(edges, x)
+                cell, end = cells[index - 1], edges[index]
+                if segment[1] < end:
+                    end = segment[1]
                 speed = run.vs[-1]
                 gap = height(segment, x) - speed * speed
                 if end - x <= TINY:
@@ -143,11 +144,11 @@ class _Driver:
                 return
             h = min(h, 0.7 / stiffness)
         while True:
-            v2 = max(0.0, v + a1 * h / 2)
+            v2 = v2 if (v2 := v + a1 * h / 2) > 0 else 0.0
             a2 = acceleration(cell, x + v * h / 2, v2)
-            v3 = max(0.0, v + a2 * h / 2)
+            v3 = v3 if (v3 := v + a2 * h / 2) > 0 else 0.0
             a3 = acceleration(cell, x + v2 * h / 2, v3)
-            v4 = max(0.0, v + a3 * h)
+            v4 = v4 if (v4 := v + a3 * h) > 0 else 0.0
             a4 = acceleration(cell, x + v3 * h, v4)
             v_end = v + h * (a1 + 2 * (a2 + a3) + a4) / 6
             v_mid = (v + 2 * (v2 + v3) + v4) / 3 - (v + v_end) / 2
@@ -171,7 +172,7 @@ class _Driver:
         if w <= 0:
             return -0.9 * v / a
         time = 1.04 * 2 * distance / (v + sqrt(w)) + 0.01
-        corners = self.corners
+        corners = self.motion.stock.corners
         i = bisect_right(corners, v + 0.05) if a > 0 else bisect_left(corners, v - 0.05) - 1
         return min(time, (corners[i] - v) / a) if a and 0 <= i < len(corners) else time
 

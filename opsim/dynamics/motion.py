@@ -4,7 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from opsim.dynamics.stock import Stock
 from opsim.dynamics.track import Steps, Track, held_to_tail
@@ -14,7 +14,8 @@ LEAST_BRAKING = 0.005
 """A deceleration below this does not count as holding the train."""
 
 
-class Cell(NamedTuple):
+@dataclass(slots=True)
+class Cell:
     """A stretch of head positions over which what the train feels changes linearly.
 
     Each quantity is its value at `origin` and its change for each metre.
@@ -82,15 +83,15 @@ class Motion:
 
     def drag(self, cell: Cell, x: float, speed: float) -> float:
         """The running resistance with the gradient and the curves, in N."""
-        origin, gradient, gradient_rate, curve, curve_rate, tunnel, tunnel_rate, _, stock = cell
-        along = x - origin
-        running = stock.resistance(speed, tunnel + tunnel_rate * along, stock.conditions.wind)
-        return running + stock.mass * G * (gradient + curve + (gradient_rate + curve_rate) * along)
+        stock, along = cell.stock, x - cell.origin
+        tunnel = cell.tunnel + cell.tunnel_rate * along
+        slope = cell.gradient + cell.curve + (cell.gradient_rate + cell.curve_rate) * along
+        return stock.resistance.at(speed, tunnel, stock.conditions.wind) + stock.mass * G * slope
 
     def acceleration(self, cell: Cell, x: float, speed: float) -> float:
         """The acceleration at full effort."""
-        stock = cell[8]
-        found = (stock.force(speed) * cell[7] - self.drag(cell, x, speed)) / stock.inertial_mass
+        stock = cell.stock
+        found = (stock.force(speed) * cell.powered - self.drag(cell, x, speed)) / stock.inertial_mass
         return found if found < stock.max_acceleration else stock.max_acceleration
 
     def coasting(self, cell: Cell, x: float, speed: float) -> float:
@@ -140,5 +141,5 @@ def _cells(stock: Stock, track: Track, length: float) -> tuple[list[float], list
                 figures += [steps.at(inside), 0.0]
         voltage = supply.at(inside)
         local = stock.under(voltage=voltage or 1.0, rail=rail.at(inside))
-        cells.append(Cell._make([*figures, float(voltage > 0), local]))
+        cells.append(Cell(*figures, float(voltage > 0), local))
     return edges, cells

@@ -16,5 +16,8 @@ class Davis:
         air = speed + wind
         return self.a + self.b * speed + tunnel_factor * self.c * air * abs(air)
 
+    at = __call__
+    """The same, for inner loops: Python calls a method faster than it calls an object."""
+
     def __add__(self, other: "Davis") -> "Davis":
         return Davis(self.a + other.a, self.b + other.b, self.c + other.c)

@@ -42,7 +42,7 @@ class Run:
 
     def follow(self, other: "Run") -> None:
         """Go on as `other` does from the place where this run has met it."""
-        first = min(bisect_right(other.xs, self.xs[-1] + TINY), len(other.xs) - 1)
+        first = bisect_right(other.xs, self.xs[-1] + TINY, 0, len(other.xs) - 1)
         self.extend(other.xs[first], other.vs[first])
         shift = self.ts[-1] - other.ts[first]
         self.xs += other.xs[first + 1 :]

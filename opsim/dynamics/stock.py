@@ -122,6 +122,10 @@ class Stock:
         return self.effort if force == power == 1 else self.effort.scaled(force, power)
 
     @cached_property
+    def corners(self) -> tuple[float, ...]:
+        return self.motors.corners
+
+    @cached_property
     def force(self) -> Callable[[float], float]:
         """The greatest force at the rims against speed: the motors', within adhesion."""
         if self.adhesive_mass is None and self.conditions.rail == 1:

@@ -75,8 +75,10 @@ class Target:
     def first_over(self, run: Run, delay: float, floor: float) -> float:
         """Where a run first goes over the curve with this delay and floor; infinity if nowhere."""
         for x0, x1, v0, v1 in run.pieces(self.start, self.until):
-            if max(v0, v1) <= floor:
+            if v0 <= floor and v1 <= floor:
                 continue
+            if distance(v0 if v0 > v1 else v1, self.speed, delay, self.deceleration) < self.x - x1:
+                continue  # even its higher speed at its further end is under the curve
             # Past the curve is where an expression that is quadratic in time is positive.
             span = 2 * (x1 - x0) / (v0 + v1)
             a = (v1 - v0) / span
@@ -122,7 +124,9 @@ def _breaches(
 
 def over_limits(run: Run, limits: Steps, margin: float) -> list[Breach]:
     """Where a run first exceeds each steady limit by a margin."""
-    top, found = max(run.vs), []
+    if (top := max(run.vs)) <= min(limits.values) + margin:
+        return []
+    found = []
     for start, end, limit in limits.pieces(run.xs[0], run.xs[-1]):
         if top > (limit := limit + margin + 1e-9):
             for x0, x1, v0, v1 in run.pieces(start, end):

@@ -115,16 +115,27 @@ class Cab:
         if self.held < self.wanted or self.locked < self.asked:
             self.extend()
 
+    def claim(self, blocks: int, time: float) -> bool:
+        """Nearly every signal of a day: one more block of plain line, and it is free by then.
+
+        The time may be to come, since no train can get there first, unless one enters there.
+        """
+        block = self.held
+        if not (self._plain and block == self.wanted == self.locked):
+            return False
+        if blocks != block + 1 or block >= self.gate or self.blind:
+            return blocks <= block
+        sections = self._body.leg.needs[block]
+        if not self._interlocking.claim(self._train, sections, time, time > self._env.now):
+            return False
+        self.sections += sections
+        self.wanted = self.locked = self.held = blocks
+        return True
+
     def want(self, blocks: int) -> bool:
         """The driver is being told of this many blocks. True if that changes where to stop."""
-        block = self.held
-        if self._plain and blocks == block + 1 and block == self.wanted == self.locked < self.gate:
-            # Nearly every signal of a day: one more block of plain line, and it is free.
-            sections = self._body.leg.needs[block]
-            if not self.blind and self._interlocking.claim(self._train, sections, self._env.now):
-                self.sections += sections
-                self.wanted = self.locked = self.held = blocks
-                return False
+        if self._plain and self.claim(blocks, self._env.now):
+            return False
         before = self.stop_at
         if blocks > self.wanted:
             self.wanted = blocks

@@ -20,13 +20,15 @@ class Holder(Protocol):
 class Lock:
     """The state of one section, or of one direction of a single line."""
 
-    __slots__ = ("free_at", "holders", "last", "rival", "waiting")
+    __slots__ = ("entrance", "free_at", "holders", "last", "rival", "waiting")
 
     def __init__(self) -> None:
         self.holders: list[Holder] = []
         self.waiting: list[Holder] = []
         self.free_at = -inf
         self.last: Holder | None = None
+        self.entrance = False
+        """Whether any train enters the network here."""
         self.rival = self
         """The lock that must be free for this one to be taken: itself, or the other direction."""
 
@@ -72,11 +74,11 @@ class Interlocking:
                 return lock.last
         return None
 
-    def claim(self, train: Holder, sections: Sequence[int], now: float) -> bool:
+    def claim(self, train: Holder, sections: Sequence[int], time: float, early: bool) -> bool:
         """Take a block of one section if nobody has it: `in_the_way` and `take` made quick."""
         if len(sections) == 1:
             lock = self.locks[sections[0]]
-            if not lock.holders and lock.free_at <= now:
+            if not lock.holders and lock.free_at <= time and not (early and lock.entrance):
                 lock.holders.append(train)
                 return True
         return False

@@ -48,6 +48,11 @@ def _sight(train: "Train", entry: Entry) -> bool:
     return (train.driver.errs is not None and train.driver.relapses(entry.state)) or changed
 
 
+def _sight_ahead(train: "Train", entry: Entry) -> bool:
+    body = train.body
+    return not train.cab.claim(body.leg.outlook.posts[entry.number].reach, body.since + entry.time)
+
+
 def _need(train: "Train", entry: Entry) -> bool:
     changed = train.cab.want(entry.number + 1)
     train.cab.notice(entry.state)
@@ -160,5 +165,9 @@ _BY_KIND: dict[Kind, Callable[["Train", Entry], bool]] = {
 
 ON_MARK = tuple(_BY_KIND[kind] for kind in Kind)
 
-SILENT = frozenset({Kind.CLEAR, Kind.CLEAR_AND_RELEASE, Kind.SIGNAL, Kind.ENTER})
-"""These ask nothing of anybody and do not read the clock, so they can be done before their time."""
+_AHEAD = {Kind.SIGHT: _sight_ahead} | {
+    kind: _BY_KIND[kind] for kind in (Kind.CLEAR, Kind.CLEAR_AND_RELEASE, Kind.SIGNAL, Kind.ENTER)
+}
+
+AHEAD = tuple(_AHEAD.get(kind) for kind in Kind)
+"""What a train that is sure of its plan can do before its time. True means that it must wait."""

@@ -1,11 +1,12 @@
 """Plans: a run and all that happens on it. Each is computed once, and only as far as used."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from heapq import merge
 from itertools import tee
-from typing import NamedTuple
+from operator import attrgetter
 
 from opsim.dynamics.run import Run
 from opsim.signalling import kvb
@@ -20,7 +21,8 @@ OVERSPEED = 0.5 * KMH
 """A train is recorded as too fast when it is this much over its limit."""
 
 
-class Entry(NamedTuple):
+@dataclass(slots=True)
+class Entry:
     """A mark with the time, from the plan's start, at which the train meets it."""
 
     time: float
@@ -38,25 +40,25 @@ class Entry(NamedTuple):
         return self.state[0]
 
 
+_ORDER = attrgetter("time", "kind", "number", "state", "behind", "target")
+
+
 class Plan:
-    __slots__ = ("_entries", "run")
+    """`agenda()` gives each train an iterator of its own over what happens, in order."""
+
+    __slots__ = ("agenda", "run")
 
     def __init__(self, situation: Situation) -> None:
         self.run = run = run_in(situation)
         leg = situation.leg
         entries = _marks(situation, run)
-        others: list[Iterable[Entry]] = [_breaches(situation, run)]
+        others: list[Iterable[Entry]] = [found] if (found := _breaches(situation, run)) else []
         if leg.on_curve:
             others.append(_needs(situation, run))
         if leg.routes:
             others.append(_asks(situation, run))
-        if any(others):
-            entries = merge(entries, *others)
-        self._entries = tee(entries)[0]
-
-    def agenda(self) -> Iterator[Entry]:
-        """What happens, in order. Each train gets an iterator of its own over shared entries."""
-        return tee(self._entries)[1]
+        (shared,) = tee(merge(entries, *others, key=_ORDER) if others else entries, 1)
+        self.agenda: Callable[[], Iterator[Entry]] = shared.__copy__  # type: ignore[attr-defined]
 
 
 class Planner:
@@ -78,7 +80,7 @@ def _marks(situation: Situation, run: Run) -> Iterator[Entry]:
         if x >= end and (x > end or kind >= Kind.SIGNAL):
             return
         time, speed = run.passing(x)
-        yield tuple.__new__(Entry, (time, kind, number, (x, speed), i + 1, 0.0))  # at C speed
+        yield Entry(time, kind, number, (x, speed), i + 1)
 
 
 def _needs(situation: Situation, run: Run) -> Iterator[Entry]:
@@ -107,11 +109,12 @@ def _breaches(situation: Situation, run: Run) -> list[Entry]:
     """The balises of limits, and what KVB and the speed record make of the run."""
     leg, trouble = situation.leg, situation.trouble or NO_TROUBLE
     limits, start, end = leg.limits, run.xs[0], run.xs[-1]
-    entries = [
-        _entry(run, Kind.BALISE, i, target.start)
-        for i, target in enumerate(limits.targets)
-        if start < target.start <= end
-    ]
+    entries, targets = [], []
+    for i, target in enumerate(limits.targets):
+        if start < target.start <= end:
+            entries.append(_entry(run, Kind.BALISE, i, target.start))
+        if target.start < end and target.until > start:
+            targets.append(target)
     if leg.zones:
         entries += _zones(situation, run)
     if not trouble.excused:
@@ -122,13 +125,12 @@ def _breaches(situation: Situation, run: Run) -> list[Entry]:
         and not trouble.excused
         and not (trouble.brake and trouble.brake.emergency)
     ):
-        targets = [each for each in limits.targets if each.start < end and each.until > start]
         targets += filter(None, _signal_targets(situation))
         if alerts := kvb.alerts(run, limits.supervised, targets):
             entries += [_entry(run, Kind.ALERT, 0, *breach) for breach in alerts]
             if breach := kvb.emergency(run, limits.supervised, targets):
                 entries.append(_entry(run, Kind.EMERGENCY, 0, *breach))
-    return sorted(entries)
+    return sorted(entries, key=_ORDER)
 
 
 def _zones(situation: Situation, run: Run) -> Iterator[Entry]:
@@ -145,10 +147,9 @@ def _zones(situation: Situation, run: Run) -> Iterator[Entry]:
             yield _entry(run, Kind.ZONE, i, max(start, run.xs[0]))
 
 
-def _signal_targets(situation: Situation) -> Iterator[kvb.Target | None]:
+def _signal_targets(situation: Situation) -> tuple[kvb.Target | None, kvb.Target | None]:
     """The closed signals that the on-board unit knows of, or will if nothing changes."""
     leg = situation.leg
-    yield stale_target(situation)
     block = leg.gate if situation.stop_at is None else situation.stop_at
-    if block < len(leg.course.blocks):
-        yield leg.stopping.target(block)
+    ahead = leg.stopping.target(block) if block < len(leg.course.blocks) else None
+    return stale_target(situation), ahead

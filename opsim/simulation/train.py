@@ -14,7 +14,7 @@ from opsim.simulation.cab import Cab
 from opsim.simulation.driver import Driver
 from opsim.simulation.history import History
 from opsim.simulation.itinerary import Itinerary, Journey
-from opsim.simulation.marks import ON_MARK, SILENT
+from opsim.simulation.marks import AHEAD, ON_MARK
 from opsim.simulation.planner import Plan
 from opsim.simulation.stops import Process
 from opsim.simulation.world import World
@@ -40,6 +40,10 @@ class Train:
         self.name = self.service.name
         self.cab = Cab(self, self.body, world)
         self.driver = Driver(self.body)
+        leg = self.stage.leg
+        for sections in leg.needs[: leg.outlook.next_signal(0.0) + 1]:
+            for section in sections:
+                world.interlocking.locks[section].entrance = True
         self.watched = self.waiting = False
         self.stalled: str | None = None
         self.resumes = self.expected = -inf
@@ -112,23 +116,23 @@ class Train:
     def _follow(self, plan: Plan) -> Generator[Event, object, tuple[float, float, bool]]:
         """Meet each mark of a plan in turn. Returns the state, and whether the plan ran out.
 
-        When nothing can change its plan, the train books its silent marks ahead and sleeps on.
+        When nothing can change its plan, the train does what it can ahead of time, and sleeps on.
         """
         body, cab, run, alarm, calm = self.body, self.cab, plan.run, self._env.alarm, self.world.calm
         leg, since, last, sure = body.leg, body.since, 0.0, calm and cab.settled()
         try:
             for entry in plan.agenda():
-                time, kind, _, state, behind, _ = entry
-                if time > last and not (sure and kind in SILENT):
-                    last = time
-                    yield alarm(since + time, self.rank)
-                if behind:
-                    self.mark = behind
-                if ON_MARK[kind](self, entry) or body.leg is not leg:
+                if sure and (ahead := AHEAD[entry.kind]) and not ahead(self, entry):
+                    self.mark = entry.behind
+                    continue
+                if entry.time > last:
+                    last = entry.time
+                    yield alarm(since + last, self.rank)
+                self.mark = entry.behind or self.mark
+                if ON_MARK[entry.kind](self, entry) or body.leg is not leg:
                     body.finish(self.stage.block)
-                    return *state, False
-                if calm and kind not in SILENT:
-                    sure = cab.settled()
+                    return *entry.state, False
+                sure = calm and cab.settled()
             if run.ts[-1] > last:
                 yield alarm(since + run.ts[-1], self.rank)
         except Interrupt:
