@@ -91,7 +91,9 @@ class Motion:
     def acceleration(self, cell: Cell, x: float, speed: float) -> float:
         """The acceleration at full effort."""
         stock = cell.stock
-        found = (stock.force(speed) * cell.powered - self.drag(cell, x, speed)) / stock.inertial_mass
+        found = (
+            stock.force(speed) * cell.powered - self.drag(cell, x, speed)
+        ) / stock.inertial_mass
         return found if found < stock.max_acceleration else stock.max_acceleration
 
     def coasting(self, cell: Cell, x: float, speed: float) -> float:

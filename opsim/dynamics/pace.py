@@ -44,7 +44,7 @@ class Pacing:
         self._checks = [(x, max(t, fastest.passing(x)[0] + spare)) for x, t in deadlines[:2]]
         self._tried: dict[float, tuple[Ceiling, Run]] = {}
         self.pieces = list(fastest.pieces(fastest.xs[0], end))
-        self.top = max(max(v0, v1) for _, _, v0, v1 in self.pieces)
+        self.top = max([v0 if v0 > v1 else v1 for _, _, v0, v1 in self.pieces])
         self.slowest = 1 / min(LEAST_SPEED, self.top / 2)
 
     def run(self, pace: float) -> tuple[Ceiling, Run]:
@@ -106,10 +106,10 @@ def _cut_off(motion: Motion, run: Run, cap: float) -> Run | None:
             return None
     cut = Run(xs[0], vs[0])
     for x0, x1, v0, v1 in zip(xs, xs[1:], vs, vs[1:], strict=False):
-        if min(v0, v1) < cap < max(v0, v1):
+        if v0 < cap < v1 or v1 < cap < v0:
             cut.extend(x0 + (x1 - x0) * (cap * cap - v0 * v0) / (v1 * v1 - v0 * v0), cap)
         if v1 <= cap or x1 == xs[-1]:
-            cut.extend(x1, min(v1, cap))
+            cut.extend(x1, v1 if v1 < cap else cap)
     return cut
 
 

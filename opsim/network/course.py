@@ -53,8 +53,8 @@ class Course:
         for index, block in enumerate(blocks):
             self.signals.append(x)
             for span in block.spans:
-                self.spans.append(Laid(x, snap(x + span.length), span, index))
-                x = self.spans[-1].end
+                laid = x, (x := snap(x + span.length)), span, index
+                self.spans.append(tuple.__new__(Laid, laid))  # at C speed
         self.end = x
         self._ends = [laid.end for laid in self.spans]
 

@@ -28,14 +28,12 @@ class Span:
     """The speed over its points, for a train that takes them this way."""
     locks: tuple[int, ...] = ()
     """What a train on it holds besides track: the direction of a single line."""
+    length: float = field(init=False, repr=False, compare=False)
+    direction: int = field(init=False, repr=False, compare=False)
 
-    @property
-    def length(self) -> float:
-        return abs(self.end - self.start)
-
-    @property
-    def direction(self) -> int:
-        return 1 if self.end > self.start else -1
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "length", abs(self.end - self.start))
+        object.__setattr__(self, "direction", 1 if self.end > self.start else -1)
 
 
 @dataclass(frozen=True, eq=False)

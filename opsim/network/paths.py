@@ -293,16 +293,19 @@ class _Search:
         return inf if self._queue else self._longest
 
     def widen(self, radius: float) -> None:
-        queue, reached = self._queue, self._reached
+        queue, reached, avoid, longest = self._queue, self._reached, self._avoid, self._longest
         while queue and queue[0][0] <= radius:
             cost, signal, _, by = heappop(queue)
             if signal not in reached:
                 reached[signal] = cost, by
                 for block in self._leaving.get(signal, ()):
-                    if self._avoid.isdisjoint(block.sections):
-                        self._longest = max(self._longest, cost + block.penalty)
-                        further = cost + block.penalty + block.length
-                        heappush(queue, (further, block.exit, next(self._pushed), block))
+                    if not avoid or avoid.isdisjoint(block.sections):
+                        if (start := cost + block.penalty) > longest:
+                            longest = start
+                        if block.exit not in reached:
+                            entry = start + block.length, block.exit, next(self._pushed), block
+                            heappush(queue, entry)
+        self._longest = longest
 
     def cost(self, block: Block) -> float:
         """Of coming to the start of a block."""

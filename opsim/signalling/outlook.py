@@ -101,7 +101,9 @@ class Outlook:
     def hears(self, x: float, block: int) -> bool:
         """Whether a driver at x would learn at once that a block has become free."""
         furthest = self.posts[i] if (i := bisect_right(self._sights, x) - 1) >= 0 else None
-        return self.cab[block] or (furthest is not None and furthest.x >= x and furthest.reach > block)
+        return self.cab[block] or (
+            furthest is not None and furthest.x >= x and furthest.reach > block
+        )
 
     def next_balise(self, x: float) -> float:
         """Where a head at x next learns of the signals ahead."""

@@ -96,7 +96,7 @@ class Cab:
         self.closed, self._ready, self._refused = None, {}, set()
         self._counted = self._counted_post = -2
         train.take_up_stage()
-        self._plain = not (signaller or self._world.detail or self._conditions.obstructs)
+        self._plain = not (self._world.detail or self._conditions.obstructs)
         leg = self._body.leg
         for _ in range(leg.outlook.next_signal(0.0)):
             self._take()
@@ -118,18 +118,23 @@ class Cab:
     def claim(self, blocks: int, time: float) -> bool:
         """Nearly every signal of a day: one more block of plain line, and it is free by then.
 
-        The time may be to come, since no train can get there first, unless one enters there.
+        Where trains only follow each other the time may be to come, since no other can get there
+        first unless it enters there.
         """
-        block = self.held
-        if not (self._plain and block == self.wanted == self.locked):
+        block, leg, signaller = self.held, self._body.leg, self._world.signaller
+        early = time > self._env.now
+        if not (self._plain and block == self.wanted == self.locked >= self.asked):
             return False
         if blocks != block + 1 or block >= self.gate or self.blind:
             return blocks <= block
-        sections = self._body.leg.needs[block]
-        if not self._interlocking.claim(self._train, sections, time, time > self._env.now):
+        if signaller and (early or block in leg.routes):
+            return False
+        if not self._interlocking.claim(self._train, sections := leg.needs[block], time, early):
             return False
         self.sections += sections
         self.wanted = self.locked = self.held = blocks
+        if signaller:
+            signaller.progress(self._train)
         return True
 
     def want(self, blocks: int) -> bool:

@@ -8,14 +8,16 @@ fails to find, the trains are never stuck.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import compress, count, islice
 from math import inf
-from operator import itemgetter
+from operator import itemgetter, not_
 from typing import NamedTuple
 
 from opsim.network.choices import Option
 from opsim.network.model import Block
 from opsim.simulation.steps import Steps
+
+Blocks = tuple[Block, ...]
 
 PATIENCE = 40
 """A search gives up after trying this many moves, and a quarter as many more for each train."""
@@ -26,7 +28,7 @@ class Traveller:
 
     def __init__(self, steps: Steps) -> None:
         self.steps = steps
-        self.blocks = list(steps.blocks)
+        self.blocks = steps.blocks
         self.order = [0] * len(self.blocks)
         self.taken = 0
         self.holds: frozenset[int] = frozenset()
@@ -38,7 +40,7 @@ class Traveller:
 
 class _Move(NamedTuple):
     traveller: Traveller
-    blocks: list[Block]
+    blocks: Blocks
     taken: int
     """The steps that it has taken afterwards."""
 
@@ -58,7 +60,7 @@ class Guard:
         """A train has taken steps: those that `allows` agreed to, or along plain line."""
         traveller.taken = taken
         self._moved[traveller] = None
-        if traveller.done:
+        if taken >= len(traveller.blocks):
             for section in traveller.steps.where:
                 self._users.get(section, {}).pop(traveller, None)
 
@@ -84,7 +86,7 @@ class Guard:
                 self._users.setdefault(section, {})[traveller] = None
         return ()
 
-    def _earlier(self, traveller: Traveller, blocks: list[Block], taken: int) -> list[Traveller]:
+    def _earlier(self, traveller: Traveller, blocks: Blocks, taken: int) -> list[Traveller]:
         """The trains that, in the kept order, first need what this one would hold."""
         turn, found = traveller.order[taken - 1], []
         for section in traveller.steps.footprint(blocks, taken - 1):
@@ -117,7 +119,7 @@ class Guard:
         self.replanned = [move.traveller, *(each.traveller for each in order)]
         return []
 
-    def place(self, traveller: Traveller, blocks: list[Block], taken: int) -> None:
+    def place(self, traveller: Traveller, blocks: Blocks, taken: int) -> None:
         holders = self._holders
         for section in traveller.holds:
             if len(holders[section]) == 1:
@@ -147,7 +149,7 @@ class _Search:
     def __init__(self, guard: Guard, move: _Move) -> None:
         self._guard = guard
         self.involved = {move.traveller: None}
-        self.log: list[tuple[_Move, tuple[Traveller, list[Block], int]]] = []
+        self.log: list[tuple[_Move, tuple[Traveller, Blocks, int]]] = []
         self._tried: set[frozenset[tuple[Traveller, int, Block]]] = set()
         self._blocked: dict[Traveller, Sequence[tuple[Traveller, frozenset[int]]]] = {}
         self._make(move)
@@ -207,12 +209,12 @@ class _Search:
         unmoved = all(each.holds is holds for each, holds in known)
         return [each for each, _ in known[1:]] if unmoved else []
 
-    def _way_out(self, traveller: Traveller) -> tuple[list[Block], list[Traveller]]:
+    def _way_out(self, traveller: Traveller) -> tuple[Blocks, list[Traveller]]:
         """A clear way to the end, or the trains in the way at the first place that has none."""
         steps, blocks = traveller.steps, traveller.blocks
-        in_the_way, shut_by = self._guard.in_the_way, steps.shut_by
-        doubtful = set().union(*map(shut_by.__getitem__, self._guard.held & shut_by.keys()))
-        for step in sorted(doubtful):
+        in_the_way, first = self._guard.in_the_way, max(0, traveller.taken - 2)
+        clear = map(self._guard.held.isdisjoint, islice(steps.shut_by, first, None))
+        for step in compress(count(first), map(not_, clear)):
             if step < traveller.taken:
                 # It is part of the way through a station, so that only the rest can matter.
                 if step + len(steps.choices.get(step, ((),))[0]) > traveller.taken:
@@ -286,8 +288,8 @@ def _in_station(traveller: Traveller) -> bool:
     return traveller.blocks[traveller.taken - 1].room < inf
 
 
-def by(blocks: list[Block], step: int, option: Option) -> list[Block]:
-    """A list of blocks with an option in its place."""
+def by(blocks: Blocks, step: int, option: Option) -> Blocks:
+    """The blocks of a path with an option in its place."""
     if blocks[step] is option[0]:
         return blocks
-    return [*blocks[:step], *option, *blocks[step + len(option) :]]
+    return blocks[:step] + option + blocks[step + len(option) :]

@@ -38,12 +38,8 @@ class Kind(IntEnum):
     ZONE = 14
 
 
-class Mark(NamedTuple):
-    """Something that happens when the head is at x, to the section, signal, block or call."""
-
-    x: float
-    kind: Kind
-    number: int
+Mark = tuple[float, Kind, int]
+"""Something that happens when the head is at x, to the section, signal, block or call."""
 
 
 class Way(NamedTuple):
@@ -91,9 +87,9 @@ class Leg:
         """The sections under the train when the leg begins."""
         self.needs: list[list[int]] = [[] for _ in blocks]
         """The sections of each block, less those that the train has left behind."""
-        marks = [*self._section_marks(), *self._signal_marks()]
-        marks = [m for m in marks if (0 <= m.x < end if m.kind >= Kind.SIGNAL else 0 < m.x <= end)]
-        self.marks = sorted(marks + [Mark(x, Kind.CALL, i) for i, x in enumerate(way.passes)])
+        marks, going_on = self._section_marks() + self._signal_marks(), Kind.SIGNAL
+        marks = [m for m in marks if (0 <= m[0] < end if m[1] >= going_on else 0 < m[0] <= end)]
+        self.marks = sorted(marks + [(x, Kind.CALL, i) for i, x in enumerate(way.passes)])
 
     @cached_property
     def wanted_at_start(self) -> int:
@@ -115,7 +111,7 @@ class Leg:
             return None
         x = outlook.signals[block]
         seen = block == outlook.starter or any(outlook.posts[i].x == x for i in outlook.in_sight(0))
-        frees = any(mark.kind <= Kind.CLEAR_AND_RELEASE and mark.x <= x for mark in self.marks)
+        frees = any(at <= x and kind <= Kind.CLEAR_AND_RELEASE for at, kind, _ in self.marks)
         return block if seen and not frees else None
 
     @cached_property
@@ -136,7 +132,7 @@ class Leg:
                 for section in sections:
                     key = block, section, track
                     extents[key] = extents.get(key, (start,))[0], end
-        marks = []
+        marks: list[Mark] = []
         for (block, section, track), (start, end) in extents.items():
             released = cleared = snap(end + length)
             if track and course.signals[block + 1 : block + 2] == [end]:
@@ -145,13 +141,13 @@ class Leg:
             if released > 0:
                 self.needs[block].append(section)
             if not track:
-                marks.append(Mark(released, Kind.RELEASE, section))
+                marks.append((released, Kind.RELEASE, section))
                 continue
-            marks.append(Mark(start, Kind.ENTER, section))
+            marks.append((start, Kind.ENTER, section))
             if released == cleared:
-                marks.append(Mark(cleared, Kind.CLEAR_AND_RELEASE, section))
+                marks.append((cleared, Kind.CLEAR_AND_RELEASE, section))
             else:
-                marks += [Mark(cleared, Kind.CLEAR, section), Mark(released, Kind.RELEASE, section)]
+                marks += [(cleared, Kind.CLEAR, section), (released, Kind.RELEASE, section)]
             if start < 0 < cleared:
                 self.under.append(section)
         return marks
@@ -159,11 +155,11 @@ class Leg:
     def _signal_marks(self) -> list[Mark]:
         outlook = self.outlook
         return [
-            *(Mark(post.sight, Kind.SIGHT, i) for i, post in enumerate(outlook.posts)),
-            *(Mark(post.x, Kind.SIGNAL, i) for i, post in enumerate(outlook.posts)),
-            *(Mark(x, Kind.INFILL, 0) for x, _ in self.course.balises if self.limits.kvb.at(x)),
+            *((post.sight, Kind.SIGHT, i) for i, post in enumerate(outlook.posts)),
+            *((post.x, Kind.SIGNAL, i) for i, post in enumerate(outlook.posts)),
+            *((x, Kind.INFILL, 0) for x, _ in self.course.balises if self.limits.kvb.at(x)),
             *(
-                Mark(x, Kind.NEED, i)
+                (x, Kind.NEED, i)
                 for i, x in enumerate(outlook.needs)
                 if x is not None and outlook.cab[i]
             ),

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from heapq import merge
-from itertools import tee
+from itertools import chain, tee
+from math import inf
 from operator import attrgetter
 
 from opsim.dynamics.run import Run
@@ -51,13 +52,13 @@ class Plan:
     def __init__(self, situation: Situation) -> None:
         self.run = run = run_in(situation)
         leg = situation.leg
-        entries = _marks(situation, run)
         others: list[Iterable[Entry]] = [found] if (found := _breaches(situation, run)) else []
         if leg.on_curve:
             others.append(_needs(situation, run))
         if leg.routes:
             others.append(_asks(situation, run))
-        (shared,) = tee(merge(entries, *others, key=_ORDER) if others else entries, 1)
+        rest = merge(*others, key=_ORDER) if len(others) > 1 else chain(*others)
+        (shared,) = tee(_among_marks(situation, run, rest), 1)
         self.agenda: Callable[[], Iterator[Entry]] = shared.__copy__  # type: ignore[attr-defined]
 
 
@@ -73,14 +74,25 @@ def _entry(run: Run, kind: Kind, number: int, x: float, target: float = 0.0) -> 
     return Entry(time, kind, number, (x, speed), 0, target)
 
 
-def _marks(situation: Situation, run: Run) -> Iterator[Entry]:
-    marks, end = situation.leg.marks, run.xs[-1]
+def _among_marks(situation: Situation, run: Run, rest: Iterator[Entry]) -> Iterator[Entry]:
+    """The leg's marks that the run comes to, and the rest of the entries in their turn."""
+    marks, end, other = situation.leg.marks, run.xs[-1], next(rest, None)
+    place, time, state = -inf, 0.0, (0.0, 0.0)
     for i in range(situation.mark, len(marks)):
         x, kind, number = marks[i]
         if x >= end and (x > end or kind >= Kind.SIGNAL):
-            return
-        time, speed = run.passing(x)
-        yield Entry(time, kind, number, (x, speed), i + 1)
+            break
+        if x != place:
+            time, speed = run.passing(place := x)
+            state = x, speed
+        entry = Entry(time, kind, number, state, i + 1)
+        while other and other.time <= time and _ORDER(other) < _ORDER(entry):
+            yield other
+            other = next(rest, None)
+        yield entry
+    if other:
+        yield other
+        yield from rest
 
 
 def _needs(situation: Situation, run: Run) -> Iterator[Entry]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from opsim.network.choices import Option
 from opsim.network.model import Block
-from opsim.simulation.deadlock import Guard, Traveller, by
+from opsim.simulation.deadlock import Blocks, Guard, Traveller, by
 from opsim.simulation.dispatcher import Advice, Dispatcher
 from opsim.simulation.interlocking import Holder
 from opsim.simulation.world import World
@@ -38,11 +38,12 @@ class Signaller:
     def progress(self, train: "Train") -> None:
         """A train has locked another block."""
         traveller, taken = self.travellers[train], train.stage.block + train.cab.locked
-        if taken > traveller.taken and not traveller.done:
+        if traveller.taken < taken and traveller.taken < len(traveller.blocks):
             self._guard.advance(traveller, taken)
             if self.dispatcher:
                 self.dispatcher.note_step(train, taken - 1)
-            self._tell(train)
+            if train in self._watchers:
+                self._tell(train)
 
     def _tell(self, train: "Train") -> None:
         for watcher in self._watchers.pop(train, ()):
@@ -54,7 +55,7 @@ class Signaller:
         It may be moved to another track first. If refused, it is told when to ask again.
         """
         traveller, world = self.travellers[train], self._world
-        steps, own = traveller.steps, list(train.journey.diagram.path.blocks)
+        steps, own = traveller.steps, train.journey.diagram.path.blocks
         self._holds.pop(train, None)
         if step >= len(own):
             # Beyond where it leaves the network, a train needs only that the track is free.
@@ -131,7 +132,7 @@ class Signaller:
         self,
         dispatcher: Dispatcher,
         train: "Train",
-        own: list[Block],
+        own: Blocks,
         step: int,
         options: list[Option],
     ) -> tuple[list[Option], Advice | None]:

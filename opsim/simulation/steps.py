@@ -38,7 +38,7 @@ class Steps:
             )
         self._within = {i for first, head in self.heads.items() for i in range(first, head)}
         self._entering = set(self.heads.values())
-        self._footprints: dict[tuple[object, ...], frozenset[int]] = {}
+        self._footprints: dict[object, frozenset[int]] = {}
 
     def _head_at(self, distance: float, block: int, begins: bool) -> int:
         starts, trip = self._path.starts, self._path.trip(block)
@@ -69,18 +69,18 @@ class Steps:
         return found
 
     @cached_property
-    def shut_by(self) -> dict[int, set[int]]:
-        """The steps that a section, when held, may stand in the way of. All the steps of an option
-        count as its first."""
-        first = {
-            step + i: step for step, options in self.choices.items() for i in range(len(options[0]))
-        }
-        found: dict[int, set[int]] = {}
-        opposites = self._network.opposites
-        uses = [(section, step) for section, each in self.where.items() for step, _ in each]
-        uses += [(section, i) for i in self._entering for section in self.needs(self.blocks, i)]
-        for section, step in uses:
-            found.setdefault(opposites.get(section, section), set()).add(first.get(step, step))
+    def shut_by(self) -> list[tuple[int, ...]]:
+        """For each step, the sections that may stand in its way when they are held. All the steps
+        of an option count as its first."""
+        found = [block.sections for block in self.blocks]
+        for step in self._entering:
+            found[step] += tuple(self.needs(self.blocks, step))
+        for first, options in self.choices.items():
+            for step in range(first + 1, first + len(options[0])):
+                found[first], found[step] = found[first] + found[step], ()
+            found[first] += tuple(i for each in options[1:] for b in each for i in b.sections)
+        if opposites := self._network.opposites:
+            return [tuple([opposites.get(i, i) for i in sections]) for sections in found]
         return found
 
     def needs(self, blocks: Sequence[Block], step: int) -> Sequence[int] | frozenset[int]:
@@ -101,26 +101,27 @@ class Steps:
     ) -> frozenset[int]:
         """What a train holds once it has drawn up to the end of a step's block, or is where it
         turns back. With `standing`, what it holds where its trip begins."""
-        key = step, standing, *blocks[step - 3 if step > 3 else 0 : step + 1]
+        own = blocks is self.blocks and not standing
+        key = step if own else (step, standing, *blocks[step - 3 if step > 3 else 0 : step + 1])
         if (found := self._footprints.get(key)) is None:
             short = self._short.get((step, standing), 0.0)
             found, used = self._walk_back(blocks, step, self._path.trip(step).start, short)
-            if used <= 4:
+            if own or used <= 4:
                 self._footprints[key] = found
         return found
 
     def _walk_back(
         self, blocks: Sequence[Block], step: int, first: int, short: float
     ) -> tuple[frozenset[int], int]:
-        held: set[int] = set()
-        block, behind, overlap, used = blocks[step], -short, 0.0, 0
-        while snap(behind) < self._length + overlap:
+        held: list[int] = []
+        block, length, behind, overlap, used = blocks[step], self._length, snap(-short), 0.0, 0
+        while behind < length + overlap:
             for span in reversed(block.spans):
-                if (back := snap(behind)) < self._length + overlap:
-                    held.update(span.sections)
-                if back < self._length:
-                    held.update(span.locks)
-                behind, overlap = behind + span.length, 0.0
+                if behind < length + overlap:
+                    held += span.sections
+                if behind < length:
+                    held += span.locks
+                behind, overlap = snap(behind + span.length), 0.0
             step, used = step - 1, used + 1
             earlier = [blocks[step]] if step >= first else self._network.behind(block)
             if not earlier:

@@ -118,7 +118,13 @@ class Train:
 
         When nothing can change its plan, the train does what it can ahead of time, and sleeps on.
         """
-        body, cab, run, alarm, calm = self.body, self.cab, plan.run, self._env.alarm, self.world.calm
+        body, cab, run, alarm, calm = (
+            self.body,
+            self.cab,
+            plan.run,
+            self._env.alarm,
+            self.world.calm,
+        )
         leg, since, last, sure = body.leg, body.since, 0.0, calm and cab.settled()
         try:
             for entry in plan.agenda():

@@ -43,7 +43,7 @@ class World:
         self.driving = driving
         self.detail = detail
         self.calm = not (detail or ghosts or network.rules.permissive) and network.rules.release > 0
-        """Whether nothing but a refused block can disturb a moving train, and nobody is recording."""
+        """Whether only a refused block can disturb a moving train, and nobody is recording."""
         self.trains: dict[str, Train] = {}
         """By the name of each service that they work."""
         self.signaller: Signaller | None = None
