@@ -35,9 +35,14 @@ def height(segment: Segment, x: float) -> float:
     return w1 if x == x1 else w0 + (w1 - w0) * (x - x0) / (x1 - x0)
 
 
+def segment_at(ceiling: Ceiling, x: float) -> Segment | None:
+    i = bisect_right(ceiling, x, key=_END)
+    return ceiling[i] if i < len(ceiling) else None
+
+
 def speed_under(ceiling: Ceiling, x: float) -> float:
     """The speed that a ceiling allows at a place within it."""
-    segment = ceiling[min(bisect_right(ceiling, x, key=_END), len(ceiling) - 1)]
+    segment = segment_at(ceiling, x) or ceiling[-1]
     return sqrt(max(0.0, height(segment, x)))
 
 

@@ -69,7 +69,7 @@ class _Driver:
                     run.extend(end, min(speed, sqrt(height(segment, end))))
                 elif gap < -TOUCHING:
                     self._brake(segment, end)
-                elif gap <= TOUCHING and rejoin and x >= after and _on(rejoin, x, speed):
+                elif gap <= TOUCHING and rejoin and x >= after and is_on(rejoin, x, speed):
                     run.follow(rejoin)
                     return run
                 elif self.step < inf and self._ramp(segment, cell, end, gap <= TOUCHING):
@@ -131,6 +131,8 @@ class _Driver:
         run, acceleration = self.run, self.motion.acceleration
         x, v = run.xs[-1], run.vs[-1]
         a1 = acceleration(cell, x, v)
+        if x < run.exact_to:
+            run.exact_to = x
         if v < CREEP and min(a1, acceleration(cell, x, CREEP)) < 1e-7:
             if v > 0:
                 run.extend(x + min(v, (end - x) / 2), 0.0)
@@ -192,5 +194,6 @@ class _Driver:
         return whole
 
 
-def _on(run: Run, x: float, speed: float) -> bool:
+def is_on(run: Run, x: float, speed: float) -> bool:
+    """Whether a run passes a place at this speed, and goes on."""
     return x < run.xs[-1] and abs(run.passing(x)[1] ** 2 - speed * speed) <= TOUCHING

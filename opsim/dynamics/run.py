@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from math import sqrt
+from math import inf, sqrt
 
 from opsim.dynamics.ceiling import TINY
 from opsim.dynamics.motion import Shortfall
@@ -14,7 +14,7 @@ class Run:
     The train never stands during a run. Once built, a run does not change, so trains share it.
     """
 
-    __slots__ = ("stall", "ts", "vs", "xs")
+    __slots__ = ("exact_to", "stall", "ts", "vs", "xs")
 
     def __init__(self, x: float, speed: float) -> None:
         self.xs = [x]
@@ -22,6 +22,8 @@ class Run:
         self.ts = [0.0]
         self.stall: Shortfall | None = None
         """Why it ends short of its target."""
+        self.exact_to = inf
+        """Where its own first stride at full effort begins. Strides depend on those before them."""
 
     @property
     def duration(self) -> float:

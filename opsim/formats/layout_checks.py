@@ -8,8 +8,6 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf
 
-import networkx as nx
-
 from opsim.errors import Place
 from opsim.formats.validation import Checker
 from opsim.network.corridors import RUN_OFF
@@ -171,6 +169,8 @@ def _shared(network: Network, block: Block, uses: Uses) -> str | None:
 
 
 def _check_rings(checker: Checker, network: Network, places: Places) -> None:
+    import networkx as nx
+
     plain: nx.DiGraph[Block] = nx.DiGraph()
     for block in network.layout.blocks:
         if not block.route:

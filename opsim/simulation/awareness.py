@@ -96,7 +96,15 @@ def look(train: "Train") -> None:
                     body.note("aspect", cab.aspect(post))
             if cab.held < cab.wanted:
                 cab.notice(body.state())
+            elif body.leg is leg and _gains_nothing(train):
+                return
             train.wake()
+
+
+def _gains_nothing(train: "Train") -> bool:
+    world = train.world
+    usual = train.body.moving and not (train.watched or world.conditions.touched)
+    return usual and train.free_from <= world.env.now
 
 
 def check_conditions(train: "Train") -> None:

@@ -166,7 +166,7 @@ class Cab:
 
     def _lock(self) -> bool:
         block, leg, now = self.locked, self._body.leg, self._env.now
-        route, signaller, count = leg.course.blocks[block].route, self._world.signaller, 1
+        route, signaller, count = leg.is_route[block], self._world.signaller, 1
         if self.blind:
             count = 0
         elif route and signaller:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from math import inf
+from math import inf, sqrt
 
-from opsim.dynamics.ceiling import UNBOUNDED, Ceiling, braked, clipped, level, lowered, stepped
-from opsim.dynamics.drive import drive
+from opsim.dynamics.ceiling import UNBOUNDED, Ceiling, braked, clipped, height, level, lowered, segment_at, stepped
+from opsim.dynamics.drive import TOUCHING, drive
 from opsim.dynamics.eco import economical
 from opsim.dynamics.halting import halting
 from opsim.dynamics.pace import Deadline, paced
@@ -63,6 +63,22 @@ def stale_target(situation: Situation) -> Target | None:
     return situation.leg.stopping.target(*situation.stale) if situation.stale else None
 
 
+def curve_start(situation: Situation) -> tuple[float, float] | None:
+    """For a train at the highest speed allowed, the state in which that stretch of its ceiling
+    begins. None for any other train."""
+    leg, _, x, speed, _, _, stop_at, stale, _, _, _ = situation
+    segment = segment_at(_ceiling(leg, stale, stop_at), x)
+    if segment and speed and abs(height(segment, x) - speed * speed) <= TOUCHING:
+        return segment[0], sqrt(segment[2])
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _ceiling(leg: Leg, stale: tuple[int, float] | None, stop_at: int | None) -> Ceiling:
+    ceiling = lowered(leg.ceiling, leg.stopping.stale_curve(*stale)) if stale else leg.ceiling
+    return ceiling if stop_at is None else lowered(ceiling, leg.stopping.curve(stop_at))
+
+
 def _released(situation: Situation, stale: tuple[int, float]) -> Run | None:
     """Trains that KVB brings down to its release speed all pass the next balise at that speed, so
     they share their run from there on. None for any other train."""
@@ -72,18 +88,12 @@ def _released(situation: Situation, stale: tuple[int, float]) -> Run | None:
         return None
     if not x < target.until < _authority(situation):
         return None
-    ceiling = clipped(_stale_ceiling(leg, stale, stop_at), x, target.until)
+    ceiling = clipped(_ceiling(leg, stale, stop_at), x, target.until)
     run = drive(leg.limits.motion, ceiling, x, speed)
     if run.vs[-1] != target.floor or max(run.vs) != speed:
         return None
     run.follow(_onward(leg, target.until, target.floor, stop_at))
     return run
-
-
-@lru_cache(maxsize=4096)
-def _stale_ceiling(leg: Leg, stale: tuple[int, float], stop_at: int | None) -> Ceiling:
-    ceiling = lowered(leg.ceiling, leg.stopping.stale_curve(*stale))
-    return ceiling if stop_at is None else lowered(ceiling, leg.stopping.curve(stop_at))
 
 
 @lru_cache(maxsize=4096)

@@ -39,18 +39,17 @@ def _call(train: "Train", entry: Entry) -> bool:
 
 
 def _sight(train: "Train", entry: Entry) -> bool:
-    cab, body = train.cab, train.body
-    changed = cab.want(body.leg.outlook.posts[entry.number].reach)
+    cab = train.cab
+    changed = cab.want(entry.reach)
     if train.world.detail:
-        body.note("sight", cab.aspect(entry.number), entry.state)
+        train.body.note("sight", cab.aspect(entry.number), entry.state)
     if cab.held < cab.wanted:
         cab.notice(entry.state)
     return (train.driver.errs is not None and train.driver.relapses(entry.state)) or changed
 
 
 def _sight_ahead(train: "Train", entry: Entry) -> bool:
-    body = train.body
-    return not train.cab.claim(body.leg.outlook.posts[entry.number].reach, body.since + entry.time)
+    return not train.cab.claim(entry.reach, train.body.since + entry.time)
 
 
 def _need(train: "Train", entry: Entry) -> bool:
@@ -70,7 +69,7 @@ def _ask(train: "Train", entry: Entry) -> bool:
 
 def _signal(train: "Train", entry: Entry) -> bool:
     body = train.body
-    train.cab.read_balise(entry.state[0], body.leg.outlook.posts[entry.number].reach)
+    train.cab.read_balise(entry.state[0], entry.reach)
     if train.world.detail:
         event = "balise" if body.leg.limits.kvb.before(entry.x) else "pass_signal"
         body.note(event, train.cab.aspect(entry.number), entry.state)

@@ -9,10 +9,12 @@ from itertools import chain, tee
 from math import inf
 from operator import attrgetter
 
+from opsim.dynamics.drive import is_on
 from opsim.dynamics.run import Run
 from opsim.signalling import kvb
-from opsim.simulation.driving import NO_TROUBLE, run_in, stale_target
-from opsim.simulation.leg import Kind
+from opsim.simulation.driving import NO_TROUBLE, curve_start, run_in, stale_target
+from opsim.simulation.interlocking import INSTANT
+from opsim.simulation.leg import Kind, Leg
 from opsim.simulation.situation import Situation
 from opsim.units import KMH
 
@@ -35,38 +37,88 @@ class Entry:
     """How many of the leg's marks are behind the train afterwards; 0 if this is not one of them."""
     target: float = 0.0
     """For a breach, the x of the limit or signal."""
+    reach: int = 0
+    """For a signal, how many blocks it tells of."""
 
     @property
     def x(self) -> float:
         return self.state[0]
 
 
+_SIGHT, _SIGNAL = Kind.SIGHT, Kind.SIGNAL
 _ORDER = attrgetter("time", "kind", "number", "state", "behind", "target")
 
 
 class Plan:
-    """`agenda()` gives each train an iterator of its own over what happens, in order."""
+    """What a train will do from a situation. `agenda()` iterates over what happens, in order.
 
-    __slots__ = ("agenda", "run")
+    With `part_of`, a plain plan that the train is on, the run is the rest of that one's.
+    """
 
-    def __init__(self, situation: Situation) -> None:
-        self.run = run = run_in(situation)
+    __slots__ = ("agenda", "free_from", "plain", "run")
+
+    def __init__(self, situation: Situation, part_of: "Plan | None" = None) -> None:
         leg = situation.leg
-        others: list[Iterable[Entry]] = [found] if (found := _breaches(situation, run)) else []
+        others: list[Iterable[Entry]] = []
+        if part_of:
+            run = Run(situation.x, situation.speed or 0.0)
+            run.follow(part_of.run)
+        elif found := _breaches(situation, run := run_in(situation)):
+            others.append(found)
         if leg.on_curve:
             others.append(_needs(situation, run))
         if leg.routes:
             others.append(_asks(situation, run))
+        self.run = run
+        self.plain = not (others or situation.trouble or situation.deadlines)
+        """Whether it is a flat-out run on which only the leg's own marks happen."""
+        hindered = self.plain and situation.stop_at is not None
+        self.free_from = _rejoins(leg, run) if hindered else inf
+        """The time from which the train does just what it would if its signal had cleared."""
         rest = merge(*others, key=_ORDER) if len(others) > 1 else chain(*others)
-        (shared,) = tee(_among_marks(situation, run, rest), 1)
-        self.agenda: Callable[[], Iterator[Entry]] = shared.__copy__  # type: ignore[attr-defined]
+        self.agenda: Callable[[], Iterator[Entry]] = _among_marks(situation, run, rest).__iter__
 
 
 class Planner:
     """Makes plans, and keeps the latest `size` for other trains in the same situation."""
 
     def __init__(self, size: int = CACHED_PLANS) -> None:
-        self.plan = lru_cache(size)(Plan)
+        self.plan = lru_cache(size)(_shared)
+
+    def replan(self, situation: Situation) -> Plan:
+        """The plan of a train that is woken on the move, in a state that no other will share.
+
+        Most such trains are on a braking curve or at a limit, and go on as all on it do.
+        """
+        leg, _, x, speed, _, _, stop_at, stale, deadlines, eco, trouble = situation
+        gentle = leg.stock.max_jerk < inf or leg.stock.brake_delay
+        special = gentle or deadlines or trouble or leg.on_curve or leg.routes
+        if speed and not special and (start := curve_start(situation)):
+            fields = leg, len(leg.marks), *start, 0, 0, stop_at, stale, (), eco, None
+            known = self.plan(tuple.__new__(Situation, fields))  # at C speed
+            if known.plain and x <= known.run.exact_to and is_on(known.run, x, speed):
+                return Plan(situation, known)
+        return Plan(situation)
+
+
+def _shared(situation: Situation) -> Plan:
+    """A plan whose agenda can be gone through again and again."""
+    plan = Plan(situation)
+    plan.agenda = tee(plan.agenda(), 1)[0].__copy__  # type: ignore[attr-defined]
+    return plan
+
+
+def _rejoins(leg: Leg, run: Run) -> float:
+    """When a hindered run becomes the leg's flat-out run for good, as in braking for its stop."""
+    if run.xs[-1] < leg.end or not leg.way.from_rest:
+        return inf
+    free, found = leg.from_rest, inf
+    lost = run.ts[-1] - free.ts[-1]
+    for i in range(len(run.xs) - 2, -1, -1):
+        if abs(run.ts[i] - free.passing(run.xs[i])[0] - lost) > INSTANT:
+            break
+        found = run.ts[i]
+    return found
 
 
 def _entry(run: Run, kind: Kind, number: int, x: float, target: float = 0.0) -> Entry:
@@ -80,12 +132,14 @@ def _among_marks(situation: Situation, run: Run, rest: Iterator[Entry]) -> Itera
     place, time, state = -inf, 0.0, (0.0, 0.0)
     for i in range(situation.mark, len(marks)):
         x, kind, number = marks[i]
-        if x >= end and (x > end or kind >= Kind.SIGNAL):
+        if x >= end and (x > end or kind >= _SIGNAL):
             break
         if x != place:
             time, speed = run.passing(place := x)
             state = x, speed
         entry = Entry(time, kind, number, state, i + 1)
+        if kind is _SIGHT or kind is _SIGNAL:
+            entry.reach = situation.leg.outlook.posts[number].reach
         while other and other.time <= time and _ORDER(other) < _ORDER(entry):
             yield other
             other = next(rest, None)

@@ -48,6 +48,8 @@ class Train:
         self.stalled: str | None = None
         self.resumes = self.expected = -inf
         """When its failure ends, and the time before which it is known not to move."""
+        self.free_from = inf
+        """The time from which a signal that clears can make no difference to its run."""
         self.failure: TrainFailure | None = None
         calls = (call for each in journey.diagram.services for call in each.calls[1:])
         self.timed = world.driving != "flat-out" and any(c.reached is not None for c in calls)
@@ -80,19 +82,29 @@ class Train:
 
     def _drive(self) -> Process:
         """Run the leg, planning again whenever the signals, the timetable or an incident say so."""
-        cab, driver = self.cab, self.driver
+        cab, driver, planner = self.cab, self.driver, self.world.planner
         x, speed = 0.0, 0.0 if self.stage.leg.way.from_rest else None
+        woken = False
         while True:
             if not speed and self.resumes > self._env.now:
                 yield from mishaps.stand_failed(self)
-            plan = self.world.planner.plan(awareness.situation(self, x, speed))
+            situation = awareness.situation(self, x, speed)
+            plan = planner.replan(situation) if woken and speed else planner.plan(situation)
             self.body.start(plan.run)
+            self.free_from = self._env.now + plan.free_from
             if speed is None:
                 stops.appear(self)
-            x, speed, ran_out = yield from self._follow(plan)
-            leg = self.body.leg
+            try:
+                x, speed, ran_out = yield from self._follow(plan)
+                woken = False
+            except Interrupt:
+                (x, speed), ran_out, woken = self.body.state(), False, True
+            self.body.finish(self.stage.block)
+            if woken:
+                self._end_if_wrecked()
             if not ran_out:
                 continue
+            leg = self.body.leg
             if not speed and driver.overran:
                 driver.end_overrun((x, 0.0))
             if not speed and driver.brake_acts is not None:
@@ -126,26 +138,19 @@ class Train:
             self.world.calm,
         )
         leg, since, last, sure = body.leg, body.since, 0.0, calm and cab.settled()
-        try:
-            for entry in plan.agenda():
-                if sure and (ahead := AHEAD[entry.kind]) and not ahead(self, entry):
-                    self.mark = entry.behind
-                    continue
-                if entry.time > last:
-                    last = entry.time
-                    yield alarm(since + last, self.rank)
-                self.mark = entry.behind or self.mark
-                if ON_MARK[entry.kind](self, entry) or body.leg is not leg:
-                    body.finish(self.stage.block)
-                    return *entry.state, False
-                sure = calm and cab.settled()
-            if run.ts[-1] > last:
-                yield alarm(since + run.ts[-1], self.rank)
-        except Interrupt:
-            body.finish(self.stage.block)
-            self._end_if_wrecked()
-            return *body.state(), False
-        body.finish(self.stage.block)
+        for entry in plan.agenda():
+            if sure and (ahead := AHEAD[entry.kind]) and not ahead(self, entry):
+                self.mark = entry.behind
+                continue
+            if entry.time > last:
+                last = entry.time
+                yield alarm(since + last, self.rank)
+            self.mark = entry.behind or self.mark
+            if ON_MARK[entry.kind](self, entry) or body.leg is not leg:
+                return *entry.state, False
+            sure = calm and cab.settled()
+        if run.ts[-1] > last:
+            yield alarm(since + run.ts[-1], self.rank)
         return run.xs[-1], run.vs[-1], True
 
     def _wait_at_signal(self, block: int) -> Process:
