@@ -1,6 +1,7 @@
 """A train's movement authority: what it has locked, and what its driver and KVB know of that."""
 
 from collections.abc import Iterable
+from math import inf
 from typing import TYPE_CHECKING
 
 from opsim.simulation.body import Body, State
@@ -65,12 +66,17 @@ class Cab:
         blocks = self._body.leg.course.blocks
         return None if closed[0] < 0 or blocks[closed[0]].line.infill else closed
 
-    def settled(self) -> bool:
-        """Whether it has all that it has asked for, so that no news can reach it."""
-        locked = self.locked
-        if self.held == self.wanted:
-            return locked >= self.asked or locked >= self.gate
-        return self.held == locked >= self.gate
+    def undisturbed_until(self) -> float:
+        """Before this time the driver can learn nothing, other than by sighting a signal."""
+        block = self.locked
+        if self._ready and self.held < block:
+            return -inf
+        if block >= self.gate or (block >= self.wanted and block >= self.asked):
+            return inf
+        leg = self._body.leg
+        if leg.is_route[block] or not (sections := leg.needs[block]):
+            return -inf
+        return self._interlocking.not_before(self._train, sections[0])
 
     def begin_trip(self, leg: Leg) -> bool:
         """Take the blocks under a train that enters, or that turns back onto this leg.

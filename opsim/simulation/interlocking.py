@@ -74,6 +74,11 @@ class Interlocking:
                 return lock.last
         return None
 
+    def not_before(self, train: Holder, section: int) -> float:
+        """A time before which a train cannot have a section, whatever happens."""
+        lock = self.locks[section].rival
+        return -inf if lock.last is train else lock.free_at - 2 * INSTANT
+
     def claim(self, train: Holder, sections: Sequence[int], time: float, early: bool) -> bool:
         """Take a block of one section if nobody has it: `in_the_way` and `take` made quick."""
         if len(sections) == 1:

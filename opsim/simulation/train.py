@@ -130,27 +130,22 @@ class Train:
 
         When nothing can change its plan, the train does what it can ahead of time, and sleeps on.
         """
-        body, cab, run, alarm, calm = (
-            self.body,
-            self.cab,
-            plan.run,
-            self._env.alarm,
-            self.world.calm,
-        )
-        leg, since, last, sure = body.leg, body.since, 0.0, calm and cab.settled()
+        body, cab, env, calm = self.body, self.cab, self._env, self.world.calm
+        run, leg, since, last = plan.run, body.leg, body.since, 0.0
+        sure = cab.undisturbed_until() - since if calm else -inf
         for entry in plan.agenda():
-            if sure and (ahead := AHEAD[entry.kind]) and not ahead(self, entry):
+            if entry.time < sure and (ahead := AHEAD[entry.kind]) and not ahead(self, entry):
                 self.mark = entry.behind
                 continue
             if entry.time > last:
                 last = entry.time
-                yield alarm(since + last, self.rank)
+                yield env.alarm(since + last, self.rank)
             self.mark = entry.behind or self.mark
             if ON_MARK[entry.kind](self, entry) or body.leg is not leg:
                 return *entry.state, False
-            sure = calm and cab.settled()
+            sure = cab.undisturbed_until() - since if calm else -inf
         if run.ts[-1] > last:
-            yield alarm(since + run.ts[-1], self.rank)
+            yield env.alarm(since + run.ts[-1], self.rank)
         return run.xs[-1], run.vs[-1], True
 
     def _wait_at_signal(self, block: int) -> Process:
