@@ -142,7 +142,7 @@ class RunResult(Result):
     @property
     def energy(self) -> DataFrame:
         """A row for each train: what it drew, where that went, and its share of the peak."""
-        return self._outcome.energy
+        return self._detailed.energy
 
     @cached_property
     def losses(self) -> DataFrame:
@@ -156,7 +156,7 @@ class RunResult(Result):
 
     @cached_property
     def _charges(self) -> list[Charge]:
-        return attribute(self._outcome.delays.simulator, self._outcome.histories)
+        return attribute(self._detailed.delays.simulator, self._detailed.histories)
 
     @cached_property
     def _detailed(self) -> Outcome:

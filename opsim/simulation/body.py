@@ -37,8 +37,9 @@ class Body:
 
     def finish(self, step: int) -> None:
         """Record the run so far."""
-        fields = self.since, self._env.now, self._run, self.leg, step
-        self.history.strides.append(tuple.__new__(Stride, fields))  # at C speed
+        if self._world.traced:
+            fields = self.since, self._env.now, self._run, self.leg, step
+            self.history.strides.append(tuple.__new__(Stride, fields))  # at C speed
         self.moving = False
 
     def stand_at(self, x: float) -> None:
@@ -64,10 +65,11 @@ class Body:
 
     def blame(self, kind: CauseKind, name: str, where: str = "") -> None:
         """Record what any time that the train loses from now on is due to."""
-        causes, self.history.disturbed = self.history.causes, True
-        cause = self._env.now, kind, name, where
-        if not causes or causes[-1][1:] != cause[1:]:
-            causes.append(tuple.__new__(Cause, cause))  # at C speed
+        self.history.disturbed = True
+        if self._world.traced:
+            causes, cause = self.history.causes, (self._env.now, kind, name, where)
+            if not causes or causes[-1][1:] != cause[1:]:
+                causes.append(tuple.__new__(Cause, cause))  # at C speed
 
     def blame_incident(self, incident: Incident, where: str = "") -> None:
         self.blame("disturbance" if incident.random else "incident", incident.label, where)

@@ -121,19 +121,19 @@ class Cab:
         if self.held < self.wanted or self.locked < self.asked:
             self.extend()
 
-    def claim(self, blocks: int, time: float) -> bool:
+    def claim(self, blocks: int, time: float, early: bool) -> bool:
         """Nearly every signal of a day: one more block of plain line, and it is free by then.
 
         Where trains only follow each other the time may be to come, since no other can get there
         first unless it enters there.
         """
-        block, leg, signaller = self.held, self._body.leg, self._world.signaller
-        early = time > self._env.now
-        if not (self._plain and block == self.wanted == self.locked >= self.asked):
+        block = self.held
+        if block != self.wanted or block != self.locked or block < self.asked or not self._plain:
             return False
         if blocks != block + 1 or block >= self.gate or self.blind:
             return blocks <= block
-        if signaller and (early or block in leg.routes):
+        leg, signaller = self._body.leg, self._world.signaller
+        if signaller and (early or leg.is_route[block]):
             return False
         if not self._interlocking.claim(self._train, sections := leg.needs[block], time, early):
             return False
@@ -145,7 +145,7 @@ class Cab:
 
     def want(self, blocks: int) -> bool:
         """The driver is being told of this many blocks. True if that changes where to stop."""
-        if self._plain and self.claim(blocks, self._env.now):
+        if self._plain and self.claim(blocks, self._env.now, False):
             return False
         before = self.stop_at
         if blocks > self.wanted:
@@ -227,6 +227,9 @@ class Cab:
 
     def blame(self) -> None:
         """Charge the time that the train loses to what is in its way."""
+        if not self._world.traced:
+            self._body.history.disturbed |= self.obstacle is not None
+            return
         blocks = self._body.leg.course.blocks
         where = blocks[self.held if self.held < len(blocks) else -1].signal
         if self._body.history.entered is None:

@@ -49,7 +49,7 @@ def _sight(train: "Train", entry: Entry) -> bool:
 
 
 def _sight_ahead(train: "Train", entry: Entry) -> bool:
-    return not train.cab.claim(entry.reach, train.body.since + entry.time)
+    return not train.cab.claim(entry.reach, train.body.since + entry.time, True)
 
 
 def _need(train: "Train", entry: Entry) -> bool:

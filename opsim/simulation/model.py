@@ -31,6 +31,8 @@ class Simulator:
     planner: Planner = field(default_factory=Planner)
     guarded: bool = True
     """Without it, routes are granted with no thought of deadlock."""
+    traced: bool = True
+    """Without it, a run with no detail records no stride and no cause either."""
     _alone: dict[tuple[object, ...], list[History]] = field(default_factory=dict)
 
     def run(
@@ -48,6 +50,7 @@ class Simulator:
         timetable's blocking times, and if none overlap, the real run is this very run.
         """
         world = World(self.journeys, self.planner, self.driving, detail, ghosts)
+        world.traced = self.traced or detail
         ranked = sorted(journeys, key=_rank)
         trains = [Train(world, each, rank) for rank, each in enumerate(ranked, start=FIRST_RANK)]
         services = [(each, train) for train in trains for each in train.journey.diagram.services]

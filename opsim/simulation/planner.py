@@ -29,7 +29,8 @@ class Entry:
     """A mark with the time, from the plan's start, at which the train meets it."""
 
     time: float
-    kind: Kind
+    kind: int
+    """A `Kind`, as the plain number that is quickest to look up."""
     number: int
     state: tuple[float, float]
     """The head's x, and the speed."""
@@ -137,7 +138,7 @@ def _among_marks(situation: Situation, run: Run, rest: Iterator[Entry]) -> Itera
         if x != place:
             time, speed = run.passing(place := x)
             state = x, speed
-        entry = Entry(time, kind, number, state, i + 1)
+        entry = Entry(time, int(kind), number, state, i + 1)
         if kind is _SIGHT or kind is _SIGNAL:
             entry.reach = situation.leg.outlook.posts[number].reach
         while other and other.time <= time and _ORDER(other) < _ORDER(entry):

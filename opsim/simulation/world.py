@@ -42,6 +42,8 @@ class World:
         self.planner = planner
         self.driving = driving
         self.detail = detail
+        self.traced = True
+        """Whether strides and causes are recorded."""
         self.calm = not (detail or ghosts or network.rules.permissive) and network.rules.release > 0
         """Whether only a refused block can disturb a moving train, and nobody is recording."""
         self.trains: dict[str, Train] = {}

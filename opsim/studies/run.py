@@ -138,7 +138,9 @@ def run_timetable(
     scenario: Scenario | None = None,
     rule: Rule = first_come,
 ) -> Outcome:
-    return Day(network, timetable, driving, orders, rule).run(detail, scenario)
+    """With neither `detail` nor a scenario, only the outcome's summary is of any use."""
+    simulator = Simulator(Journeys(network), driving, rule, traced=scenario is not None)
+    return Day(network, timetable, orders=orders, simulator=simulator).run(detail, scenario)
 
 
 def _untimed(timetable: Timetable) -> int:
