@@ -1,8 +1,19 @@
-"""Random railways with single track, branches and terminals, and a busy day on each."""
+"""Random railways, plain or with single track, branches and terminals, and a busy day on each."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
-from tests.support import EIGHT, IDEAL, clock, line, network
+from tests.support import (
+    EIGHT,
+    EXPRESS,
+    IDEAL,
+    RAILCAR,
+    STOPPER,
+    clock,
+    gradients,
+    line,
+    network,
+    signals,
+)
 
 HEADER = "train,stock,station,arrival,departure,stop,min_dwell_s,priority"
 LENGTHS = (30, 150, 300, 600)
@@ -50,6 +61,30 @@ def random_day(rng, trains=(3, 12)):
         sighting_s=rng.choice([0, 12]),
     )
     return net, [_train(rng, f"T{i}", ways, rows) for i in range(rng.randint(*trains))]
+
+
+def crowded_day(rng):
+    """A plain line with KVB, on which unlike trains enter anywhere and catch each other up."""
+    kms = list(accumulate(rng.choices([1.5, 3, 6], k=rng.randint(2, 5)), initial=0))
+    stations, step = {f"S{i}": km for i, km in enumerate(kms)}, rng.choice([0.75, 1.5])
+    first = rng.choice([0.12, 0.3, 0.5])
+    posts = signals(*(round(first + step * i, 3) for i in range(int((kms[-1] - first) / step))))
+    slopes = gradients({km: rng.randint(-10, 10) for km in range(0, int(kms[-1]), 2)})
+    net = network(
+        line(stations, rng.choice([100, 140]), signals=posts, gradients=slopes),
+        kvb=rng.random() < 0.8,
+        kvb_infill=rng.random() < 0.1,
+        overlap_m=rng.choice([0, 0, 0, 100]),
+    )
+    trains = []
+    for i in range(rng.randint(4, 9)):
+        ends = sorted(rng.sample(range(len(kms)), 2)) if rng.random() < 0.3 else (0, len(kms) - 1)
+        origin, *between, end = list(stations)[ends[0] : ends[1] + 1]
+        kind, start = rng.choice([EXPRESS, STOPPER, RAILCAR])["name"], clock(EIGHT + 90 * i)
+        rows = [f"T{i},{kind},{origin},,{start},{'no' if rng.random() < 0.2 else ''}"]
+        calls = [*(each for each in between if rng.random() < 0.8), end]
+        trains.append(rows + [f"T{i},,{call},,,,{rng.randint(20, 150)}" for call in calls])
+    return net, trains
 
 
 def _train(rng, name, ways, stations):

@@ -134,14 +134,16 @@ def _cells(stock: Stock, track: Track, length: float) -> tuple[list[float], list
     for start, end in pairwise(edges):
         origin = start if start > -inf else min(end, 0.0) - 1.0
         inside = origin + min(1.0, (end - origin) / 2)
-        figures = [origin]
-        for steps in spread:
-            if length:
-                rate = (steps.at(inside) - steps.at(inside - length)) / length
-                figures += [steps.mean(origin - length, origin), rate]
-            else:
-                figures += [steps.at(inside), 0.0]
+        gradient, curve, tunnel = [_felt(steps, origin, inside, length) for steps in spread]
         voltage = supply.at(inside)
         local = stock.under(voltage=voltage or 1.0, rail=rail.at(inside))
-        cells.append(Cell(*figures, float(voltage > 0), local))
+        cells.append(Cell(origin, *gradient, *curve, *tunnel, float(voltage > 0), local))
     return edges, cells
+
+
+def _felt(steps: Steps, origin: float, inside: float, length: float) -> tuple[float, float]:
+    """The mean over a train with its head at `origin`, and its change for each metre."""
+    if not length:
+        return steps.at(inside), 0.0
+    rate = (steps.at(inside) - steps.at(inside - length)) / length
+    return steps.mean(origin - length, origin), rate

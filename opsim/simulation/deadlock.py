@@ -211,33 +211,32 @@ class _Search:
 
     def _way_out(self, traveller: Traveller) -> tuple[Blocks, list[Traveller]]:
         """A clear way to the end, or the trains in the way at the first place that has none."""
-        steps, blocks = traveller.steps, traveller.blocks
-        in_the_way, first = self._guard.in_the_way, max(0, traveller.taken - 2)
-        clear = map(self._guard.held.isdisjoint, islice(steps.shut_by, first, None))
+        steps, way, taken = traveller.steps, list(traveller.blocks), traveller.taken
+        in_the_way, free = self._guard.in_the_way, self._guard.held.isdisjoint
+        first = max(0, taken - 2)
+        clear = map(free, islice(steps.shut_by, first, None))
         for step in compress(count(first), map(not_, clear)):
-            if step < traveller.taken:
-                # It is part of the way through a station, so that only the rest can matter.
-                if step + len(steps.choices.get(step, ((),))[0]) > traveller.taken:
-                    rest = range(traveller.taken, step + len(steps.choices[step][0]))
-                    needs = (section for i in rest for section in steps.needs(blocks, i))
-                    if other := in_the_way(traveller, needs):
-                        return blocks, [other]
-                continue
-            if step not in steps.choices:
-                if other := in_the_way(traveller, steps.needs(blocks, step)):
-                    return blocks, [other]
+            options = steps.choices.get(step)
+            if step < taken or not options:
+                # If it is part of the way through a station, only the rest can matter.
+                rest = range(max(step, taken), step + (len(options[0]) if options else 1))
+                for i in rest:
+                    if other := in_the_way(traveller, steps.needs(way, i)):
+                        return (), [other]
                 continue
             obstacles = []
-            for option in steps.choices[step]:
-                way, end = by(blocks, step, option), step + len(option)
-                needs = (section for i in range(step, end) for section in steps.needs(way, i))
-                if (other := in_the_way(traveller, needs)) is None:
-                    blocks = way
+            for option, sections in steps.through[step]:
+                if way[step] is not option[0]:
+                    way[step : step + len(option)] = option
+                if sections is None:
+                    own = range(step, step + len(option))
+                    sections = [section for i in own for section in steps.needs(way, i)]
+                if (other := in_the_way(traveller, sections)) is None:
                     break
                 obstacles.append(other)
             else:
-                return blocks, obstacles
-        return blocks, []
+                return (), obstacles
+        return tuple(way), []
 
     def _moves(self, travellers: list[Traveller]) -> Iterator[_Move]:
         """Each train's moves to the next place where it can wait, the most promising first.

@@ -4,7 +4,17 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from math import inf, sqrt
 
-from opsim.dynamics.ceiling import UNBOUNDED, Ceiling, braked, clipped, height, level, lowered, segment_at, stepped
+from opsim.dynamics.ceiling import (
+    UNBOUNDED,
+    Ceiling,
+    braked,
+    clipped,
+    height,
+    level,
+    lowered,
+    segment_at,
+    stepped,
+)
 from opsim.dynamics.drive import TOUCHING, drive
 from opsim.dynamics.eco import economical
 from opsim.dynamics.halting import halting

@@ -9,7 +9,8 @@ from itertools import chain, tee
 from math import inf
 from operator import attrgetter
 
-from opsim.dynamics.drive import is_on
+from opsim.dynamics.ceiling import speed_under
+from opsim.dynamics.drive import TOUCHING, is_on
 from opsim.dynamics.run import Run
 from opsim.signalling import kvb
 from opsim.simulation.driving import NO_TROUBLE, curve_start, run_in, stale_target
@@ -57,6 +58,7 @@ class Plan:
     """
 
     __slots__ = ("agenda", "free_from", "plain", "run")
+    run: Run
 
     def __init__(self, situation: Situation, part_of: "Plan | None" = None) -> None:
         leg = situation.leg
@@ -110,15 +112,18 @@ def _shared(situation: Situation) -> Plan:
 
 
 def _rejoins(leg: Leg, run: Run) -> float:
-    """When a hindered run becomes the leg's flat-out run for good, as in braking for its stop."""
+    """When a hindered run meets the leg's own ceiling for good, as in braking for its stop."""
     if run.xs[-1] < leg.end or not leg.way.from_rest:
         return inf
     free, found = leg.from_rest, inf
     lost = run.ts[-1] - free.ts[-1]
     for i in range(len(run.xs) - 2, -1, -1):
-        if abs(run.ts[i] - free.passing(run.xs[i])[0] - lost) > INSTANT:
+        x, speed, time = run.xs[i], run.vs[i], run.ts[i]
+        if speed**2 < speed_under(leg.ceiling, x) ** 2 - TOUCHING:
             break
-        found = run.ts[i]
+        if abs(time - free.passing(x)[0] - lost) > INSTANT:
+            break
+        found = time
     return found
 
 

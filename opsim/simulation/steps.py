@@ -83,6 +83,19 @@ class Steps:
             return [tuple([opposites.get(i, i) for i in sections]) for sections in found]
         return found
 
+    @cached_property
+    def through(self) -> dict[int, list[tuple[Option, Sequence[int] | None]]]:
+        """Each choice's options with what they need; None where a trip begins, as that varies."""
+        special = self._entering | self._within
+        return {
+            first: [
+                (option, [i for block in option for i in block.sections] if usual else None)
+                for usual in [special.isdisjoint(range(first, first + len(options[0])))]
+                for option in options
+            ]
+            for first, options in self.choices.items()
+        }
+
     def needs(self, blocks: Sequence[Block], step: int) -> Sequence[int] | frozenset[int]:
         """What must be free for a step. A trip begins with just what is under the train."""
         if step in self._entering:

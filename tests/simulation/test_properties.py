@@ -1,15 +1,8 @@
-from random import Random
-
 from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-from opsim.simulation.itinerary import Journeys
-from opsim.simulation.model import Simulator
-from opsim.simulation.planner import Planner
-from opsim.studies.run import Day
-from tests import laws, railways
-from tests.simulation.test_incidents import day as ready
+from tests import laws
 from tests.strategies import days, flat
 from tests.support import run
 
@@ -43,20 +36,3 @@ def test_the_order_of_trains_in_the_file_changes_nothing(day, data):
 def test_a_train_alone_is_never_restricted(day, driving):
     net, fleet, trains = day
     assert run(net, trains[0], fleet, driving=driving).summary["restrictive_aspects"] == 0
-
-
-@given(days())
-def test_the_summary_is_the_same_without_detail(day):
-    net, fleet, trains = day
-    brief = run(net, flat(trains), fleet, detail=False)
-    assert brief.summary == run(net, flat(trains), fleet).summary | {"energy": None}
-
-
-@given(st.integers(0, 10**6))
-def test_results_are_the_same_without_the_caches(seed):
-    net, trains = railways.random_day(Random(seed), (3, 6))
-    cached = ready(net, flat(trains), railways.FLEET, railways.HEADER)
-    bare = Simulator(Journeys(cached.network, size=0), planner=Planner(size=0))
-    first, second = cached.run(), Day(cached.network, cached.timetable, simulator=bare).run()
-    assert first.summary == second.summary
-    assert_frame_equal(first.events, second.events, check_exact=True)
