@@ -46,7 +46,7 @@ def audit(
         raise InputError(faults)
     inputs = [Path(file).absolute() for file in (network, stock) if file is not None]
     settings = {"trains": ", ".join(train.name for train in stocks)}
-    return AuditResult(audit_network(railway, stocks), Origin(inputs, settings))
+    return AuditResult(Origin(inputs, settings), audit_network(railway, stocks))
 
 
 def _find(names: list[str], file: StrPath | None) -> list[Stock]:
@@ -68,7 +68,7 @@ def _find(names: list[str], file: StrPath | None) -> list[Stock]:
 class AuditResult(Result):
     """What comes too late on a network. `opsim.audit` makes it."""
 
-    def __init__(self, study: Audit, origin: Origin) -> None:
+    def __init__(self, origin: Origin, study: Audit) -> None:
         super().__init__(origin)
         self._study = study
 

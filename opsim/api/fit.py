@@ -36,13 +36,13 @@ def fit(log: StrPath, *, mass_t: float, inertia_factor: float) -> FitResult:
         raise InputError(faults)
     found = fit_resistance(coasts, mass_t * TONNE, inertia_factor, Place(str(log)))
     settings = {"mass_t": mass_t, "inertia_factor": inertia_factor}
-    return FitResult(found, Origin([Path(log).absolute()], settings))
+    return FitResult(Origin([Path(log).absolute()], settings), found)
 
 
 class FitResult(Result):
     """A running resistance, and how well it fits its log. `opsim.fit` makes it."""
 
-    def __init__(self, result: ResistanceFit, origin: Origin) -> None:
+    def __init__(self, origin: Origin, result: ResistanceFit) -> None:
         super().__init__(origin)
         self._result = result
 

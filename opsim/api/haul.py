@@ -71,13 +71,13 @@ def haul(
         "acceleration_ms2": acceleration_ms2,
         "coupler_kn": coupler_kn,
     }
-    return HaulResult(study, Origin([Path(file).absolute() for file in (network, stock)], settings))
+    return HaulResult(Origin([Path(file).absolute() for file in (network, stock)], settings), study)
 
 
 class HaulResult(Result):
     """The checks of one train on one line. `opsim.haul` makes it."""
 
-    def __init__(self, study: HaulStudy, origin: Origin) -> None:
+    def __init__(self, origin: Origin, study: HaulStudy) -> None:
         super().__init__(origin)
         self._study = study
 

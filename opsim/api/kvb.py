@@ -54,13 +54,13 @@ def kvb(
     distance = None if distance_m is None else float(distance_m)
     speed, target, gradient = speed_kmh * KMH, target_kmh * KMH, gradient_permille * PERMILLE
     case = Case(speed, target, float(braking_ms2), gradient, float(delay_s), distance)
-    return KvbResult(case, origin)
+    return KvbResult(origin, case)
 
 
 class KvbResult(Result):
     """The alert and emergency curves of one case. `opsim.kvb` makes it."""
 
-    def __init__(self, case: Case, origin: Origin) -> None:
+    def __init__(self, origin: Origin, case: Case) -> None:
         super().__init__(origin)
         self._case = case
 

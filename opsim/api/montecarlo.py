@@ -132,10 +132,8 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
     if replication is not None:
         index = _chosen(study, variant)
         outcome = study.run(index, int(replication), detail=True)
-        result = RunResult(outcome, [*files[index], *shared], driving, True, orders, dispatch)
         drawn_by = {"replication": replication, "variant": study.variants[index].name}
-        result._origin = Origin([*files[index], *shared], settings | drawn_by)
-        return result
+        return RunResult(Origin([*files[index], *shared], settings | drawn_by), outcome)
     study.check()
     keys = [fingerprint(each, (drawn, study.seed, driving, orders, dispatch)) for each in files]
     journal = Journal(None if resume is None else Path(resume))
@@ -143,7 +141,7 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
         _replicate(study, keys, int(runs), journal, workers, scheduler, progress)
         inputs = list(dict.fromkeys([*(file for each in files for file in each), *shared]))
         origin = Origin(inputs, {"runs": runs, "threshold_s": threshold_s, **settings})
-        return MonteCarloResult(study, journal, keys, int(runs), float(threshold_s), origin)
+        return MonteCarloResult(origin, study, journal, keys, int(runs), float(threshold_s))
     except BaseException:
         journal.close()
         raise
@@ -214,12 +212,12 @@ class MonteCarloResult(Result):
 
     def __init__(
         self,
+        origin: Origin,
         study: Study,
         journal: Journal,
         keys: Sequence[str],
         runs: int,
         threshold: float,
-        origin: Origin,
     ) -> None:
         super().__init__(origin)
         self._journal, self._keys, self._runs = journal, keys, runs

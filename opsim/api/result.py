@@ -72,6 +72,10 @@ class Result:
         """Those besides `summary.json`, the page and the figures, by file name."""
         return {}
 
+    def _files_in(self, folder: Path) -> Mapping[str, Callable[[], str | DataFrame]]:
+        """The same, for a result with a file that names others as seen from its own folder."""
+        return self._files()
+
     def _charts(self) -> Mapping[str, Callable[[], Figure]]:
         """By name, the main one first."""
         return {}
@@ -120,7 +124,7 @@ class Result:
         formats = figure_formats(figures)
         makers: dict[str, Callable[[], str | bytes | DataFrame]] = {
             "summary.json": lambda: as_json(self.summary),
-            **self._files(),
+            **self._files_in(Path(folder)),
             "report.html": lambda: self._html,
         }
         files: dict[str, str | bytes | DataFrame] = {

@@ -14,11 +14,10 @@ from opsim.api.result import Origin, Result
 from opsim.formats.inputs import read_with_scenario
 from opsim.network.build import build_network
 from opsim.report.summary import driving_words, run_headline, scenario_words
-from opsim.simulation.rules import Request, Rule
+from opsim.simulation.rules import Request
 from opsim.studies.attribution import Charge, attribute
 from opsim.studies.causes import first_causes, losses
-from opsim.studies.driving import Orders
-from opsim.studies.run import Outcome, run_timetable
+from opsim.studies.run import Day, Outcome, run_timetable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,31 +82,20 @@ def run(
         rule=rule,
     )
     inputs = [file.absolute() for file in (*files, *optional) if file]
-    return RunResult(outcome, inputs, driving, detail, orders, dispatch)
+    settings = {
+        "driving": driving_words(driving, orders, description.rules.visa),
+        "dispatch": "a rule of your own" if callable(dispatch) else dispatch,
+        "scenario": incidents and scenario_words(incidents),
+    }
+    return RunResult(Origin(inputs, settings), outcome)
 
 
 class RunResult(Result):
     """What happened in a run. `opsim.run` makes it; each table is built when it is first read."""
 
-    def __init__(
-        self,
-        outcome: Outcome,
-        inputs: list[Path],
-        driving: Driving,
-        detail: bool,
-        orders: Orders,
-        dispatch: Dispatch | Rule,
-    ) -> None:
-        settings = {
-            "driving": driving_words(driving, orders, outcome.network.rules.visa),
-            "dispatch": "a rule of your own" if callable(dispatch) else dispatch,
-            "scenario": outcome.scenario and scenario_words(outcome.scenario),
-        }
-        super().__init__(Origin(inputs, settings))
+    def __init__(self, origin: Origin, outcome: Outcome) -> None:
+        super().__init__(origin)
         self._outcome = outcome
-        self._driving = driving
-        self._detail = detail
-        self._dispatch = dispatch
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -160,12 +148,11 @@ class RunResult(Result):
 
     @cached_property
     def _detailed(self) -> Outcome:
-        if self._detail:
-            return self._outcome
-        brief, (rule, _) = self._outcome, read_rule(self._dispatch)
-        return run_timetable(
-            brief.network, brief.timetable, self._driving, scenario=brief.scenario, rule=rule
-        )
+        brief = self._outcome
+        if brief.detail:
+            return brief
+        day = Day(brief.network, brief.timetable, simulator=brief.delays.simulator)
+        return day.run(scenario=brief.scenario)
 
     def _headline(self) -> str:
         return run_headline(self.summary)

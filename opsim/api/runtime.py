@@ -103,13 +103,13 @@ def runtime(
         "margin_percent": margin_percent,
         "margin_min_per_100km": margin_min_per_100km,
     }
-    return RuntimeResult(result, Origin([file.absolute(), Path(stock).absolute()], settings))
+    return RuntimeResult(Origin([file.absolute(), Path(stock).absolute()], settings), result)
 
 
 class RuntimeResult(Result):
     """The run of one train alone. `opsim.runtime` makes it."""
 
-    def __init__(self, result: RunningTime, origin: Origin) -> None:
+    def __init__(self, origin: Origin, result: RunningTime) -> None:
         super().__init__(origin)
         self._result = result
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -86,7 +86,7 @@ class SignalsResult(Result):
 
     def __init__(self, origin: Origin, study: SignalsStudy) -> None:
         super().__init__(origin)
-        self._study, self._folder = study, Path()
+        self._study = study
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -113,24 +113,13 @@ class SignalsResult(Result):
         """What keeps the headway above the target. It is empty if that is reached."""
         return self._study.obstacles
 
-    def write(
-        self,
-        folder: StrPath,
-        only: str | Iterable[str] | None = None,
-        *,
-        figures: str | Iterable[str] = (),
-    ) -> list[Path]:
-        """As for any result, with `network.yaml`, which names its tables as seen from `folder`."""
-        self._folder = Path(folder)
-        return super().write(folder, only, figures=figures)
-
     def _headline(self) -> str:
         return signals_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files_in(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         study, source = self._study, self._origin.files[0]
         network = partial(
-            with_signals, source, study.description.name, study.signals_by_line, self._folder
+            with_signals, source, study.description.name, study.signals_by_line, folder
         )
         names = ("directions", "signals", "blocks", "obstacles")
         tables = {f"{name}.csv": partial(getattr, self, name) for name in names}

@@ -114,13 +114,13 @@ def size(
     faults = [fault for name in given for fault in out_of_range(name, given[name], *_RANGES[name])]
     if faults := faults + _combination_faults(given):
         raise InputError(faults)
-    return SizeResult(size_train(_specification(given)), Origin(settings=given))
+    return SizeResult(Origin(settings=given), size_train(_specification(given)))
 
 
 class SizeResult(Result):
     """A sized train. `opsim.size` makes it."""
 
-    def __init__(self, summary: dict[str, Any], origin: Origin) -> None:
+    def __init__(self, origin: Origin, summary: dict[str, Any]) -> None:
         super().__init__(origin)
         self._summary = summary
 

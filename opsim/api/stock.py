@@ -40,12 +40,12 @@ def stock(
         if name is not None or load is not None:
             raise InputError("--name and --load need a train: give a built-in name or a stock file")
         trains = [(train, train.run_as()) for train in built_in().trains.values()]
-        return StockResult(_catalogue(trains), trains, Origin())
+        return StockResult(Origin(), _catalogue(trains), trains)
     train = find_train(stock, name)
     loaded = stock_of(train, load)
     summary = _one_train(train, loaded, load_case(load.upper()) if load else train.load)
     return StockResult(
-        summary, [(train, loaded)], Origin([Path(stock).absolute()], {"name": name, "load": load})
+        Origin([Path(stock).absolute()], {"name": name, "load": load}), summary, [(train, loaded)]
     )
 
 
@@ -53,7 +53,7 @@ class StockResult(Result):
     """One train, or every built-in train. `opsim.stock` makes it."""
 
     def __init__(
-        self, summary: dict[str, Any], trains: list[tuple[Train, Stock]], origin: Origin
+        self, origin: Origin, summary: dict[str, Any], trains: list[tuple[Train, Stock]]
     ) -> None:
         super().__init__(origin)
         self._summary = summary

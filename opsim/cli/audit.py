@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import opsim
-from opsim.cli import options, terminal, train_options
+from opsim.cli import options, terminal
 from opsim.report import audit as words
 from opsim.report import summary
 
@@ -19,7 +19,7 @@ def audit(
         list[str] | None,
         Option(metavar="NAME...", help="Built-in trains or the stock file's (all of the file's)."),
     ] = None,
-    out: train_options.Out = None,
+    out: options.OutIfAsked = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the warnings and KVB balises that come too late."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from typer import Option
 
 import opsim
-from opsim.cli import options, studies, terminal
+from opsim.cli import options, terminal, timetable_options
 from opsim.report import capacity as words
 from opsim.report import summary
 
@@ -14,8 +14,8 @@ def capacity(
     network: options.NetworkFile,
     timetable: options.TimetableFile,
     stock: options.StockFile = None,
-    start: studies.Start = None,
-    end: studies.End = None,
+    start: timetable_options.Start = None,
+    end: timetable_options.End = None,
     line_kind: Annotated[
         Literal["mixed", "suburban", "high-speed"], Option(help="It sets the advised ceiling.")
     ] = "mixed",
@@ -26,12 +26,12 @@ def capacity(
         str | None, Option(metavar="TRAIN", help="Count how many more trains like this one fit.")
     ] = None,
     driving: options.DrivingStyle = "timetable",
-    out: studies.OutIfAsked = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Measure how full each line section and throat is (UIC 406)."""
-    folder = studies.folder_for(out, figures)
+    folder = options.folder_for(out, figures)
     with terminal.working("Compressing the timetable"):
         result = opsim.capacity(
             network,

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 import opsim
-from opsim.cli import options, studies, terminal
+from opsim.cli import options, terminal
 from opsim.report import check as words
 from opsim.report import summary
 
@@ -20,12 +20,12 @@ def check(
     fix: Annotated[
         bool, Option("--fix", help="Write a feasible timetable, to --out or reports/latest.")
     ] = False,
-    out: studies.OutIfAsked = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Find the conflicts in a timetable, and the times that it cannot keep."""
-    folder = studies.folder_for(out, figures, needed=fix)
+    folder = options.folder_for(out, figures, needed=fix)
     with terminal.working("Checking the timetable"):
         result = opsim.check(network, timetable, stock=stock, driving=driving, fix=fix)
         facts, written = result.summary, result.write(folder, figures=figures) if folder else []

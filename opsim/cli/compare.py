@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 import opsim
-from opsim.cli import options, studies, terminal
+from opsim.cli import options, terminal, timetable_options
 from opsim.report import capacity as words
 from opsim.report import summary
 
@@ -32,15 +32,15 @@ def compare(
         Option(metavar="[OLD=]NEW", help="Another stock for all trains, or for OLD's. Repeatable."),
     ] = None,
     scenario: options.ScenarioFile = None,
-    start: studies.Start = None,
-    end: studies.End = None,
+    start: timetable_options.Start = None,
+    end: timetable_options.End = None,
     driving: options.DrivingStyle = "timetable",
-    out: studies.OutIfAsked = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Run one timetable under other networks, signalling or trains."""
-    folder = studies.folder_for(out, figures)
+    folder = options.folder_for(out, figures)
     with terminal.working("Running the variants"):
         result = opsim.compare(
             network,

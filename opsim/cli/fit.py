@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import opsim
-from opsim.cli import options, terminal, train_options
+from opsim.cli import options, terminal
 from opsim.report import summary, traction
 
 _LOG_HELP = "CSV or xlsx with time_s and speed_kmh, and optionally gradient_permille and run."
@@ -18,12 +18,12 @@ def fit(
     inertia_factor: Annotated[
         float, Option(metavar="N", help="Mass with rotating parts, over mass.")
     ],
-    out: train_options.Out = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Fit a running resistance to a coast-down log."""
-    train_options.check_figures(figures, out)
+    out = options.folder_for(out, figures)
     result = opsim.fit(log, mass_t=mass_t, inertia_factor=inertia_factor)
     facts, written = result.summary, result.write(out, figures=figures) if out else []
     if as_json:

@@ -24,12 +24,12 @@ def haul(
         float, Option(metavar="N", help="The acceleration to restart with.")
     ] = 0.02,
     coupler_kn: Annotated[float, Option(metavar="N", help="The most that a coupler takes.")] = 300,
-    out: train_options.Out = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Check that a train can work a line, and with what load."""
-    train_options.check_figures(figures, out)
+    out = options.folder_for(out, figures)
     with terminal.working("Checking the train"):
         result = opsim.haul(
             network,

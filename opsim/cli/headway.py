@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import opsim
-from opsim.cli import options, studies, terminal
+from opsim.cli import options, terminal
 from opsim.report import capacity as words
 from opsim.report import summary
 
@@ -21,12 +21,12 @@ def headway(
         str | None, Option(metavar="TRAIN", help="The train behind (each kind in turn).")
     ] = None,
     driving: options.DrivingStyle = "timetable",
-    out: studies.OutIfAsked = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Find how closely one train can follow another, and why."""
-    folder = studies.folder_for(out, figures)
+    folder = options.folder_for(out, figures)
     with terminal.working("Working out the headways"):
         result = opsim.headway(
             network, timetable, stock=stock, leader=leader, follower=follower, driving=driving

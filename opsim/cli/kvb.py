@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import opsim
-from opsim.cli import options, terminal, train_options
+from opsim.cli import options, terminal
 from opsim.report import kvb as words
 from opsim.report import summary
 
@@ -21,12 +21,12 @@ def kvb(
         float | None, Option(metavar="N", help="Give the verdict this far from the target.")
     ] = None,
     delay_s: Annotated[float, Option(metavar="S", help="The brake's delay.")] = 2,
-    out: train_options.Out = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Give KVB's alert and emergency curves for a case."""
-    train_options.check_figures(figures, out)
+    out = options.folder_for(out, figures)
     result = opsim.kvb(
         speed_kmh=speed_kmh,
         braking_ms2=braking_ms2,

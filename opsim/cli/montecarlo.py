@@ -11,7 +11,7 @@ from typer import Option
 
 import opsim
 from opsim.api.arguments import figure_formats
-from opsim.cli import options, studies, terminal
+from opsim.cli import options, terminal, timetable_options
 from opsim.progress import Progress
 from opsim.report import montecarlo as words
 from opsim.report import summary
@@ -41,8 +41,8 @@ def montecarlo(
     driving: options.DrivingStyle = "timetable",
     margin_percent: options.MarginPercent = 0.0,
     margin_min_per_100km: options.MarginPerDistance = 0.0,
-    workers: studies.Workers = None,
-    scheduler: studies.Scheduler = None,
+    workers: timetable_options.Workers = None,
+    scheduler: timetable_options.Scheduler = None,
     replication: Annotated[
         int | None, Option(metavar="N", help="Run only this one, and write it as `run` does.")
     ] = None,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from opsim.api.arguments import Dispatch, Driving
+from opsim.api.arguments import Dispatch, Driving, figure_formats
 
 DEFAULT_OUT = Path("reports", "latest")
 
@@ -45,4 +45,16 @@ MarginPerDistance = Annotated[
     float, Option("--margin-min-per-100km", metavar="M", help="The same, in minutes per 100 km.")
 ]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="Where to write the results.")]
+OutIfAsked = Annotated[
+    Path | None, Option("--out", metavar="DIR", help="Also write the report and the tables here.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def folder_for(out: Path | None, figures: str, needed: bool = False) -> Path | None:
+    """Where to write, if anywhere. Asking for figures is asking for files.
+
+    Call it before the study runs, so that a slip in `figures` costs no wait.
+    """
+    figure_formats(figures)
+    return out or (DEFAULT_OUT if figures or needed else None)

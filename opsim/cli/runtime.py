@@ -35,12 +35,12 @@ def runtime(
     coast_percent: options.Coast = None,
     margin_percent: options.MarginPercent = 0.0,
     margin_min_per_100km: options.MarginPerDistance = 0.0,
-    out: train_options.Out = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Time one train alone, with no signals, and find its energy."""
-    train_options.check_figures(figures, out)
+    out = options.folder_for(out, figures)
     with terminal.working("Running the train"):
         result = opsim.runtime(
             network,

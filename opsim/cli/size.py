@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import BadParameter, Option
 
 import opsim
-from opsim.cli import options, terminal, train_options
+from opsim.cli import options, terminal
 from opsim.report import summary, traction
 
 
@@ -86,7 +86,7 @@ def size(
         float | None,
         Option(metavar="N", help="The share of the motor's effort that reaches the rims (0.98)."),
     ] = None,
-    out: train_options.Out = None,
+    out: options.OutIfAsked = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Size a train: effort, power, axles, gears and torque.

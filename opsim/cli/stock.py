@@ -17,12 +17,12 @@ def stock(
     ] = None,
     name: train_options.Name = None,
     load: train_options.Load = None,
-    out: train_options.Out = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     json: options.AsJson = False,
 ) -> None:
     """List the built-in trains, or show what one train can do."""
-    train_options.check_figures(figures, out)
+    out = options.folder_for(out, figures)
     if figures and train is None:
         raise InputError("--figures needs a train: the list of built-in trains has no figure")
     result = opsim.stock(train, name=name, load=load)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import opsim
-from opsim.cli import options, studies, terminal
+from opsim.cli import options, terminal, timetable_options
 from opsim.report import summary
 from opsim.report import whatif as words
 
@@ -25,14 +25,14 @@ def whatif(
         str | None,
         Option(metavar="KEY=LIST", help="Vary one figure, as in duration_min=5,10,...,60."),
     ] = None,
-    workers: studies.Workers = None,
-    scheduler: studies.Scheduler = None,
-    out: studies.OutIfAsked = None,
+    workers: timetable_options.Workers = None,
+    scheduler: timetable_options.Scheduler = None,
+    out: options.OutIfAsked = None,
     figures: options.Figures = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Compare a day with incidents against the same day without."""
-    folder = studies.folder_for(out, figures)
+    folder = options.folder_for(out, figures)
     with terminal.counting("Running the scenarios") as progress:
         result = opsim.whatif(
             network,

@@ -87,12 +87,13 @@ class Steps:
     def through(self) -> dict[int, list[tuple[Option, Sequence[int] | None]]]:
         """Each choice's options with what they need; None where a trip begins, as that varies."""
         special = self._entering | self._within
+
+        def needs(first: int, option: Option) -> list[int] | None:
+            usual = special.isdisjoint(range(first, first + len(option)))
+            return [i for block in option for i in block.sections] if usual else None
+
         return {
-            first: [
-                (option, [i for block in option for i in block.sections] if usual else None)
-                for usual in [special.isdisjoint(range(first, first + len(options[0])))]
-                for option in options
-            ]
+            first: [(option, needs(first, option)) for option in options]
             for first, options in self.choices.items()
         }
 
@@ -126,14 +127,14 @@ class Steps:
     def _walk_back(
         self, blocks: Sequence[Block], step: int, first: int, short: float
     ) -> tuple[frozenset[int], int]:
-        held: list[int] = []
+        held: set[int] = set()
         block, length, behind, overlap, used = blocks[step], self._length, snap(-short), 0.0, 0
         while behind < length + overlap:
             for span in reversed(block.spans):
                 if behind < length + overlap:
-                    held += span.sections
+                    held.update(span.sections)
                 if behind < length:
-                    held += span.locks
+                    held.update(span.locks)
                 behind, overlap = snap(behind + span.length), 0.0
             step, used = step - 1, used + 1
             earlier = [blocks[step]] if step >= first else self._network.behind(block)

@@ -33,15 +33,15 @@ class Parting:
     """A later train may get another track at a station, and so meet or follow the other there.
     Where it could, each delay is tried by running the two."""
 
-    def __init__(self, simulator: Simulator, reach: float = REACH) -> None:
-        self._simulator, self._network, self._reach = simulator, simulator.journeys.network, reach
+    def __init__(self, simulator: Simulator) -> None:
+        self._simulator, self._network = simulator, simulator.journeys.network
         self._solo = lru_cache(1024)(partial(Solo, simulator))
 
     def least_delay(self, fixed: History, moved: History) -> float:
         """How much later the whole of one train must run to be clear of another."""
         network, delay = self._network, None
         if any(each.block.room < inf for each in moved.lockings):
-            solos, reach = [self._solo(h.itinerary.service) for h in (fixed, moved)], self._reach
+            solos, reach = [self._solo(h.itinerary.service) for h in (fixed, moved)], REACH
             while True:
                 try:
                     delay = self._search(*excerpts(solos[0], solos[1], reach), reach)

@@ -73,9 +73,10 @@ def test_each_study_writes_its_report_and_figures(commands, tmp_path, capsys, co
 
 
 @pytest.mark.parametrize("command", [name for name in FIGURES if FIGURES[name]])
-def test_figures_need_a_folder(commands, capsys, command):
-    assert status(command, *commands[command], "--figures", "png") == 2
-    assert "--figures needs --out" in capsys.readouterr().err
+def test_figures_with_no_folder_go_to_the_usual_one(commands, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    assert status(command, *commands[command], "--figures", "svg") == 0
+    assert sorted(file.stem for file in tmp_path.glob("reports/latest/*.svg")) == FIGURES[command]
 
 
 def test_the_catalogue_has_a_report_and_no_figure(tmp_path):
