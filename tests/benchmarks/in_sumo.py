@@ -40,12 +40,13 @@ def _height(track, metres):
 
 
 def _type(stock):
+    """With no `accel`, by which SUMO 1.29 would multiply the train's acceleration."""
     a, b, c = stock["resistance"].values()
     figures = {
         **{"id": stock["name"], "vClass": "rail", "carFollowModel": "Rail", "trainType": "custom"},
         **{"length": stock["length_m"], "mass": 1000 * stock["mass_t"], "speedDev": 0},
         **{"massFactor": stock["inertia_factor"], "maxSpeed": stock["max_speed_kmh"] / 3.6},
-        **{"maxPower": stock["power_kw"], "maxTraction": stock["max_force_kn"], "accel": 5},
+        **{"maxPower": stock["power_kw"], "maxTraction": stock["max_force_kn"]},
         **{"decel": stock["braking_ms2"], "emergencyDecel": stock["emergency_braking_ms2"]},
     }
     terms = {"constant": a / 1000, "linear": b * 3.6 / 1000, "quadratic": c * 3.6**2 / 1000}

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import opsim
 from tests.benchmarks import in_sumo
-from tests.benchmarks.cases import SIX, corridor, single_track
+from tests.benchmarks.cases import SIX, Case, corridor, single_track
 from tests.support import DATA
 
 OPSIM = [sys.executable, "-m", "opsim"]
@@ -65,8 +65,23 @@ def report(what, figures, met):
     misses.extend([what] * (not met))
 
 
+def same_trains(folder, case):
+    """A release of SUMO may read the trains otherwise, so each kind is first run alone in both.
+
+    That is on the level, because on descents SUMO overshoots some stops and leaves them out.
+    """
+    for train in case.trains[:3]:
+        alone = Case(corridor(trains=0).net, [train])
+        printed = once([*OPSIM, "run", *alone.files(folder), *QUIET]).printed
+        ours = json.loads(printed)["last_arrival_s"] - train[1]
+        theirs = in_sumo.arrivals(in_sumo.command(alone, folder), folder)["1"] - train[1]
+        if abs(theirs - ours) > 0.02 * ours:
+            sys.exit(f"the {train[0]['name']} takes {ours:.0f} s, but {theirs:.0f} s in SUMO")
+
+
 def against_sumo(folder, mixed):
     case, least = corridor(mixed=mixed), 5 if mixed else 10
+    same_trains(folder, case)
     commands = [*OPSIM, "run", *case.files(folder), *QUIET], in_sumo.command(case, folder)
     in_turn = [[once(command) for command in commands] for _ in range(repeats)]
     ours, theirs = map(middle, zip(*in_turn, strict=True))
