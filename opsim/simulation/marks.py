@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from opsim.simulation import mishaps
+from opsim.simulation.agenda import Entry
 from opsim.simulation.itinerary import due
 from opsim.simulation.leg import Kind
-from opsim.simulation.planner import Entry
 from opsim.units import KMH
 
 if TYPE_CHECKING:
