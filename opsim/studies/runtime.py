@@ -17,7 +17,8 @@ from opsim.network.build import build_network
 from opsim.network.course import Course, snap
 from opsim.network.description import Description, Line
 from opsim.network.model import Berth, Network
-from opsim.network.paths import NoPathError, Path, PathFinder, Visit
+from opsim.network.pathfinder import NoPathError, PathFinder
+from opsim.network.paths import Path, Visit
 from opsim.signalling.limits import Limits
 from opsim.simulation.world import Driving
 from opsim.studies.driving import NO_ORDERS, Orders

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from opsim.errors import Fault, InputError, suggestion
 from opsim.network.model import Network
-from opsim.network.paths import NoPathError, Path, PathFinder, Visit
+from opsim.network.pathfinder import NoPathError, PathFinder
+from opsim.network.paths import Path, Visit
 from opsim.timetable.model import Call, Service, Timetable
 
 

@@ -8,7 +8,8 @@ from opsim.formats.gtfs.model import Notes, Spot, Trip
 from opsim.formats.gtfs.stations import keep_calls, match, words
 from opsim.formats.text import refusal
 from opsim.network.model import Network
-from opsim.network.paths import NoPathError, PathFinder, Visit
+from opsim.network.pathfinder import NoPathError, PathFinder
+from opsim.network.paths import Visit
 
 
 def rename(

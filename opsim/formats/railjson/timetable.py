@@ -15,8 +15,9 @@ from opsim.formats.railjson.stations import Stations
 from opsim.formats.railjson.stock import mode_name
 from opsim.formats.text import refusal
 from opsim.network.model import Network
-from opsim.network.paths import NoPathError, PathFinder, Visit
+from opsim.network.pathfinder import NoPathError, PathFinder
 from opsim.network.paths import Path as Way
+from opsim.network.paths import Visit
 from opsim.units import clock
 
 COLUMNS = (

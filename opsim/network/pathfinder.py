@@ -1,0 +1,222 @@
+"""Finding the best path through a list of stations."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
+from heapq import heappop, heappush
+from itertools import count, pairwise
+from math import inf
+from typing import Literal, NamedTuple
+
+from opsim.network.course import snap
+from opsim.network.model import Berth, Block, Network
+from opsim.network.paths import Path, Point, Visit
+
+TURNING = 3000.0
+TOO_SHORT = 5000.0
+NO_PLATFORM = 50_000.0
+FAST_LINE = 100.0
+"""What a path would rather go further by, in metres, than do each of these at a stop."""
+
+NEAR = 10_000.0
+
+Obstacle = Literal["no track", "no reversing", "too long to reverse", "no such track", "dead end"]
+
+
+class NoPathError(Exception):
+    """The visit at `index` cannot be made."""
+
+    def __init__(self, index: int, obstacle: Obstacle) -> None:
+        super().__init__(index, obstacle)
+        self.index = index
+        self.obstacle = obstacle
+
+
+class _Hop(NamedTuple):
+    destination: Berth
+    cost: float
+    blocks: tuple[Block, ...]
+
+
+class _Link(NamedTuple):
+    """How a berth was reached: from the berth of the visit before, left from `departure`."""
+
+    cost: float
+    arrival: Berth
+    departure: Berth
+    hop: _Hop
+
+
+class PathFinder:
+    """Finds the best way through a list of stations, and remembers each hop."""
+
+    def __init__(self, network: Network, avoid: frozenset[int] = frozenset()) -> None:
+        self._network = network
+        self._hops: dict[tuple[str, str, bool], dict[Berth, list[_Hop]]] = {}
+        self._from = lru_cache(2000)(partial(_Search, network, avoid))
+
+    def through(self, visits: Sequence[Visit], length: float) -> Path:
+        """The path of a train of this length."""
+        try:
+            links = self._cheapest(visits, length, far=False)
+        except NoPathError as error:
+            if error.obstacle not in ("no reversing", "no such track"):
+                raise
+            links = self._cheapest(visits, length, far=True)
+        blocks: list[Block] = []
+        turns, arrivals, departures = [], [], []
+        for visit, (_, arrival, departure, hop) in zip(visits, links, strict=False):
+            if blocks and departure is not arrival:
+                blocks += self._beyond(arrival, length / 2)
+                turns.append(len(blocks))
+            if not blocks or departure is not arrival:
+                blocks += [*self._before(departure, length / (1 + visit.stop)), departure.block]
+            departures.append(Point(len(blocks) - 1, departure))
+            blocks += hop.blocks
+            arrivals.append(Point(len(blocks) - 1, hop.destination))
+        blocks += self._beyond(arrivals[-1].berth, length / (1 + visits[-1].stop))
+        return Path(
+            tuple(blocks), tuple(turns), (departures[0], *arrivals), (*departures, arrivals[-1])
+        )
+
+    def _before(self, berth: Berth, distance: float) -> list[Block]:
+        """The further blocks under a train that reaches this far back from a berth."""
+        blocks, distance = [berth.block], snap(distance - berth.offset)
+        while distance > 0 and (others := self._network.behind(blocks[-1])):
+            blocks.append(others[0])
+            distance = snap(distance - others[0].length)
+        return blocks[:0:-1]
+
+    def _beyond(self, berth: Berth, distance: float) -> list[Block]:
+        blocks, distance = [berth.block], snap(distance - berth.block.length + berth.offset)
+        while distance > 0 and (others := self._network.ahead(blocks[-1])):
+            blocks.append(others[0])
+            distance = snap(distance - others[0].length)
+        return blocks[1:]
+
+    def _cheapest(self, visits: Sequence[Visit], length: float, far: bool) -> list[_Link]:
+        first = self._network.berths[visits[0].station]
+        costs = self._suitable(
+            visits, 0, length, {berth: berth.block.penalty * 1e-6 for berth in first}
+        )
+        layers: list[dict[Berth, _Link]] = []
+        for index, (before, visit) in enumerate(pairwise(visits), start=1):
+            if (key := (before.station, visit.station, far)) not in self._hops:
+                self._hops[key] = self._search(*key)
+            hops, links = self._hops[key], dict[Berth, _Link]()
+            may_turn = index > 1 and before.stop
+            for arrival, cost in costs.items():
+                for departure, extra in self._departures(
+                    arrival, may_turn and length <= arrival.length
+                ):
+                    for hop in hops.get(departure, ()):
+                        total, known = cost + extra + hop.cost, links.get(hop.destination)
+                        if known is None or total < known.cost:
+                            links[hop.destination] = _Link(total, arrival, departure, hop)
+            if not links:
+                could = may_turn and any(b in hops for a in costs for b in self._network.turned(a))
+                obstacle: Obstacle = "too long to reverse" if could else "no reversing"
+                raise NoPathError(index, obstacle if hops else "no track")
+            layers.append(links)
+            costs = self._suitable(
+                visits, index, length, {b: link.cost for b, link in links.items()}
+            )
+        berth, chosen = min(costs, key=costs.__getitem__), []
+        for layer in reversed(layers):
+            chosen.append(layer[berth])
+            berth = chosen[-1].arrival
+        return chosen[::-1]
+
+    def _departures(self, arrival: Berth, turning: bool) -> Iterator[tuple[Berth, float]]:
+        yield arrival, 0.0
+        if turning:
+            yield from ((berth, TURNING) for berth in self._network.turned(arrival))
+
+    def _suitable(
+        self, visits: Sequence[Visit], index: int, length: float, costs: dict[Berth, float]
+    ) -> dict[Berth, float]:
+        """The berths that will do for a visit, each with what its faults add to the cost."""
+        _, stop, track = visits[index]
+        wished = {berth: cost for berth, cost in costs.items() if track in (None, berth.track)}
+        room = length if stop else inf
+        usable = [b for b in wished if not (b.platform.dead_end and room > b.length)]
+        if not usable:
+            raise NoPathError(index, "dead end" if wished else "no such track")
+        if not stop:
+            return {berth: costs[berth] for berth in usable}
+        return {
+            berth: costs[berth]
+            + TOO_SHORT * (length > berth.length)
+            + NO_PLATFORM * (not berth.platform.passengers)
+            + FAST_LINE * (berth.line.tracks == 4 and berth.track in ("1", "2"))
+            for berth in usable
+        }
+
+    def _search(self, origin: str, destination: str, far: bool) -> dict[Berth, list[_Hop]]:
+        """The hops between two stations: all of them if `far`, else those not much longer than the
+        shortest."""
+        berths = self._network.berths
+        searches = {start: self._from(start.block.exit) for start in berths[origin]}
+        radius = inf if far else NEAR
+        while True:
+            hops: dict[Berth, list[_Hop]] = {}
+            for start, search in searches.items():
+                search.widen(radius)
+                for end in berths[destination]:
+                    if end.block is start.block and end.offset > start.offset:
+                        hops.setdefault(start, []).append(_Hop(end, end.offset - start.offset, ()))
+                    elif (cost := search.cost(end.block)) <= radius and cost < inf:
+                        cost += start.block.length - start.offset + end.offset
+                        hops.setdefault(start, []).append(_Hop(end, cost, search.way(end.block)))
+            best = min((hop.cost for found in hops.values() for hop in found), default=inf)
+            if best + TURNING <= radius or all(
+                each.furthest <= radius for each in searches.values()
+            ):
+                return hops
+            radius *= 2
+
+
+class _Search:
+    """Dijkstra's search from one signal, carried only as far as it is asked to go.
+
+    networkx has no search that can be taken up again, and importing it would cost a run more time
+    than finding every path does.
+    """
+
+    def __init__(self, network: Network, avoid: frozenset[int], signal: str) -> None:
+        self._leaving, self._avoid = network.leaving, avoid
+        self._reached: dict[str, tuple[float, Block | None]] = {}
+        self._queue: list[tuple[float, str, int, Block | None]] = [(0.0, signal, 0, None)]
+        self._pushed = count(1)
+        self._longest = 0.0
+
+    @property
+    def furthest(self) -> float:
+        """The cost of the dearest block, or infinity while there is more to find."""
+        return inf if self._queue else self._longest
+
+    def widen(self, radius: float) -> None:
+        queue, reached, avoid, longest = self._queue, self._reached, self._avoid, self._longest
+        while queue and queue[0][0] <= radius:
+            cost, signal, _, by = heappop(queue)
+            if signal not in reached:
+                reached[signal] = cost, by
+                for block in self._leaving.get(signal, ()):
+                    if not avoid or avoid.isdisjoint(block.sections):
+                        if (start := cost + block.penalty) > longest:
+                            longest = start
+                        if block.exit not in reached:
+                            entry = start + block.length, block.exit, next(self._pushed), block
+                            heappush(queue, entry)
+        self._longest = longest
+
+    def cost(self, block: Block) -> float:
+        """Of coming to the start of a block."""
+        if block.signal not in self._reached or not self._avoid.isdisjoint(block.sections):
+            return inf
+        return self._reached[block.signal][0] + block.penalty
+
+    def way(self, block: Block) -> tuple[Block, ...]:
+        blocks = [block]
+        while before := self._reached[blocks[-1].signal][1]:
+            blocks.append(before)
+        return tuple(reversed(blocks))
