@@ -4,6 +4,7 @@ from math import inf
 from random import Random
 from unittest.mock import patch
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
@@ -84,8 +85,10 @@ def test_a_brief_run_would_see_two_trains_in_one_section():
         assert run(net, rows, FLEET, detail=False).summary["section_conflicts"] > 0
 
 
-@given(ANY_DAY)
-def test_results_are_the_same_without_the_caches(cached):
+@pytest.mark.parametrize("make", [crowded, branching])
+@given(SEEDS)
+def test_results_are_the_same_without_the_caches(make, seed):
+    cached = make(seed)
     bare = Simulator(Journeys(cached.network, size=0), planner=Planner(size=0))
     uncached = {name: getattr(driving, name).__wrapped__ for name in ("_ceiling", "_onward")}
     first = cached.run()
