@@ -85,7 +85,7 @@ class AuditResult(Result):
         """One row for each train, place and kind of finding. Failures come first."""
         return self._study.findings
 
-    def _files(self) -> Mapping[str, Callable[[], DataFrame]]:
+    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
         return {"findings.csv": lambda: self.findings}
 
     def _page(self) -> Page:

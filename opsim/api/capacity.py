@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from opsim.api.arguments import Driving, StrPath, check_choices
@@ -81,7 +82,7 @@ class CapacityResult(Result):
     def _headline(self) -> str:
         return capacity_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         names = ("sections", "sequence", "hours")
         return {f"{name}.csv": partial(getattr, self, name) for name in names}
 

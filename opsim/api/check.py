@@ -122,7 +122,7 @@ class CheckResult(Result):
     def _headline(self) -> str:
         return check_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         names = ["conflicts", "legs", "buffers", "links", "too_long", "blocking_times"]
         if self._fixed is not None:
             names += ["moves", "fixed_timetable"]

@@ -194,7 +194,7 @@ class CompareResult(Result):
     def _headline(self) -> str:
         return compare_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         return {
             "variants.csv": lambda: self.variants,
             "variant_trains.csv": lambda: self.trains,

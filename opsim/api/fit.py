@@ -59,7 +59,7 @@ class FitResult(Result):
         """Each logged speed beside the fitted one."""
         return self._result.samples
 
-    def _files(self) -> Mapping[str, Callable[[], DataFrame]]:
+    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
         return {"samples.csv": lambda: self.samples}
 
     def _charts(self) -> Mapping[str, Callable[[], Figure]]:

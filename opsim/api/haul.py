@@ -99,7 +99,7 @@ class HaulResult(Result):
         """The greatest force on each coupler, from the head. A push is negative."""
         return self._study.couplers
 
-    def _files(self) -> Mapping[str, Callable[[], DataFrame]]:
+    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
         return {"forces.csv": lambda: self.forces, "couplers.csv": lambda: self.couplers}
 
     def _charts(self) -> Mapping[str, Callable[[], Figure]]:

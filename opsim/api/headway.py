@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opsim.api.arguments import Driving, StrPath
@@ -79,7 +80,7 @@ class HeadwayResult(Result):
     def _headline(self) -> str:
         return headway_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         files: dict[str, Callable[[], str | DataFrame]] = {
             "pairs.csv": lambda: self.pairs,
             "stairs.csv": lambda: self.stairs,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opsim.api.arguments import out_of_range
@@ -77,7 +78,7 @@ class KvbResult(Result):
         """Both speeds, and the gap between them, against the distance to the target."""
         return self._case.curves
 
-    def _files(self) -> Mapping[str, Callable[[], DataFrame]]:
+    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
         return {"curves.csv": lambda: self.curves}
 
     def _charts(self) -> Mapping[str, Callable[[], Figure]]:

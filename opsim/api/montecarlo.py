@@ -273,7 +273,7 @@ class MonteCarloResult(Result):
     def _headline(self) -> str:
         return montecarlo_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         return {f"{name}.csv": partial(getattr, self, name) for name in TABLES}
 
     def _charts(self) -> dict[str, Callable[[], Figure]]:

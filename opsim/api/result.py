@@ -68,13 +68,9 @@ class Result:
     def _headline(self) -> str:
         raise NotImplementedError
 
-    def _files(self) -> Mapping[str, Callable[[], str | DataFrame]]:
-        """Those besides `summary.json`, the page and the figures, by file name."""
+    def _files(self, folder: Path) -> Mapping[str, Callable[[], str | DataFrame]]:
+        """Those besides `summary.json`, the page and the figures, by their names in `folder`."""
         return {}
-
-    def _files_in(self, folder: Path) -> Mapping[str, Callable[[], str | DataFrame]]:
-        """The same, for a result with a file that names others as seen from its own folder."""
-        return self._files()
 
     def _charts(self) -> Mapping[str, Callable[[], Figure]]:
         """By name, the main one first."""
@@ -124,7 +120,7 @@ class Result:
         formats = figure_formats(figures)
         makers: dict[str, Callable[[], str | bytes | DataFrame]] = {
             "summary.json": lambda: as_json(self.summary),
-            **self._files_in(Path(folder)),
+            **self._files(Path(folder)),
             "report.html": lambda: self._html,
         }
         files: dict[str, str | bytes | DataFrame] = {

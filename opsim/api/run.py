@@ -157,7 +157,7 @@ class RunResult(Result):
     def _headline(self) -> str:
         return run_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         tables = (name for name in RUN_FILES if name.endswith(".csv"))
         return {name: partial(getattr, self, name.removesuffix(".csv")) for name in tables}
 

@@ -136,7 +136,7 @@ class RuntimeResult(Result):
         """Speed, limits, acceleration, forces, power, energy and height along the run."""
         return self._result.forces
 
-    def _files(self) -> Mapping[str, Callable[[], DataFrame]]:
+    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
         return {
             "stations.csv": lambda: self.stations,
             "trajectory.csv": lambda: self.trajectory,

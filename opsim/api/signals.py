@@ -116,7 +116,7 @@ class SignalsResult(Result):
     def _headline(self) -> str:
         return signals_headline(self.summary)
 
-    def _files_in(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         study, source = self._study, self._origin.files[0]
         network = partial(
             with_signals, source, study.description.name, study.signals_by_line, folder

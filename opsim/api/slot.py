@@ -178,7 +178,7 @@ class SlotResult(Result):
     def _headline(self) -> str:
         return slot_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         names = ["ranges", "paths", "obstacles"] + ["timetable"] * (self._chosen is not None)
         return {f"{name}.csv": partial(getattr, self, name) for name in names}
 

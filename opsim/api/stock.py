@@ -83,7 +83,7 @@ class StockResult(Result):
         fields = performance.Balance._fields
         return self._table(fields, lambda _, loaded: performance.balances(loaded))
 
-    def _files(self) -> Mapping[str, Callable[[], DataFrame]]:
+    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
         return {
             "figures.csv": lambda: self.figures,
             "curves.csv": lambda: self.curves,

@@ -165,7 +165,7 @@ class WhatIfResult(Result):
     def _headline(self) -> str:
         return whatif_headline(self.summary)
 
-    def _files(self) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
         files = {"scenarios.csv": "scenarios"}
         files |= {f"scenario_{name}.csv": name for name in ("trains", "stops", "stations")}
         if self.summary["sweep"]:

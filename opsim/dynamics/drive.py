@@ -42,7 +42,7 @@ def drive(
     if speed == 0 and ceiling and (start := motion.start(x)).needed >= start.available:
         driver.run.stall = start
         return driver.run
-    run = driver.under(ceiling, None if delay or jerk < inf else rejoin, after)
+    run = driver.under(ceiling, None if motion.stock.gradual else rejoin, after)
     if delay:
         run = settled(run, delay)
     return rounded(run, jerk) if jerk < inf else run

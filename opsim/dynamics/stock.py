@@ -121,6 +121,11 @@ class Stock:
             return self.effort.scaled(1e-300, 1e-300)
         return self.effort if force == power == 1 else self.effort.scaled(force, power)
 
+    @property
+    def gradual(self) -> bool:
+        """Whether a cap on jerk or a brake's delay makes its run depend on what it did before."""
+        return self.max_jerk < inf or bool(self.brake_delay)
+
     @cached_property
     def corners(self) -> tuple[float, ...]:
         return self.motors.corners

@@ -74,7 +74,7 @@ class Cab:
         if block >= self.gate or (block >= self.wanted and block >= self.asked):
             return inf
         leg = self._body.leg
-        if leg.is_route[block] or not (sections := leg.needs[block]):
+        if leg.course.blocks[block].route or not (sections := leg.needs[block]):
             return -inf
         return self._interlocking.not_before(self._train, sections[0])
 
@@ -133,7 +133,7 @@ class Cab:
         if blocks != block + 1 or block >= self.gate or self.blind:
             return blocks <= block
         leg, signaller = self._body.leg, self._world.signaller
-        if signaller and (early or leg.is_route[block]):
+        if signaller and (early or leg.course.blocks[block].route):
             return False
         if not self._interlocking.claim(self._train, sections := leg.needs[block], time, early):
             return False
@@ -172,7 +172,7 @@ class Cab:
 
     def _lock(self) -> bool:
         block, leg, now = self.locked, self._body.leg, self._env.now
-        route, signaller, count = leg.is_route[block], self._world.signaller, 1
+        route, signaller, count = leg.course.blocks[block].route, self._world.signaller, 1
         if self.blind:
             count = 0
         elif route and signaller:
@@ -227,9 +227,6 @@ class Cab:
 
     def blame(self) -> None:
         """Charge the time that the train loses to what is in its way."""
-        if not self._world.traced:
-            self._body.history.disturbed |= self.obstacle is not None
-            return
         blocks = self._body.leg.course.blocks
         where = blocks[self.held if self.held < len(blocks) else -1].signal
         if self._body.history.entered is None:

@@ -60,7 +60,7 @@ class Guard:
         """A train has taken steps: those that `allows` agreed to, or along plain line."""
         traveller.taken = taken
         self._moved[traveller] = None
-        if taken >= len(traveller.blocks):
+        if traveller.done:
             for section in traveller.steps.where:
                 self._users.get(section, {}).pop(traveller, None)
 

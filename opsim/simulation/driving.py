@@ -93,8 +93,8 @@ def _released(situation: Situation, stale: tuple[int, float]) -> Run | None:
     """Trains that KVB brings down to its release speed all pass the next balise at that speed, so
     they share their run from there on. None for any other train."""
     leg, _, x, speed, _, _, stop_at, _, _, _, _ = situation
-    stock, target = leg.stock, leg.stopping.target(*stale)
-    if not target or stock.max_jerk < inf or stock.brake_delay or (speed or 0.0) < target.floor:
+    target = leg.stopping.target(*stale)
+    if not target or leg.stock.gradual or (speed or 0.0) < target.floor:
         return None
     if not x < target.until < _authority(situation):
         return None

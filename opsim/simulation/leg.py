@@ -80,7 +80,6 @@ class Leg:
         if self.gate < len(blocks):
             ceiling = lowered(ceiling, self.stopping.curve(self.gate))
         self.ceiling = clipped(ceiling, 0.0, end)
-        self.is_route = [block.route for block in blocks]
         self.routes = [i for i, block in enumerate(blocks[: self.gate]) if block.route]
         self.on_curve = [i for i, x in enumerate(self.outlook.needs[: self.gate]) if x is None]
         """The blocks that are needed where the train comes to its braking curve."""

@@ -54,8 +54,7 @@ class Planner:
         Most such trains are on a braking curve or at a limit, and go on as all on it do.
         """
         leg, _, x, speed, _, _, stop_at, stale, deadlines, eco, trouble = situation
-        gentle = leg.stock.max_jerk < inf or leg.stock.brake_delay
-        special = gentle or deadlines or trouble or leg.on_curve or leg.routes
+        special = leg.stock.gradual or deadlines or trouble or leg.on_curve or leg.routes
         if speed and not special and (start := curve_start(situation)):
             fields = leg, len(leg.marks), *start, 0, 0, stop_at, stale, (), eco, None
             known = self.plan(tuple.__new__(Situation, fields))  # at C speed

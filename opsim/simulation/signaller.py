@@ -38,12 +38,11 @@ class Signaller:
     def progress(self, train: "Train") -> None:
         """A train has locked another block."""
         traveller, taken = self.travellers[train], train.stage.block + train.cab.locked
-        if traveller.taken < taken and traveller.taken < len(traveller.blocks):
+        if taken > traveller.taken and not traveller.done:
             self._guard.advance(traveller, taken)
             if self.dispatcher:
                 self.dispatcher.note_step(train, taken - 1)
-            if train in self._watchers:
-                self._tell(train)
+            self._tell(train)
 
     def _tell(self, train: "Train") -> None:
         for watcher in self._watchers.pop(train, ()):
