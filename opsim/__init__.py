@@ -60,81 +60,81 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from opsim.api.audit import AuditResult, audit
-    from opsim.api.capacity import CapacityResult, capacity
-    from opsim.api.check import CheckResult, check
-    from opsim.api.compare import CompareResult, compare
-    from opsim.api.export import export_gtfs, export_xlsx
-    from opsim.api.fit import FitResult, fit
-    from opsim.api.haul import HaulResult, haul
-    from opsim.api.headway import HeadwayResult, headway
-    from opsim.api.import_gtfs import import_gtfs
-    from opsim.api.import_railjson import import_railjson
-    from opsim.api.import_railtoolkit import import_railtoolkit
-    from opsim.api.import_sncf import import_sncf
-    from opsim.api.imports import ImportResult
-    from opsim.api.kvb import KvbResult, kvb
-    from opsim.api.montecarlo import MonteCarloResult, montecarlo
-    from opsim.api.network import Railway, read_network
-    from opsim.api.run import RunResult, run
-    from opsim.api.runtime import RuntimeResult, runtime
-    from opsim.api.signals import SignalsResult, signals
-    from opsim.api.size import SizeResult, size
-    from opsim.api.slot import SlotResult, slot
-    from opsim.api.stock import StockResult, stock
-    from opsim.api.validate import validate
-    from opsim.api.whatif import WhatIfResult, whatif
-    from opsim.api.why import why
     from opsim.errors import InputError
-    from opsim.simulation.rules import Request, Rival
+    from opsim.interface.railway import Railway, read_network
+    from opsim.simulation.control.rules import Request, Rival
+    from opsim.studies.audit.api import AuditResult, audit
+    from opsim.studies.capacity.api import CapacityResult, capacity
+    from opsim.studies.check.api import CheckResult, check
+    from opsim.studies.compare.api import CompareResult, compare
+    from opsim.studies.fit.api import FitResult, fit
+    from opsim.studies.haul.api import HaulResult, haul
+    from opsim.studies.headway.api import HeadwayResult, headway
+    from opsim.studies.kvb.api import KvbResult, kvb
+    from opsim.studies.montecarlo.api import MonteCarloResult, montecarlo
+    from opsim.studies.run.api import RunResult, run
+    from opsim.studies.runtime.api import RuntimeResult, runtime
+    from opsim.studies.signals.api import SignalsResult, signals
+    from opsim.studies.size.api import SizeResult, size
+    from opsim.studies.slot.api import SlotResult, slot
+    from opsim.studies.stock.api import StockResult, stock
+    from opsim.studies.whatif.api import WhatIfResult, whatif
+    from opsim.studies.why.api import why
+    from opsim.tools.exporting.api import export_gtfs, export_xlsx
+    from opsim.tools.importing.gtfs import import_gtfs
+    from opsim.tools.importing.railjson import import_railjson
+    from opsim.tools.importing.railtoolkit import import_railtoolkit
+    from opsim.tools.importing.result import ImportResult
+    from opsim.tools.importing.sncf import import_sncf
+    from opsim.tools.validate.api import validate
 else:
     _HOMES = {
-        "AuditResult": "opsim.api.audit",
-        "CapacityResult": "opsim.api.capacity",
-        "CheckResult": "opsim.api.check",
-        "CompareResult": "opsim.api.compare",
-        "FitResult": "opsim.api.fit",
-        "HaulResult": "opsim.api.haul",
-        "HeadwayResult": "opsim.api.headway",
-        "ImportResult": "opsim.api.imports",
+        "AuditResult": "opsim.studies.audit.api",
+        "CapacityResult": "opsim.studies.capacity.api",
+        "CheckResult": "opsim.studies.check.api",
+        "CompareResult": "opsim.studies.compare.api",
+        "FitResult": "opsim.studies.fit.api",
+        "HaulResult": "opsim.studies.haul.api",
+        "HeadwayResult": "opsim.studies.headway.api",
+        "ImportResult": "opsim.tools.importing.result",
         "InputError": "opsim.errors",
-        "KvbResult": "opsim.api.kvb",
-        "MonteCarloResult": "opsim.api.montecarlo",
-        "Railway": "opsim.api.network",
-        "Request": "opsim.simulation.rules",
-        "Rival": "opsim.simulation.rules",
-        "RunResult": "opsim.api.run",
-        "RuntimeResult": "opsim.api.runtime",
-        "SignalsResult": "opsim.api.signals",
-        "SizeResult": "opsim.api.size",
-        "SlotResult": "opsim.api.slot",
-        "StockResult": "opsim.api.stock",
-        "WhatIfResult": "opsim.api.whatif",
-        "audit": "opsim.api.audit",
-        "capacity": "opsim.api.capacity",
-        "check": "opsim.api.check",
-        "compare": "opsim.api.compare",
-        "export_gtfs": "opsim.api.export",
-        "export_xlsx": "opsim.api.export",
-        "fit": "opsim.api.fit",
-        "haul": "opsim.api.haul",
-        "headway": "opsim.api.headway",
-        "import_gtfs": "opsim.api.import_gtfs",
-        "import_railjson": "opsim.api.import_railjson",
-        "import_railtoolkit": "opsim.api.import_railtoolkit",
-        "import_sncf": "opsim.api.import_sncf",
-        "kvb": "opsim.api.kvb",
-        "montecarlo": "opsim.api.montecarlo",
-        "read_network": "opsim.api.network",
-        "run": "opsim.api.run",
-        "runtime": "opsim.api.runtime",
-        "signals": "opsim.api.signals",
-        "size": "opsim.api.size",
-        "slot": "opsim.api.slot",
-        "stock": "opsim.api.stock",
-        "validate": "opsim.api.validate",
-        "whatif": "opsim.api.whatif",
-        "why": "opsim.api.why",
+        "KvbResult": "opsim.studies.kvb.api",
+        "MonteCarloResult": "opsim.studies.montecarlo.api",
+        "Railway": "opsim.interface.railway",
+        "Request": "opsim.simulation.control.rules",
+        "Rival": "opsim.simulation.control.rules",
+        "RunResult": "opsim.studies.run.api",
+        "RuntimeResult": "opsim.studies.runtime.api",
+        "SignalsResult": "opsim.studies.signals.api",
+        "SizeResult": "opsim.studies.size.api",
+        "SlotResult": "opsim.studies.slot.api",
+        "StockResult": "opsim.studies.stock.api",
+        "WhatIfResult": "opsim.studies.whatif.api",
+        "audit": "opsim.studies.audit.api",
+        "capacity": "opsim.studies.capacity.api",
+        "check": "opsim.studies.check.api",
+        "compare": "opsim.studies.compare.api",
+        "export_gtfs": "opsim.tools.exporting.api",
+        "export_xlsx": "opsim.tools.exporting.api",
+        "fit": "opsim.studies.fit.api",
+        "haul": "opsim.studies.haul.api",
+        "headway": "opsim.studies.headway.api",
+        "import_gtfs": "opsim.tools.importing.gtfs",
+        "import_railjson": "opsim.tools.importing.railjson",
+        "import_railtoolkit": "opsim.tools.importing.railtoolkit",
+        "import_sncf": "opsim.tools.importing.sncf",
+        "kvb": "opsim.studies.kvb.api",
+        "montecarlo": "opsim.studies.montecarlo.api",
+        "read_network": "opsim.interface.railway",
+        "run": "opsim.studies.run.api",
+        "runtime": "opsim.studies.runtime.api",
+        "signals": "opsim.studies.signals.api",
+        "size": "opsim.studies.size.api",
+        "slot": "opsim.studies.slot.api",
+        "stock": "opsim.studies.stock.api",
+        "validate": "opsim.tools.validate.api",
+        "whatif": "opsim.studies.whatif.api",
+        "why": "opsim.studies.why.api",
     }
 
     def __getattr__(name: str) -> object:

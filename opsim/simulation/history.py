@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from opsim.dynamics.run import Run
 from opsim.network.model import Block
-from opsim.simulation.itinerary import Itinerary
-from opsim.simulation.leg import Leg
+from opsim.simulation.plans.duty import Itinerary
+from opsim.simulation.plans.leg import Leg
 
 
 class Stride(NamedTuple):

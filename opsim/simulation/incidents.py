@@ -10,8 +10,8 @@ from simpy.events import URGENT
 from opsim.network.course import Zone
 from opsim.network.description import DECREASING, INCREASING
 from opsim.network.places import closed_blocks, diverging_routes, nearest_signal, starts_lower_limit
-from opsim.simulation.conditions import Barrier
-from opsim.simulation.mishaps import fail
+from opsim.simulation.track.state import Barrier
+from opsim.simulation.train.mishaps import fail
 from opsim.simulation.world import World
 from opsim.timetable import scenario
 from opsim.timetable.scenario import Incident, Lasting

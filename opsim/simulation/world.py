@@ -8,15 +8,15 @@ from simpy import Event, Resource
 
 from opsim.network.model import Berth
 from opsim.simulation.clock import Clock
-from opsim.simulation.conditions import Conditions
-from opsim.simulation.interlocking import Interlocking
-from opsim.simulation.itinerary import Journeys
-from opsim.simulation.planner import Planner
+from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.planner import Planner
+from opsim.simulation.track.locks import Interlocking
+from opsim.simulation.track.state import Conditions
 
 if TYPE_CHECKING:
-    from opsim.simulation.body import Body
-    from opsim.simulation.signaller import Signaller
-    from opsim.simulation.train import Train
+    from opsim.simulation.control.signaller import Signaller
+    from opsim.simulation.train.body import Body
+    from opsim.simulation.train.train import Train
 
 Driving = Literal["timetable", "flat-out", "eco"]
 

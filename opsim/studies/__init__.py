@@ -1,1 +1,1 @@
-"""Functions from inputs to results with DataFrames."""
+"""One folder for each study: its computation, result, sentences, charts and command."""

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import opsim
-from opsim.report.whatif import whatif_table
+from opsim.studies.whatif.words import whatif_table
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]

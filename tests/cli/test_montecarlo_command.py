@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 import opsim
-from opsim.studies import parallel
-from opsim.studies.replications import Study
+from opsim.analysis import parallel
+from opsim.studies.montecarlo.replications import Study
 
 RUNS = 40
 INPUTS = ("network.yaml", "timetable.csv", "--stock", "stock.yaml", "--disturbances", "drawn.yaml")

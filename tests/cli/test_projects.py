@@ -8,8 +8,8 @@ import yaml
 from jsonschema import Draft7Validator
 
 import opsim
-from opsim.formats.schemas import FILES, schema_of
-from opsim.formats.starter import starter_files
+from opsim.files.schemas import FILES, schema_of
+from opsim.files.starter import starter_files
 from tests.support import DATA
 
 ROOT = Path(__file__).resolve().parents[2]

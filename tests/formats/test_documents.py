@@ -1,7 +1,7 @@
 import pytest
 
-from opsim.formats import documents
-from opsim.formats.documents import read_document
+from opsim.files import documents
+from opsim.files.documents import read_document
 
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(
     f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 10)}]\n" for i in range(1, 12)

@@ -11,9 +11,9 @@ import pytest
 from typer.testing import CliRunner
 
 import opsim
-from opsim.api import export
-from opsim.cli.export import app
-from opsim.formats import export_xlsx
+from opsim.files.xlsx import writer as export_xlsx
+from opsim.tools.exporting import api as export
+from opsim.tools.exporting.command import app
 from tests import support
 
 NET = support.network(support.line({"A": 0, "Bé & <c>": 2, "C": 4}))

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from opsim.errors import InputError
-from opsim.formats.inputs import read_inputs
+from opsim.files.inputs import read_inputs
 
 
 @pytest.fixture

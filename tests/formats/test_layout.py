@@ -11,8 +11,8 @@ from pandas.testing import assert_frame_equal
 
 import opsim
 from opsim.cli import main
-from opsim.formats import network_writer
-from opsim.formats.network import read_network
+from opsim.files.network import writer as network_writer
+from opsim.files.network.reader import read_network
 from opsim.network.description import Line
 from tests import support
 from tests.support import gradients, line, network

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from opsim.errors import InputError
-from opsim.formats import documents, tables, workbook
+from opsim.files import documents, tables, workbook
 
 
 @pytest.mark.parametrize(

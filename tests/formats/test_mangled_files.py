@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from opsim.errors import InputError
-from opsim.formats.inputs import read_inputs, read_with_scenario
-from opsim.formats.output import write_files
-from opsim.formats.timetable_writer import timetable_table
+from opsim.files.inputs import read_inputs, read_with_scenario
+from opsim.files.output import write_files
+from opsim.files.timetable.writer import timetable_table
 from tests import support
 
 NET = support.network(support.line({"A": 0, "B": 2.5, "C": 4}))

@@ -3,7 +3,7 @@ import json
 import openpyxl
 import pytest
 
-from opsim.formats.network import read_network
+from opsim.files.network.reader import read_network
 from opsim.network.description import Balise, Rules, SignalPost, Step, Stretch
 
 STATIONS = "[{name: A, km: 0}, {name: B, km: 10}]"

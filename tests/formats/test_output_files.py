@@ -3,7 +3,7 @@ import os
 import pandas as pd
 import pytest
 
-from opsim.formats.output import to_csv, write_files
+from opsim.files.output import to_csv, write_files
 
 
 def contents(folder):

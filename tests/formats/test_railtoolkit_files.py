@@ -1,7 +1,11 @@
 import pytest
 
-from opsim.formats.railtoolkit import is_railtoolkit, read_railtoolkit_path, read_railtoolkit_stock
-from opsim.formats.stock import read_stock
+from opsim.files.railtoolkit.reader import (
+    is_railtoolkit,
+    read_railtoolkit_path,
+    read_railtoolkit_stock,
+)
+from opsim.files.stock.reader import read_stock
 
 HEAD = 'schema: https://railtoolkit.org/schema/{}.json\nschema_version: "2022.05"\n'
 TRAINS = (

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from opsim.errors import InputError
-from opsim.formats.inputs import read_inputs, read_with_scenario
+from opsim.files.inputs import read_inputs, read_with_scenario
 from opsim.timetable.scenario import ErringDriver, SpeedRestriction
 from tests import support
 from tests.support import HEADER, IDEAL, line, network

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from opsim.formats.network import read_network
+from opsim.files.network.reader import read_network
 from opsim.network.build import build_network
 from opsim.network.description import BOTH, DECREASING, StationTrack
 

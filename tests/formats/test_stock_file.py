@@ -1,6 +1,6 @@
 import pytest
 
-from opsim.formats.stock import read_stock
+from opsim.files.stock.reader import read_stock
 
 EMU = """\
 stock:

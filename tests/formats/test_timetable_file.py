@@ -6,8 +6,8 @@ import pytest
 from opsim.dynamics.effort import ZonedEffort
 from opsim.dynamics.resistance import Davis
 from opsim.dynamics.stock import Stock
-from opsim.formats.fleet import Fleet, Train
-from opsim.formats.timetable import read_timetable
+from opsim.files.stock.fleet import Fleet, Train
+from opsim.files.timetable.reader import read_timetable
 from opsim.timetable.model import Call
 
 EMU = Stock("emu", 1e5, 1e5, 100, 40, ZonedEffort(1e5, 1e6), Davis(0, 0, 0), 0.8, 1.0)

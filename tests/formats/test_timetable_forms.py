@@ -6,10 +6,10 @@ import openpyxl
 import pytest
 
 from opsim.errors import InputError
-from opsim.formats import timetable
-from opsim.formats.fleet import Fleet
-from opsim.formats.stock import built_in
-from opsim.formats.values import parse_km, parse_time
+from opsim.files.stock.fleet import Fleet
+from opsim.files.stock.reader import built_in
+from opsim.files.timetable import reader as timetable
+from opsim.files.values import parse_km, parse_time
 
 STATIONS = ("Alpha", "Saint-Étienne", "Charlie")
 

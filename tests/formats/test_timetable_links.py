@@ -2,7 +2,7 @@
 
 import pytest
 
-from opsim.formats.inputs import read_inputs
+from opsim.files.inputs import read_inputs
 from tests import support
 
 NETWORK = support.network(support.line({"A": 0, "B": 6, "C": 12}))

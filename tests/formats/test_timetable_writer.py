@@ -1,6 +1,6 @@
-from opsim.formats.inputs import read_inputs
-from opsim.formats.output import to_csv
-from opsim.formats.timetable_writer import timetable_table
+from opsim.files.inputs import read_inputs
+from opsim.files.output import to_csv
+from opsim.files.timetable.writer import timetable_table
 from tests.support import IDEAL, line, network, write
 
 HEADER = (

@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 from opsim.errors import InputError
-from opsim.formats.catalogue import find_stock, find_train
-from opsim.formats.inputs import read_inputs
-from opsim.formats.stock import built_in, read_stock
+from opsim.files.inputs import read_inputs
+from opsim.files.stock.catalogue import find_stock, find_train
+from opsim.files.stock.reader import built_in, read_stock
 from opsim.units import KMH, G
 
 BASE = """\

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import opsim
-from opsim.api.examples import example
+from opsim.interface.examples import example
 from tests import laws
 from tests.support import EIGHT, line, network, run
 

@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 import pytest
 
 import opsim
-from opsim.api.examples import example
+from opsim.interface.examples import example
 
 ODD_NAMES = ["</script><b>x", "$x_1$", "_a & b", "東京"]
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from opsim.report.summary import duration, run_headline
+from opsim.results.words import duration, run_headline
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from opsim.network.description import Line, Station, Step
-from opsim.report.style import category_colours, inline_svg
-from opsim.report.train_graph import actual_path, planned_path, spread, train_graph
+from opsim.results.style import category_colours, inline_svg
+from opsim.results.train_graph import actual_path, planned_path, spread, train_graph
 
 NAN = float("nan")
 

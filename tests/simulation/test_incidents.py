@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from opsim.formats.inputs import read_inputs
+from opsim.analysis.day import Day
+from opsim.files.inputs import read_inputs
 from opsim.network.build import build_network
-from opsim.simulation.rules import RULES
-from opsim.studies.run import Day
+from opsim.simulation.control.rules import RULES
 from opsim.timetable import scenario as s
 from tests import laws, railways
 from tests.strategies import flat

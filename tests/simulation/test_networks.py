@@ -9,10 +9,10 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import opsim
-from opsim.formats.inputs import read_inputs
+from opsim.files.inputs import read_inputs
 from opsim.network.build import build_network
-from opsim.simulation.itinerary import Journeys
-from opsim.simulation.model import Simulator
+from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.simulator import Simulator
 from tests import laws, railways
 from tests.strategies import flat
 from tests.support import (

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
-from opsim.simulation import driving, planner
-from opsim.simulation.interlocking import Interlocking
-from opsim.simulation.itinerary import Journeys
-from opsim.simulation.model import Simulator
-from opsim.simulation.planner import Planner
-from opsim.studies.run import Day
+from opsim.analysis.day import Day
+from opsim.simulation.plans import driving, planner
+from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.planner import Planner
+from opsim.simulation.simulator import Simulator
+from opsim.simulation.track.locks import Interlocking
 from opsim.timetable.scenario import LongDwell, Scenario, SlowRunning
 from tests import railways
 from tests.simulation.test_incidents import day as ready

@@ -6,7 +6,7 @@ At 72 km/h the ideal train runs d metres from rest to rest in d / 20 + 40 second
 import pytest
 from pytest import approx
 
-from opsim.report.summary import run_figures
+from opsim.results.words import run_figures
 from tests.support import EIGHT, clock, events, line, network, run, stop
 
 BASE = "train,stock,station,arrival,departure"

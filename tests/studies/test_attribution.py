@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from opsim.simulation.rules import RULES
-from opsim.studies.attribution import attribute
+from opsim.analysis.attribution import attribute
+from opsim.simulation.control.rules import RULES
 from opsim.timetable import scenario as s
 from tests import railways
 from tests.simulation.test_incidents import NET, day, random_incidents

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 import opsim
-from opsim.api.network import load_network
-from opsim.studies.approaches import approaches
+from opsim.interface.railway import load_network
+from opsim.studies.audit.approaches import approaches
 from tests import support
 from tests.support import IDEAL, gradients, line, network, signals
 

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from opsim.formats.inputs import read_inputs
+from opsim.analysis.blocking import blocking_times, holds, overlaps
+from opsim.analysis.day import Day
+from opsim.files.inputs import read_inputs
 from opsim.network.build import build_network
-from opsim.studies.blocking import blocking_times, holds, overlaps
-from opsim.studies.run import Day
 from tests import railways
 from tests.strategies import flat
 from tests.support import FLEET, HEADER, line, network, write

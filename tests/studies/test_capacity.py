@@ -4,11 +4,11 @@ import pytest
 from pytest import approx
 
 import opsim
+from opsim.analysis.blocking import Hold
+from opsim.analysis.compression import Compressor
+from opsim.analysis.line_sections import Passage
 from opsim.network.description import Rules
 from opsim.network.model import Layout, Network
-from opsim.studies.blocking import Hold
-from opsim.studies.compression import Compressor
-from opsim.studies.line_sections import Passage
 from tests import railways
 from tests.strategies import flat
 from tests.support import EIGHT, FLEET, HEADER, IDEAL, clock, line, network, signals, write

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import opsim
-from opsim.formats.output import to_csv
-from opsim.simulation.deadlock import Guard
+from opsim.files.output import to_csv
+from opsim.simulation.control.guard import Guard
 from tests import railways
 from tests.strategies import days, flat
 from tests.support import (

@@ -12,13 +12,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from opsim.analysis.day import run_timetable
 from opsim.dynamics.effort import ZonedEffort
 from opsim.dynamics.resistance import Davis
 from opsim.dynamics.stock import Drivetrain, Stock, Vehicle
-from opsim.formats.network import read_network
+from opsim.files.network.reader import read_network
 from opsim.network.build import build_network
-from opsim.studies.run import run_timetable
-from opsim.studies.runtime import running_time
+from opsim.studies.runtime.study import running_time
 from opsim.timetable.model import Call, Service, Timetable
 from tests.strategies import days, flat
 from tests.support import IDEAL, gradients, line, network, run, runtime, write

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import opsim
-from opsim.api.inputs import read_day
-from opsim.studies.headway import minimum_headway
-from opsim.studies.headways import PARTS
+from opsim.analysis.minimum_headway import minimum_headway
+from opsim.interface.inputs import read_day
+from opsim.studies.headway.study import PARTS
 from tests import strategies
 from tests.support import EIGHT, EXPRESS, FLEET, IDEAL, clock, line, network, signals, write
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import opsim
-from opsim.formats.variants import read_variants
-from opsim.studies import estimates, replications
+from opsim.studies.montecarlo import estimates, replications
+from opsim.studies.montecarlo.variants import read_variants
 from tests.support import EIGHT, HEADER, line, network, signals, write, write_scenario
 
 NET = network(line({"A": 0, "B": 2, "C": 4}, signals=signals(1, 2.2, 3)), kvb=False)

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from opsim.studies.check import Feasibility
-from opsim.studies.excerpts import Excerpt, Solo
+from opsim.studies.check.excerpts import Excerpt, Solo
+from opsim.studies.check.study import Feasibility
 from tests.simulation.test_incidents import day
 from tests.support import EIGHT, clock, line, network
 

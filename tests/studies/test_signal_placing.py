@@ -10,7 +10,7 @@ from pytest import approx
 
 import opsim
 from opsim.cli import main
-from opsim.formats.network import read_network
+from opsim.files.network.reader import read_network
 from tests.strategies import SYSTEMS, fleets, networks
 from tests.support import EIGHT, FLEET, clock, line, network, write
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import opsim
-from opsim.api.examples import example
+from opsim.interface.examples import example
 from tests.strategies import networks, trains
 from tests.support import EIGHT, line, network, run, runtime, stop
 

@@ -1,0 +1,1 @@
+"""What several studies derive from the histories of a simulated day."""

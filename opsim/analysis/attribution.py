@@ -1,0 +1,226 @@
+"""Every second that a train loses, charged to what held it and followed back to its first cause.
+
+A train's lateness at a place is the time at which it gets there less the time at which it does
+when alone. Each rise is charged to the cause that the simulation recorded last, and each fall is
+time made up. What the train loses even alone is charged to its plan.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from opsim.analysis.blocking import holds, overlaps
+from opsim.network.model import Network
+from opsim.simulation.history import History, Stride
+from opsim.simulation.simulator import Simulator
+
+NOISE = 1e-4
+"""A change of lateness smaller than this is carried over to the next."""
+
+ON_TIME = 1.0
+"""A train less late than this passes no delay on."""
+
+LINGERS = 120.0
+"""A train goes on losing time for a while after the one that held it has got away."""
+
+MADE_UP = ("made up", "", "")
+PASSED_ON = ("train", "connection", "turnaround")
+
+
+class Root(NamedTuple):
+    """A first cause: an incident, a disturbance, boarding, a plan that is too tight, or a conflict
+    between two trains that were both on time."""
+
+    kind: str
+    name: str
+
+
+@dataclass(slots=True)
+class Charge:
+    """Time that one train lost to one cause, or made up if `kind` is "made up"."""
+
+    train: str
+    start: float
+    end: float
+    seconds: float
+    kind: str
+    name: str
+    where: str
+    roots: dict[Root, float] = field(default_factory=dict)
+    """The seconds by first cause."""
+    through: str = ""
+    """The train whose earlier losses those causes come from: the other one, or this one."""
+
+
+def attribute(simulator: Simulator, histories: Sequence[History]) -> list[Charge]:
+    """All charges in order of time. For a train that arrived, its losses less what it made up
+    are its delay at its last row."""
+    charges: list[Charge] = []
+    for history in histories:
+        service = history.itinerary.service
+        alone = history
+        if history.disturbed:
+            (alone,) = simulator.unhindered(simulator.journeys.alone(service))
+        charges += _charges(history, alone)
+    charges.sort(key=lambda charge: (charge.start, charge.train))
+    services = {history.itinerary.service.name: history.itinerary.service for history in histories}
+
+    def in_conflict(*names: str) -> bool:
+        alone = [
+            simulator.unhindered(simulator.journeys.alone(services[name]))[0] for name in names
+        ]
+        return _overlap(simulator.journeys.network, *alone)
+
+    _trace(charges, in_conflict)
+    return charges
+
+
+@lru_cache(maxsize=4096)
+def _overlap(network: Network, first: History, second: History) -> bool:
+    """Whether two trains would be in each other's way even if each ran as it does alone."""
+    return any(overlaps(network, holds(network, first) + holds(network, second)))
+
+
+def _charges(history: History, alone: History) -> list[Charge]:
+    name, causes = history.itinerary.service.name, history.causes
+    found: list[Charge] = []
+
+    def add(start: float, end: float, change: float, cause: tuple[str, str, str]) -> None:
+        cause = cause if change > 0 else MADE_UP
+        if found and (found[-1].kind, found[-1].name, found[-1].where) == cause:
+            found[-1].end, found[-1].seconds = end, found[-1].seconds + abs(change)
+        else:
+            found.append(Charge(name, start, end, abs(change), *cause))
+
+    counted = late = 0.0
+    before = None
+    for time, late in _lateness(history, alone) if alone is not history else ():
+        if abs(change := max(0.0, late) - counted) > NOISE:
+            i = bisect_left(causes, time - 1e-9, key=lambda cause: cause.time)
+            i = i or int(bool(causes) and causes[0].kind == "turnaround")
+            start = time - max(0.0, change) if before is None else before
+            add(start, time, change, causes[i - 1][1:] if i else ("plan", name, ""))
+            counted += change
+        before = time
+    tight = behind = 0.0
+    for time, station, behind in _against_plan(history, alone):
+        if abs(change := max(0.0, behind) - tight) > NOISE:
+            add(time, time, change, ("plan", name, station))
+            tight += change
+    if history.left is not None and (slack := counted + tight - max(0.0, late + behind)) > NOISE:
+        add(history.left, history.left, -slack, MADE_UP)
+    return found
+
+
+def _against_plan(history: History, alone: History) -> Iterator[tuple[float, str, float]]:
+    """How late the train is at each row when alone. At the last, with no planned time, it is 0."""
+    calls = history.itinerary.service.calls
+    for i, call in enumerate(calls[1:], start=1):
+        time, best = history.arrivals[i], alone.arrivals[i]
+        if time is not None and best is not None:
+            if call.reached is not None:
+                yield time, call.station, best - call.reached
+            elif i == len(calls) - 1:
+                yield time, call.station, 0.0
+
+
+def _lateness(history: History, alone: History) -> Iterator[tuple[float, float]]:
+    """The time, and the lateness then, wherever either the motion or the cause changes."""
+    marks, late = [cause.time for cause in history.causes], 0.0
+
+    def between(start: float, end: float) -> list[float]:
+        return marks[bisect_right(marks, start) : bisect_left(marks, end)]
+
+    for _, _, first, last, places in history.itinerary.stages:
+        left, due = history.departures[first], alone.departures[first]
+        if left is None or due is None:
+            return
+        if late < left - due:
+            yield due + max(0.0, late), late
+            yield from ((time, time - due) for time in between(due + max(0.0, late), left))
+        yield left, (late := left - due)
+        theirs, stood = _strides(alone, first, last), left
+        for stride in _strides(history, first, last):
+            start, end, run = stride[:3]
+            nodes = (start + time for time in run.ts if start + time < end)
+            for time in sorted({*between(stood, end), *nodes, end}):
+                x = run.state(time - start)[0]
+                if x < places[-1] and x > 0 and (then := _time_at(theirs, x)) is not None:
+                    yield time, (late := time - then)
+                elif x == 0:
+                    yield time, (late := time - due)
+            stood = end
+        arrived, best = history.arrivals[last], alone.arrivals[last]
+        if arrived is not None and best is not None:
+            yield arrived, (late := arrived - best)
+
+
+def _strides(history: History, first: int, last: int) -> list[Stride]:
+    """Those between two calls."""
+    strides, start, end = history.strides, history.departures[first], history.arrivals[last]
+    low = bisect_left(strides, start or 0.0, key=lambda stride: stride.start)
+    high = len(strides) if end is None else bisect_left(strides, end, key=lambda each: each.start)
+    return [stride for stride in strides[low:high] if stride.end > stride.start]
+
+
+def _time_at(strides: list[Stride], x: float) -> float | None:
+    i = bisect_left(strides, x, key=lambda stride: stride.run.xs[0]) - 1
+    return strides[i].start + strides[i].run.passing(x)[0] if i >= 0 else None
+
+
+def _trace(charges: list[Charge], in_conflict: Callable[[str, str], bool]) -> None:
+    """Give each charge its first causes.
+
+    Time lost to a late train has that train's causes, in their shares. Time lost to a punctual one
+    has the causes that took this train out of its own path. Where the plan itself has the two in
+    conflict, lateness explains no more seconds than it has, and the rest is the conflict's.
+    """
+    of: dict[str, list[Charge]] = {}
+    for charge in charges:
+        of.setdefault(charge.train, []).append(charge)
+    explained: dict[tuple[str, str], float] = {}
+    for charge in charges:
+        if charge.kind not in PASSED_ON:
+            charge.roots = (
+                {Root(charge.kind, charge.name): charge.seconds} if charge.kind != "made up" else {}
+            )
+            continue
+        pair, through = (charge.train, charge.name), charge.name
+        owed = _outstanding(of.get(through, ()), charge.start, charge.end)
+        if sum(owed.values()) < ON_TIME:
+            through, owed = charge.train, _outstanding(of[charge.train], charge.start, charge.start)
+        conflict = Root("conflict", " and ".join(sorted(pair)))
+        late, passed = sum(owed.values()), charge.seconds
+        if late < ON_TIME:
+            passed = 0.0
+        elif charge.kind == "train" and in_conflict(*pair):
+            passed = min(passed, max(0.0, late - explained.get(pair, 0.0)))
+            explained[pair] = explained.get(pair, 0.0) + passed
+        if passed:
+            charge.roots = {root: passed * seconds / late for root, seconds in owed.items()}
+        if passed < charge.seconds:
+            charge.roots[conflict] = charge.roots.get(conflict, 0.0) + charge.seconds - passed
+        charge.through = through if 2 * passed > charge.seconds else ""
+
+
+def _outstanding(charges: Sequence[Charge], start: float, end: float) -> dict[Root, float]:
+    """What a train has lost by `end`, by first cause, less what it had made up before `start`."""
+    owed: dict[Root, float] = {}
+    for charge in charges:
+        if charge.start > end:
+            break
+        if charge.kind == "made up":
+            if charge.end <= start - LINGERS and (whole := sum(owed.values())):
+                left = max(0.0, 1 - charge.seconds / whole)
+                owed = {
+                    root: seconds * left for root, seconds in owed.items() if seconds * left > NOISE
+                }
+        else:
+            primary = (
+                {} if charge.kind in PASSED_ON else {Root(charge.kind, charge.name): charge.seconds}
+            )
+            for root, seconds in (charge.roots or primary).items():
+                owed[root] = owed.get(root, 0.0) + seconds
+    return owed

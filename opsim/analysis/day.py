@@ -1,0 +1,147 @@
+"""Run a timetable."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from opsim.analysis import tables
+from opsim.analysis.amendments import Changes
+from opsim.analysis.delays import Delays
+from opsim.analysis.energy import Account, accounts, energy_table, totals
+from opsim.analysis.orders import NO_ORDERS, Orders, with_margins
+from opsim.analysis.responses import respond
+from opsim.analysis.summary import summarise
+from opsim.network.model import Network
+from opsim.simulation.control.rules import Rule, first_come
+from opsim.simulation.history import History
+from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.simulator import Simulator
+from opsim.simulation.world import Driving
+from opsim.timetable.model import Timetable
+from opsim.timetable.scenario import Scenario
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Outcome:
+    """What happened when a timetable ran. Each table is made when it is first asked for."""
+
+    def __init__(
+        self,
+        network: Network,
+        timetable: Timetable,
+        histories: list[History],
+        delays: Delays,
+        from_margin: int | None = None,
+        scenario: Scenario | None = None,
+        detail: bool = True,
+        changes: Changes | None = None,
+    ) -> None:
+        self.network = network
+        self.detail = detail
+        self.timetable = timetable
+        """As it was planned. Each history has its service as the scenario amended it."""
+        self.changes = changes or Changes()
+        self.histories = histories
+        self.delays = delays
+        self.scenario = scenario
+        self.from_margin = from_margin
+        """How many arrivals were planned from a margin, if there was one."""
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        summary = summarise(self.histories, self.delays)
+        return self.changes.counted_in(summary, self.histories, self.delays) | {
+            "arrivals_from_margin": self.from_margin,
+            "energy": totals(self.accounts) if self.detail else None,
+        }
+
+    @cached_property
+    def accounts(self) -> list[Account]:
+        return accounts(self.histories)
+
+    @cached_property
+    def energy(self) -> "DataFrame":
+        return energy_table(self.histories, self.accounts)
+
+    @cached_property
+    def trains(self) -> "DataFrame":
+        return tables.trains(self.histories, self.delays)
+
+    @cached_property
+    def stops(self) -> "DataFrame":
+        return tables.stops(self.histories, self.delays)
+
+    @cached_property
+    def occupations(self) -> "DataFrame":
+        return tables.occupations(self.histories)
+
+    @cached_property
+    def events(self) -> "DataFrame":
+        return tables.events(self.histories)
+
+    @cached_property
+    def trajectories(self) -> "DataFrame":
+        return tables.trajectories(self.histories)
+
+
+class Day:
+    """A timetable made ready on a network, to be run as often as a study needs."""
+
+    def __init__(
+        self,
+        network: Network,
+        timetable: Timetable,
+        driving: Driving = "timetable",
+        orders: Orders = NO_ORDERS,
+        rule: Rule = first_come,
+        simulator: Simulator | None = None,
+    ) -> None:
+        self.network = network
+        self.simulator = simulator = simulator or Simulator(Journeys(network), driving, rule)
+        self.timetable = timetable = orders.given_to_all(timetable)
+        """With `orders` worked into it."""
+        self.journeys = simulator.journeys.of(timetable)
+        self._from_margin = None
+        if orders.has_margin:
+            itineraries = (each for journey in self.journeys for each in journey.itineraries)
+            self.timetable = Timetable(
+                tuple(with_margins(each, orders).service for each in itineraries)
+            )
+            self.journeys = simulator.journeys.of(self.timetable)
+            self._from_margin = _untimed(timetable) - _untimed(self.timetable)
+        self._delays = Delays(simulator)
+
+    def run(self, detail: bool = True, scenario: Scenario | None = None) -> Outcome:
+        """Without `detail` no event is recorded, and the summary leaves out the energy."""
+        histories, changes = respond(
+            self.simulator, self.timetable, self.journeys, scenario or Scenario(), detail
+        )
+        return Outcome(
+            self.network,
+            self.timetable,
+            histories,
+            self._delays,
+            self._from_margin,
+            scenario,
+            detail,
+            changes,
+        )
+
+
+def run_timetable(
+    network: Network,
+    timetable: Timetable,
+    driving: Driving = "timetable",
+    detail: bool = True,
+    orders: Orders = NO_ORDERS,
+    scenario: Scenario | None = None,
+    rule: Rule = first_come,
+) -> Outcome:
+    """With neither `detail` nor a scenario, only the outcome's summary is of any use."""
+    simulator = Simulator(Journeys(network), driving, rule, traced=scenario is not None)
+    return Day(network, timetable, orders=orders, simulator=simulator).run(detail, scenario)
+
+
+def _untimed(timetable: Timetable) -> int:
+    return sum(call.arrival is None for service in timetable.services for call in service.calls)

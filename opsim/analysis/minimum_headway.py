@@ -1,0 +1,184 @@
+"""The minimum headway: the least shift that leaves two trains' blocking times no overlap."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from opsim.analysis.blocking import TOUCHING, Hold, blocking_times, holds, shared
+from opsim.analysis.passings import passings
+from opsim.errors import InputError
+from opsim.network.model import Block, Network
+from opsim.simulation.history import History
+from opsim.simulation.simulator import Simulator
+from opsim.timetable.model import Service
+
+STEP = 0.25
+"""Another platform is taken only if it gains more than this many seconds."""
+ROUNDS = 8
+
+
+class Headway(NamedTuple):
+    """The least time between two trains, and the block where their blocking times then touch."""
+
+    seconds: float
+    block: Block
+
+
+class Contact(NamedTuple):
+    """A hold of the leader, and one of the follower that may not begin before it ends."""
+
+    leader: Hold
+    follower: Hold
+
+    @property
+    def shift(self) -> float:
+        """How much later the follower must run for the two to touch."""
+        return self.leader.end - self.follower.start
+
+
+class Pair(NamedTuple):
+    """Two runs, and the contact that keeps them furthest apart."""
+
+    leader: History
+    follower: History
+    contact: Contact
+
+    @property
+    def gap(self) -> float:
+        """The least time from the leader's planned start to the follower's."""
+        first, second = (each.itinerary.service.start for each in self[:2])
+        return self.contact.shift + second - first
+
+    def headway(self, network: Network) -> float:
+        _, first, second = reference(network, self.leader, self.follower)
+        return self.contact.shift + second - first
+
+    def parts(self, network: Network) -> dict[str, float]:
+        """What the headway is made of: the follower's time before the critical block, the leader's
+        from entering it, and how much longer the leader takes to get there."""
+        ahead, behind = (
+            next(each for each in blocking_times(network, history) if each.step == hold.step)
+            for history, hold in zip((self.leader, self.follower), self.contact, strict=True)
+        )
+        # Points are freed before the rest of their block.
+        cleared = self.contact.leader.end - network.rules.release
+        passed = min(ahead.passed, cleared)
+        entered = min(ahead.entered, passed)
+        parts = {name: behind.parts[name] for name in ("setting", "sighting", "approach")} | {
+            "running": passed - entered,
+            "clearing": cleared - passed,
+            "release": network.rules.release,
+        }
+        return parts | {"difference": self.headway(network) - sum(parts.values())}
+
+
+def minimum_headway(network: Network, leader: History, follower: History) -> Headway:
+    """Between their times at the first station that they share, from runs made alone in detail.
+
+    The follower stays behind everywhere. Raises InputError if the two share no track, or if one
+    did not finish.
+    """
+    for each in (leader, follower):
+        if each.left is None:
+            raise InputError(f"'{each.itinerary.service.name}' does not finish: {each.reason}")
+    pair = paired(network, leader, follower)
+    if pair is None:
+        raise no_shared_track(leader.itinerary.service, follower.itinerary.service)
+    return Headway(pair.headway(network), pair.contact.follower.block)
+
+
+def no_shared_track(*services: Service) -> InputError:
+    first, second = (
+        f"'{each.name}' ({each.calls[0].station} to {each.calls[-1].station})" for each in services
+    )
+    return InputError(f"{first} and {second} share no track, so neither can hold up the other")
+
+
+def paired(network: Network, leader: History, follower: History) -> Pair | None:
+    contact = tightest(network, holds(network, leader), holds(network, follower))
+    return Pair(leader, follower, contact) if contact else None
+
+
+def tightest(network: Network, leader: Sequence[Hold], follower: Sequence[Hold]) -> Contact | None:
+    """The contact that needs the greatest shift, and of equals the first."""
+    best, most = None, 0.0
+    for first, second in shared(network, leader, follower):
+        if best is None or first.end - second.start > most + TOUCHING:
+            best, most = Contact(first, second), first.end - second.start
+    return best
+
+
+def reference(
+    network: Network, leader: History, follower: History
+) -> tuple[str | None, float, float]:
+    """The leader's first station that is also on the follower's way, and each train's time there.
+
+    With no such station, their times at their own first stations.
+    """
+    ours, theirs = passings(network, leader), passings(network, follower)
+    times = {each.station: each.time for each in reversed(theirs)}
+    for each in ours:
+        if each.station in times:
+            return each.station, each.time, times[each.station]
+    return None, ours[0].time, theirs[0].time
+
+
+def run_alone(simulator: Simulator, service: Service) -> History:
+    """One service on its own tracks, as if its stock did nothing else."""
+    return simulator.alone(simulator.journeys.alone(_moved(service, service.name, 0.0)))[0]
+
+
+def closest(simulator: Simulator, pair: Pair) -> Pair:
+    """The same two trains, closer if one of them can take another track of a station, as it would
+    in a run."""
+    if not any(each.block.route for run in pair[:2] for each in run.lockings):
+        return pair
+    for _ in range(ROUNDS):
+        nearer = _together(simulator, pair, pair.gap - STEP)
+        # At the gap that these tracks allow, the trains may be given others.
+        for _ in range(ROUNDS):
+            if nearer is None or nearer.gap > pair.gap - STEP:
+                return pair
+            proof = _together(simulator, pair, nearer.gap + 1e-3)
+            if proof and proof.contact.shift <= 0:
+                break
+            nearer = proof
+        else:
+            return pair
+        pair = nearer
+    return pair
+
+
+def _together(simulator: Simulator, pair: Pair, gap: float) -> Pair | None:
+    """Run the two with this gap between their starts, neither ever held."""
+    first, second = pair.leader.itinerary.service, pair.follower.itinerary.service
+    shift = first.start + gap - second.start
+    services = _moved(first, "1", max(0.0, -shift)), _moved(second, "2", max(0.0, shift))
+    runs = simulator.run([simulator.journeys.alone(each) for each in services], ghosts=True)
+    if any(each.left is None for each in runs):
+        return None
+    runs.sort(key=lambda each: each.itinerary.service.name)
+    return paired(simulator.journeys.network, *runs)
+
+
+def _moved(service: Service, name: str, by: float) -> Service:
+    calls = tuple(
+        call._replace(
+            arrival=None if call.arrival is None else call.arrival + by,
+            departure=None if call.departure is None else call.departure + by,
+            connections=(),
+        )
+        for call in service.calls
+    )
+    return replace(service, name=name, calls=calls, turns_into=None)
+
+
+def kinds(simulator: Simulator, services: Iterable[Service]) -> list[list[Service]]:
+    """Trains of one stock, path and stopping pattern, each group in order of start."""
+    groups: dict[object, list[Service]] = {}
+    for service in sorted(services, key=lambda each: (each.start, each.name)):
+        path = simulator.journeys.alone(service).diagram.path
+        stops = tuple(call.station for call in service.calls if call.stop)
+        ends = service.calls[0].station, service.calls[-1].station
+        groups.setdefault((service.stock, path.blocks, stops, ends), []).append(service)
+    return list(groups.values())

@@ -1,0 +1,91 @@
+"""The figures that sum up a run."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from opsim.analysis.delays import ON_TIME, Delays, margins
+from opsim.simulation.history import History
+from opsim.units import KMH
+
+COUNTED = {
+    "restrictive_aspects": "restrictive_aspect",
+    "kvb_alerts": "kvb_alert",
+    "kvb_emergency_brakings": "kvb_emergency_braking",
+    "signals_passed_at_danger": "signal_passed_at_danger",
+    "section_conflicts": "section_conflict",
+    "overspeeds": "overspeed",
+    "collisions": "collision",
+}
+
+NOTICEABLE = 0.05
+"""A leg is planned too fast when it lacks more than this many seconds."""
+
+
+def summarise(histories: list[History], delays: Delays) -> dict[str, Any]:
+    arrived = [history for history in histories if history.left is not None]
+    late = {history: round(delays.at(history, -1) or 0.0, 2) for history in arrived}
+    counts: Counter[str] = Counter()
+    for history in histories:
+        counts.update(history.counts)
+    on_time = sum(delay < ON_TIME for delay in late.values())
+    return {
+        "trains": len(histories),
+        "arrived": len(arrived),
+        "total_delay_s": round(sum(late.values(), 0.0), 2),
+        "max_delay_s": max(late.values(), default=0.0),
+        "punctuality_percent": round(100 * on_time / max(1, len(histories)), 2),
+        **{key: counts[event] for key, event in COUNTED.items()},
+        "missed_connections": sum(len(history.missed) for history in histories),
+        "track_changes": sum(map(_track_changes, histories)),
+        "first_departure_s": min(_times(h.departures[0] for h in histories), default=None),
+        "last_arrival_s": max(_times(h.arrivals[-1] for h in histories), default=None),
+        "latest": [
+            {
+                "train": history.itinerary.service.name,
+                "station": history.itinerary.service.calls[-1].station,
+                "delay_s": late[history],
+            }
+            for history in sorted(arrived, key=lambda history: -late[history])[:5]
+            if late[history] >= 1
+        ],
+        "too_fast": [
+            {
+                "train": history.itinerary.service.name,
+                "from": margin.origin,
+                "to": margin.destination,
+                "short_by_s": round(margin.needed - margin.planned, 2),
+            }
+            for history in histories
+            for margin in margins(history.itinerary)
+            if margin.needed - margin.planned > NOTICEABLE
+        ],
+        "overruns": [
+            {
+                "train": history.itinerary.service.name,
+                "signal": overrun.signal,
+                "speed_kmh": round(overrun.speed / KMH, 2),
+                "overrun_m": round(overrun.distance, 2),
+            }
+            for history in histories
+            for overrun in history.overruns
+        ],
+        "unfinished": [
+            {"train": history.itinerary.service.name, "reason": history.reason}
+            for history in histories
+            if history.left is None
+        ],
+    }
+
+
+def _track_changes(history: History) -> int:
+    service, berths, _ = history.itinerary
+    return sum(
+        history.arrivals[i] is not None or history.departures[i] is not None
+        for i, call in enumerate(service.calls)
+        if call.track is not None and call.track != berths[i].track
+    )
+
+
+def _times(times: Iterable[float | None]) -> list[float]:
+    return [round(time, 2) for time in times if time is not None]

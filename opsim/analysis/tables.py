@@ -1,0 +1,89 @@
+"""The tables of a run, derived from the histories of its trains."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from opsim.analysis.delays import Delays
+from opsim.analysis.frames import frame
+from opsim.analysis.trajectory import trace
+from opsim.simulation.history import History
+from opsim.units import KM, KMH
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def trains(histories: list[History], delays: Delays) -> "DataFrame":
+    def rows() -> Iterator[tuple[object, ...]]:
+        for history in histories:
+            service = history.itinerary.service
+            yield (
+                *(service.name, service.stock.name, service.category),
+                *(service.calls[0].station, service.calls[-1].station),
+                *(history.departures[0], history.arrivals[-1], delays.at(history, -1)),
+                history.left is not None,
+            )
+
+    columns = "train stock category origin destination departure_s arrival_s delay_s arrived"
+    return frame(columns, rows())
+
+
+def stops(histories: list[History], delays: Delays) -> "DataFrame":
+    def rows() -> Iterator[tuple[object, ...]]:
+        for history in histories:
+            service, berths, _ = history.itinerary
+            for i, (call, berth) in enumerate(zip(service.calls, berths, strict=True)):
+                yield (
+                    *(service.name, call.station, berth.track),
+                    *(history.arrivals[i], history.departures[i], delays.at(history, i)),
+                    *(berth.line.name, berth.position / KM, call.stop),
+                    *(call.arrival, call.departure, call.track),
+                )
+
+    return frame(
+        "train station track arrival_s departure_s delay_s line km stop"
+        " planned_arrival_s planned_departure_s planned_track",
+        rows(),
+    )
+
+
+def occupations(histories: list[History]) -> "DataFrame":
+    """Head in to tail out. A train that never leaves a section has no `leave_s`."""
+    rows: list[list[object]] = []
+    for history in histories:
+        inside: dict[str, tuple[list[object], int]] = {}
+        for time, event, _, _, _, section in history.events:
+            if event == "enter_section":
+                if section not in inside:
+                    rows.append([history.itinerary.service.name, section, time, None])
+                row, depth = inside.get(section, (rows[-1], 0))
+                inside[section] = row, depth + 1
+            elif event == "clear_section":
+                row, depth = inside.pop(section)
+                if depth > 1:
+                    inside[section] = row, depth - 1
+                else:
+                    row[3] = time
+    return frame("train section enter_s leave_s", rows)
+
+
+def events(histories: list[History]) -> "DataFrame":
+    rows = []
+    for history in histories:
+        name = history.itinerary.service.name
+        for time, event, leg, x, speed, detail in history.events:
+            line, position = leg.course.locate(x)
+            rows.append((time, name, event, line.name, position / KM, speed / KMH, detail))
+    rows.sort(key=lambda row: row[0])
+    return frame("time_s train event line km speed_kmh detail", rows)
+
+
+def trajectories(histories: list[History]) -> "DataFrame":
+    return frame(
+        "train time_s line km speed_kmh",
+        (
+            (history.itinerary.service.name, time, line.name, position / KM, speed / KMH)
+            for history in histories
+            for time, line, position, speed in trace(history)
+        ),
+    )

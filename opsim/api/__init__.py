@@ -1,1 +1,0 @@
-"""The Python interface, a module a job: read the files, call a study, return its result."""

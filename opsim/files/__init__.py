@@ -1,0 +1,1 @@
+"""Reading and writing files, with one folder for each format. Units are converted only here."""

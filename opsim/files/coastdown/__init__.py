@@ -1,0 +1,1 @@
+"""The log of a coast-down test."""

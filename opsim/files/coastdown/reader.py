@@ -1,0 +1,73 @@
+"""The coast-down log: a table of speeds against time."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from opsim.errors import Fault, Place
+from opsim.files.tables import Table, read_table
+from opsim.files.text import raise_faults, refusal
+from opsim.files.values import parse_number, quoted
+from opsim.studies.fit.study import LEAST_SAMPLES, Coast
+from opsim.units import KMH, PERMILLE
+
+REQUIRED = ("time_s", "speed_kmh")
+MAX_SAMPLES = 200_000
+
+_RANGES = {"time_s": (-1e10, 1e10), "speed_kmh": (0, 1000), "gradient_permille": (-500, 500)}
+
+
+def read_coastdown(path: str | Path) -> list[Coast]:
+    """The runs of a log, each up to where it comes to rest. Raises InputError with all faults."""
+    faults: list[Fault] = []
+    table = read_table(path, (*_RANGES, "run"), REQUIRED, faults, sheet="log")
+    if len(table.lines) > MAX_SAMPLES:
+        raise refusal(path, f"the log has more than the limit of {MAX_SAMPLES:,} rows")
+    if not table.lines:
+        faults.append(Fault(Place(table.file, 1), "the log has no rows"))
+    times, speeds, gradients = (np.array(_figures(table, name, faults)) for name in _RANGES)
+    runs: dict[str, list[int]] = {}
+    name = "1"
+    for row, cell in enumerate(table.columns.get("run", [""] * len(table.lines))):
+        name = cell or name
+        runs.setdefault(name, []).append(row)
+    coasts = []
+    for name, rows in runs.items():
+        for before, row in pairwise(rows):
+            if times[row] <= times[before]:
+                cause = (
+                    "time_s must rise from row to row; tell several runs apart in a column 'run'"
+                )
+                faults.append(Fault(Place(table.file, table.lines[row]), cause))
+        first = Place(table.file, table.lines[rows[0]])
+        while rows and speeds[rows[-1]] == 0:
+            rows.pop()
+        if len(rows) < LEAST_SAMPLES:
+            what = f"run {quoted(name)}" if len(runs) > 1 else "the log"
+            cause = f"{what} needs {LEAST_SAMPLES} rows or more in motion, and has {len(rows)}"
+            faults.append(Fault(first, cause))
+        coasts.append(Coast(name, times[rows], speeds[rows] * KMH, gradients[rows] * PERMILLE))
+    raise_faults(faults)
+    return coasts
+
+
+def _figures(table: Table, column: str, faults: list[Fault]) -> list[float]:
+    """A column, with NaN for each faulty cell. Without a gradient column the track is level."""
+    if column not in table.columns:
+        return [np.nan if column in REQUIRED else 0.0] * len(table.lines)
+    low, high = _RANGES[column]
+    # A speed or a gradient is never in the thousands, so neither mark can be a separator.
+    marks = table.decimal_mark if column == "time_s" else ".,"
+    figures = []
+    for line, cell in zip(table.lines, table.columns[column], strict=True):
+        try:
+            if not cell:
+                raise ValueError("is missing")
+            if not low <= (figure := parse_number(cell, marks)) <= high:
+                raise ValueError(f"must be from {low:,.0f} to {high:,.0f}, not {quoted(cell)}")
+        except ValueError as error:
+            faults.append(Fault(Place(table.file, line), f"{column} {error}"))
+            figure = np.nan
+        figures.append(figure)
+    return figures

@@ -1,0 +1,1 @@
+"""The disturbance file of a Monte Carlo study."""

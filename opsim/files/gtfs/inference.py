@@ -1,0 +1,67 @@
+"""A network on which the trains of a feed can run."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from opsim.files.gtfs.layout import Keys, choose_tracks, lay_out
+from opsim.files.gtfs.links import WINDING, Links
+from opsim.files.gtfs.model import Mode, Notes, Pair, Spot, Trip, counted, pair
+from opsim.files.gtfs.speeds import MARGIN, STEP_KMH, choose_stock, fit_limits
+from opsim.files.gtfs.traffic import Traffic
+
+
+class Inferred(NamedTuple):
+    lines: list[Keys]
+    stock: dict[Trip, Mode]
+
+
+def infer(
+    trips: list[Trip], spots: dict[str, Spot], measured: dict[Pair, float], notes: Notes
+) -> Inferred:
+    links = Links(trips, spots, measured)
+    traffic = Traffic(trips, links)
+    stock = choose_stock(trips, lambda a, b: links.length(links.way(a, b)))
+    limits, tight = fit_limits(stock, links)
+    lines = lay_out(links, traffic, limits)
+    choose_tracks(trips, lines, links, traffic)
+
+    legs = {pair(*leg) for trip in trips for leg in pairwise(trip.stations)}
+    blocks = sorted({line["block_length_m"] for line in lines})
+    known = sum(link in measured for link in limits)
+    notes.assumed += [
+        "Every line is level and straight, with two tracks or more, lineside signals and no KVB.",
+        f"Of {len(limits):,} distances between neighbouring stations, {known:,} are the feed's own;"
+        f" any other is the straight line plus {WINDING - 1:.0%}.",
+        f"Each speed limit is what the quickest train there needs, plus {MARGIN - 1:.0%}, rounded"
+        f" up to {STEP_KMH} km/h: {_span(sorted(limits.values()))} km/h.",
+        f"Blocks suit the headways of each line: {_span(blocks)} m.",
+    ]
+    rows = [row for line in lines for row in line["stations"]]
+    lists = {
+        "Legs that pass other stations, on the track of the trains that call there": _named(
+            sorted(leg for leg in legs if len(links.way(*leg)) > 2)
+        ),
+        "Junctions, put at stations, with flyovers and every move allowed at line speed": sorted(
+            name for name, others in links.next_to.items() if len(others) > 2
+        ),
+        "Lines given four tracks, where trains overtake": [
+            line["name"] for line in lines if line["tracks"] == 4
+        ],
+        "Stations given more tracks, for trains that turn or are there together": [
+            row["name"] for row in rows if "tracks" in row
+        ],
+        "Stations moved apart to hold a train": _named(links.stretched),
+        "Legs timed faster than the train can run, often by rounding, where it will lose time": (
+            _named(tight)
+        ),
+    }
+    notes.assumed += [f"{what}: {counted(names, 4)}." for what, names in lists.items() if names]
+    return Inferred(lines, stock)
+
+
+def _span(values: list[int]) -> str:
+    return f"from {values[0]:,} to " * (values[0] < values[-1]) + f"{values[-1]:,}"
+
+
+def _named(legs: list[Pair]) -> list[str]:
+    return [f"{a} to {b}" for a, b in legs]

@@ -1,0 +1,159 @@
+"""The lines of an inferred network, as its file describes them."""
+
+from collections import Counter
+from itertools import accumulate, combinations, groupby, pairwise
+from typing import Any
+
+from opsim.files.gtfs.links import Links
+from opsim.files.gtfs.model import Pair, Trip, pair
+from opsim.files.gtfs.traffic import Traffic
+from opsim.files.network.stations import MAX_TRACKS
+from opsim.units import KM, KMH
+
+Keys = dict[str, Any]
+
+PLATFORM = 400
+THROATS = 60
+"""What two neighbouring stations leave between their platforms, at least."""
+BLOCKS = (400, 6000)
+BLOCKS_IN_HEADWAY = 6
+LEAST_HEADWAY = 120
+PASSING_LINKS = 1
+"""Four tracks go on for this many links on each side of an overtake."""
+LONGEST_LINE = 10_000 * KM
+
+
+def lay_out(links: Links, traffic: Traffic, limits: dict[Pair, int]) -> list[Keys]:
+    passing = {pair(*link) for link, _, _ in traffic.overtakes}
+    parts = [part for chain in _chains(links, traffic) for part in _widened(chain, passing)]
+    parts.sort(key=lambda part: not part[0])
+    chains = [chain for _, chain in parts]
+    wide = {station for four, chain in parts if four for station in chain}
+    narrow = {station for four, chain in parts if not four for station in chain}
+    main: dict[str, list[str]] = {}
+    for part in (slice(1, -1), slice(None)):
+        for chain in chains:
+            for station in chain[part]:
+                main.setdefault(station, chain)
+    lines, names = [], Counter[str]()
+    for four, chain in parts:
+        steps = list(pairwise(chain))
+        kms = [x / KM for x in accumulate((links.next_to[a][b] for a, b in steps), initial=0)]
+        speeds = [limits[pair(*step)] for step in steps]
+        rows = []
+        for station, km in zip(chain, kms, strict=True):
+            row: Keys = {"name": station, "km": km}
+            if main[station] is chain:
+                width = 4 if station in wide else 2
+                joins = station in wide and station in narrow
+                row |= _station(station, width, joins, links, traffic, limits)
+            elif len(links.next_to[station]) > 2:
+                row |= {"side": "both", "flyover": True}
+            rows.append(row)
+        name = f"{chain[0][:80].strip()} - {chain[-1][:80].strip()}"
+        names[name] += 1
+        lines.append(
+            {
+                "name": name + f" ({names[name]})" * (names[name] > 1),
+                "tracks": 4 if four else 2,
+                "block_length_m": _block_length(steps, speeds, traffic),
+                "stations": rows,
+                "speed_limits": [
+                    {"km": kms[i], "kmh": kmh}
+                    for i, kmh in enumerate(speeds)
+                    if not i or kmh != speeds[i - 1]
+                ],
+            }
+        )
+    return lines
+
+
+def _widened(chain: list[str], passing: set[Pair]) -> list[tuple[bool, list[str]]]:
+    """The parts of a chain, and whether each needs four tracks."""
+    needs = [pair(*step) in passing for step in pairwise(chain)]
+    near = [
+        any(needs[max(0, i - PASSING_LINKS) : i + PASSING_LINKS + 1]) for i in range(len(needs))
+    ]
+    groups = ((four, list(steps)) for four, steps in groupby(range(len(near)), near.__getitem__))
+    return [(four, chain[steps[0] : steps[-1] + 2]) for four, steps in groups]
+
+
+def choose_tracks(trips: list[Trip], lines: list[Keys], links: Links, traffic: Traffic) -> None:
+    """On four tracks, book the trains that overtake on the fast lines. Others keep to the slow."""
+    gains = Counter[Trip]()
+    for _, slow, fast in traffic.overtakes:
+        gains[slow] -= 1
+        gains[fast] += 1
+    tracks: dict[Pair, str] = {}  # at the first station, when leaving it for the second
+    for line in (line for line in lines if line["tracks"] == 4):
+        for a, b in pairwise(line["stations"]):
+            for start, end, track in ((a, b, "1"), (b, a, "2")):
+                if "side" not in start:
+                    tracks[start["name"], end["name"]] = track
+    later = {trip.turns_into for trip in trips}
+    for trip in (trip for trip in trips if gains[trip] > 0):
+        for i, (start, end) in enumerate(pairwise(trip.calls)):
+            way = links.way(start.station, end.station)
+            if i or trip not in later:
+                start.track = tracks.get((way[0], way[1]), start.track)
+            if not (trip.turns_into and end is trip.calls[-1]):
+                end.track = {"1": "2", "2": "1", "": ""}[tracks.get((way[-1], way[-2]), "")]
+
+
+def _chains(links: Links, traffic: Traffic) -> list[list[str]]:
+    """At each station one line runs through, the way that most trains do, and the others end."""
+    onward: dict[Pair, str] = {}
+    for station, others in links.next_to.items():
+        if len(others) > 1:
+            a, b = max(combinations(sorted(others), 2), key=traffic.through[station].__getitem__)
+            onward[a, station], onward[b, station] = b, a
+    steps = sorted((a, b) for a, others in links.next_to.items() for b in others)
+    chains, done = [], set[Pair]()
+    # What is left once the lines with ends have been followed is rings.
+    for a, b in sorted(steps, key=lambda step: step[::-1] in onward):
+        chain, length = [a], 0.0
+        while pair(a, b) not in done:
+            if b in chain or length > LONGEST_LINE:
+                chains.append(chain)
+                chain, length = [a], 0.0
+            chain.append(b)
+            length += links.next_to[a][b]
+            done.add(pair(a, b))
+            a, b = b, onward.get((a, b), a)
+        if len(chain) > 1:
+            chains.append(chain)
+    return sorted(chains, key=len, reverse=True)
+
+
+def _station(
+    name: str, width: int, joins: bool, links: Links, traffic: Traffic, limits: dict[Pair, int]
+) -> Keys:
+    others = list(links.next_to[name])
+    turning = name in traffic.turning
+    if len(others) > 2 or turning:
+        tracks = traffic.at_once(name) + turning
+    else:
+        a, b = others if len(others) == 2 else (others[0], "")
+        tracks = 2 * max(traffic.one_way(name, a, b), traffic.one_way(name, b, a))
+    tracks = min(MAX_TRACKS, tracks + tracks % 2)
+    keys: Keys = {}
+    if tracks > width:
+        keys["tracks"] = tracks
+    elif turning and len(others) < 3 and not joins:
+        keys["tracks"] = width + 1
+    if keys or joins or len(others) > 2:
+        keys["turnout_kmh"] = max(limits[pair(name, other)] for other in others)
+    if (room := min(links.next_to[name].values()) - THROATS) < PLATFORM:
+        keys["length_m"] = room
+    return keys
+
+
+def _block_length(steps: list[Pair], speeds: list[int], traffic: Traffic) -> int:
+    """Short enough for the closest trains of the line to run under clear signals."""
+    lengths = [
+        max(headway, LEAST_HEADWAY) * kmh * KMH / BLOCKS_IN_HEADWAY
+        for step, kmh in zip(steps, speeds, strict=True)
+        if (headway := traffic.headway(*step)) is not None
+    ]
+    short = sorted(lengths)[len(lengths) // 8] if lengths else BLOCKS[1]
+    return int(round(max(BLOCKS[0], min(BLOCKS[1], short)), -2))

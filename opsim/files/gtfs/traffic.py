@@ -1,0 +1,115 @@
+"""What the trains ask of the track: where they turn, stand, follow and pass each other."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from opsim.files.gtfs.links import Links
+from opsim.files.gtfs.model import Pair, Trip, pair
+from opsim.units import KMH
+
+CLEARING = 20
+"""A train holds a station track for this many seconds before and after its times there."""
+ENTERING = 90
+"""And for this many before it starts from there."""
+SLOWEST = 30 * KMH
+"""A train with much time in hand runs no slower than this, and so arrives early."""
+
+
+class Visit(NamedTuple):
+    """A train at a station. Where it only passes, the time is worked out by distance."""
+
+    station: str
+    arrival: float
+    departure: float
+    stop: bool
+    early: float = 0.0
+    """How long before its arrival it may be there."""
+
+
+class Traffic:
+    def __init__(self, trips: list[Trip], links: Links) -> None:
+        self.through: dict[str, Counter[Pair]] = defaultdict(Counter)
+        """At each station, the trains that run between each two of its neighbours."""
+        self.turning = set[str]()
+        self.runs: dict[Pair, list[tuple[float, float, Trip]]] = defaultdict(list)
+        """From each station to a neighbour: when trains leave, and when they arrive."""
+        self._stays: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(dict)
+        for trip in trips:
+            for before, call, after in zip(
+                trip.calls, trip.calls[1:], trip.calls[2:], strict=False
+            ):
+                if not call.stop:
+                    behind = links.way(before.station, call.station)[-2]
+                    call.stop = behind == links.way(call.station, after.station)[1]
+        later = {trip.turns_into for trip in trips}
+        for trip in trips:
+            self._add(trip, list(_visits(trip, links)), trip in later)
+        self.overtakes = list(self._overtakes())
+
+    def _add(self, trip: Trip, visits: list[Visit], continues: bool) -> None:
+        for a, b in pairwise(visits):
+            self.runs[a.station, b.station].append((a.departure, b.arrival, trip))
+        for before, here, after in zip(visits, visits[1:], visits[2:], strict=False):
+            if before.station == after.station:
+                self.turning.add(here.station)
+            else:
+                self.through[here.station][pair(before.station, after.station)] += 1
+            self._stay(here, f"from {before.station}")
+        if not continues:
+            self._stay(visits[0], f"to {visits[1].station}")
+        last = visits[-1]
+        if trip.turns_into:
+            self.turning.add(last.station)
+            last = last._replace(departure=trip.turns_into.calls[0].departure)
+        self._stay(last, f"from {visits[-2].station}")
+
+    def _stay(self, visit: Visit, way: str) -> None:
+        stays = self._stays[visit.station].setdefault(way, [])
+        stays.append((visit.arrival - max(CLEARING, visit.early), visit.departure + CLEARING))
+
+    def at_once(self, station: str) -> int:
+        """The most trains that are at a station together."""
+        return _most(stay for stays in self._stays[station].values() for stay in stays)
+
+    def one_way(self, station: str, behind: str, ahead: str) -> int:
+        """The most that are there together, running from one neighbour or towards another."""
+        stays = self._stays[station]
+        return _most([*stays.get(f"from {behind}", ()), *stays.get(f"to {ahead}", ())])
+
+    def headway(self, a: str, b: str) -> float | None:
+        """The interval between trains on a link that only a tenth of them come under."""
+        gaps = sorted(
+            second - first
+            for way in ((a, b), (b, a))
+            for first, second in pairwise(sorted(run[0] for run in self.runs.get(way, ())))
+        )
+        return gaps[len(gaps) // 10] if gaps else None
+
+    def _overtakes(self) -> Iterator[tuple[Pair, Trip, Trip]]:
+        """Each link on which a train passes another, with the slow train and the fast one."""
+        for link, runs in self.runs.items():
+            running: list[tuple[float, float, Trip]] = []
+            for run in sorted(runs, key=lambda run: run[:2]):
+                running = [other for other in running[-8:] if other[1] > run[0]]
+                yield from ((link, other[2], run[2]) for other in running if other[1] > run[1])
+                running.append(run)
+
+
+def _visits(trip: Trip, links: Links) -> Iterator[Visit]:
+    first = trip.calls[0]
+    yield Visit(first.station, first.arrival, first.departure, True, ENTERING)
+    for start, end in pairwise(trip.calls):
+        way = links.way(start.station, end.station)
+        along = list(accumulate(links.next_to[a][b] for a, b in pairwise(way)))
+        for station, distance in zip(way[1:-1], along, strict=False):
+            time = start.departure + (end.arrival - start.departure) * distance / along[-1]
+            yield Visit(station, time, time, False)
+        early = end.arrival - start.departure - along[-1] / SLOWEST
+        yield Visit(end.station, end.arrival, end.departure, end.stop, early)
+
+
+def _most(stays: Iterable[tuple[float, float]]) -> int:
+    changes = sorted(change for start, end in stays for change in ((start, 1), (end, -1)))
+    return max(accumulate(step for _, step in changes), default=0)

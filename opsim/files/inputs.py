@@ -1,0 +1,56 @@
+"""The files of a study, read together."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from opsim.errors import Fault, InputError
+from opsim.files.network.reader import read_network
+from opsim.files.scenario.reader import read_scenario
+from opsim.files.stock.fleet import Fleet
+from opsim.files.stock.reader import built_in, read_stock
+from opsim.files.timetable.reader import read_timetable
+from opsim.network.description import Description
+from opsim.timetable.model import Timetable
+from opsim.timetable.scenario import Scenario
+
+T = TypeVar("T")
+
+
+def read_inputs(
+    network: str | Path, timetable: str | Path, stock: str | Path | None = None
+) -> tuple[Description, Timetable]:
+    """Read a network, a timetable and its stock. Raises one InputError with the faults of all."""
+    return read_with_scenario(network, timetable, stock, None)[:2]
+
+
+def read_with_scenario(
+    network: str | Path,
+    timetable: str | Path,
+    stock: str | Path | None,
+    scenario: str | Path | None,
+) -> tuple[Description, Timetable, Scenario | None]:
+    """The same, with a scenario if one is named."""
+    faults: list[Fault] = []
+
+    def attempt(read: Callable[[], T]) -> T | None:
+        try:
+            return read()
+        except InputError as error:
+            faults.extend(error.faults)
+            return None
+
+    description = attempt(lambda: read_network(network))
+    trains = attempt(lambda: Fleet({}, others=built_in) if stock is None else read_stock(stock))
+    stations, categories = None, set()
+    if description is not None:
+        stations = {station.name for line in description.lines for station in line.stations}
+        categories = {name for line in description.lines for name in line.category_limits}
+    plan = attempt(lambda: read_timetable(timetable, trains, stations, categories))
+    incidents = None
+    if scenario is not None:
+        known = None if trains is None else plan
+        incidents = attempt(lambda: read_scenario(scenario, description, known))
+    if faults or description is None or plan is None:
+        raise InputError(faults)
+    return description, plan, incidents

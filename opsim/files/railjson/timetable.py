@@ -1,0 +1,183 @@
+"""Train schedules as the rows of a timetable."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC
+from math import ceil
+from pathlib import Path
+from typing import NamedTuple
+
+from opsim.files.railjson.notes import Notes, unused
+from opsim.files.railjson.profile import Profiles
+from opsim.files.railjson.schema import RollingStock, Schedule, ScheduleItem
+from opsim.files.railjson.stations import Stations
+from opsim.files.railjson.stock import mode_name
+from opsim.files.text import refusal
+from opsim.network.model import Network
+from opsim.network.pathfinder import NoPathError, PathFinder
+from opsim.network.paths import Path as Way
+from opsim.network.paths import Visit
+from opsim.units import clock
+
+COLUMNS = (
+    *("train", "stock", "station", "arrival", "departure"),
+    *("stop", "min_dwell_s", "track", "category"),
+)
+MAX_TRAINS = 100_000
+
+_TEST_SUFFIX = "_test_e2e"
+_NO_MARGIN = re.compile(r"none|0(\.0*)?(%|min/100km)")
+_OBSTACLES = {
+    "no track": "no route leads there",
+    "no reversing": "it would have to turn back without a stop",
+    "too long to reverse": "it is too long to turn back",
+    "no such track": "no route leads to its track",
+    "dead end": "it does not fit",
+}
+
+
+class Train(NamedTuple):
+    """A schedule whose stock and places are known. Each visit has an item."""
+
+    name: str
+    schedule: Schedule
+    stock: RollingStock
+    visits: list[Visit]
+    items: list[ScheduleItem]
+
+
+def place_trains(
+    schedules: Sequence[tuple[Schedule, Path]],
+    stations: Stations,
+    stock: Mapping[str, RollingStock],
+    notes: Notes,
+) -> Iterator[Train]:
+    taken, count = set[str](), 0
+    plain = {name.removesuffix(_TEST_SUFFIX): name for name in stock}
+    for schedule, path in schedules:
+        name = unused(schedule.train_name or "train", taken)
+        if name != schedule.train_name:
+            notes.assume("Trains whose name was blank or repeated are renamed", name)
+        if (count := count + len(_copies(schedule))) > MAX_TRAINS:
+            raise refusal(path, f"more than the limit of {MAX_TRAINS:,} trains")
+        given = {item.at: item for item in schedule.schedule}
+        if unknown := given.keys() - {item.id for item in schedule.path}:
+            raise refusal(path, f"{name}: its schedule is at '{min(unknown)}', not in its path")
+        kind = wanted = schedule.rolling_stock_name
+        if wanted not in stock:
+            if not (kind := plain.get(wanted.removesuffix(_TEST_SUFFIX), "")):
+                notes.leave_out(f"Trains whose rolling stock '{wanted}' is in no file", name)
+                continue
+            notes.assume(f"Rolling stock is matched with or without {_TEST_SUFFIX}", wanted)
+        visits, items = [], []
+        for i, place in enumerate(schedule.path):
+            if place.deleted:
+                notes.assume("Places marked deleted are still on the path", f"{place.id} of {name}")
+            if (station := stations.find(place)) is None:
+                cause = "Trains with a place that is not on the infrastructure"
+                notes.leave_out(cause, f"{name} ({place.id})")
+                break
+            items.append(item := given.get(place.id, ScheduleItem(at=place.id)))
+            stop = item.stop_for is not None or i in (0, len(schedule.path) - 1)
+            visits.append(Visit(station, stop, place.track_id))
+        else:
+            if len(visits) < 2:
+                notes.leave_out("Trains with fewer than two places", name)
+            else:
+                yield Train(name, schedule, stock[kind], visits, items)
+
+
+def timetable_rows(
+    trains: Sequence[Train],
+    network: Network,
+    profiles: Profiles,
+    notes: Notes,
+) -> Iterator[list[str]]:
+    """The cells of `COLUMNS`, for each train that has a way through the network."""
+    if not trains:
+        return
+    zone = trains[0].schedule.start_time.tzinfo or UTC
+    moments = (train.schedule.start_time for train in trains)
+    starts = [each.replace(tzinfo=each.tzinfo or zone) for each in moments]
+    midnight = min(starts).replace(hour=0, minute=0, second=0, microsecond=0)
+    notes.assume(f"Times count from {midnight.isoformat()}")
+    finder = PathFinder(network)
+    for train, start in zip(trains, starts, strict=True):
+        try:
+            way = finder.through(train.visits, train.stock.length)
+        except NoPathError as error:
+            where = f"{train.visits[error.index].station}: {_OBSTACLES[error.obstacle]}"
+            notes.leave_out("Trains that cannot reach a place", f"{train.name} ({where})")
+            continue
+        _remark(train, notes)
+        stock = mode_name(train.stock, _mode(train, way, profiles, notes))
+        tag = train.schedule.speed_limit_tag or ""
+        if tag and tag.casefold() not in profiles.tags:
+            notes.assume("Trains whose tag has no limits obey the general ones", tag)
+            tag = ""
+        for copy, later in enumerate(_copies(train.schedule), start=1):
+            name = f"{train.name}-{copy}" if train.schedule.paced else train.name
+            calls = _calls(train, (start - midnight).total_seconds() + later)
+            for i, cells in enumerate(calls):
+                yield [name, "" if i else stock, *cells, "" if i else tag]
+
+
+def _mode(train: Train, way: Way, profiles: Profiles, notes: Notes) -> str:
+    """The traction mode that the supply calls for over most of a train's way."""
+    modes, default = train.stock.effort_curves.modes, train.stock.effort_curves.default_mode
+    unwired = next((key for key in (default, *modes) if not modes[key].is_electric), None)
+    first, last = way.distance(way.departures[0]), way.distance(way.arrivals[-1])
+    millimetres, x = Counter[str | None](), 0.0
+    for span in (span for block in way.blocks for span in block.spans):
+        near, far = max(first - x, 0), min(last - x, span.length)
+        x += span.length
+        if far > near:
+            low, high = sorted(round(span.start + span.direction * d, 3) for d in (near, far))
+            for voltage, length in profiles.supplies(span.line.name, low, high):
+                millimetres[voltage if voltage in modes else unwired] += round(length * 1000)
+    chosen = next((key for key, _ in millimetres.most_common() if key is not None), default)
+    if other := millimetres.total() - millimetres[chosen]:
+        cause = "Trains keep one traction mode, even where the supply does not suit it"
+        notes.assume(cause, f"{train.name} ({chosen}, unsuited for {other / 1000:.0f} m)")
+    return chosen
+
+
+def _copies(schedule: Schedule) -> list[float]:
+    """How long after `start_time` each train of a schedule leaves."""
+    if (pace := schedule.paced) is None:
+        return [0.0]
+    return [i * pace.interval for i in range(max(1, ceil(pace.time_window / pace.interval)))]
+
+
+def _remark(train: Train, notes: Notes) -> None:
+    schedule = train.schedule
+    if schedule.initial_speed:
+        notes.leave_out("Initial speeds, so that these trains start from rest", train.name)
+    if schedule.margins and not all(map(_NO_MARGIN.fullmatch, schedule.margins.values)):
+        cause = "Margins, which opsim run takes for all trains at once (--margin-percent)"
+        notes.leave_out(cause, f"{train.name} ({' then '.join(schedule.margins.values)})")
+    if train.items[-1].stop_for is None:
+        notes.assume("Every train stops at the end of its path")
+    if train.items[0].arrival:
+        notes.leave_out("Arrivals at the first place, where start_time holds", train.name)
+
+
+def _calls(train: Train, start: float) -> Iterator[list[str]]:
+    for i, (visit, item) in enumerate(zip(train.visits, train.items, strict=True)):
+        dwell = item.stop_for or 0.0
+        arrival = start if i == 0 else None if item.arrival is None else start + item.arrival
+        departure = None if arrival is None else arrival + dwell
+        if not visit.stop or (i == 0 and not dwell):
+            arrival = None
+        elif i and not dwell:
+            departure = None
+        stop = ["", f"{dwell:.10g}"] if visit.stop else ["no", ""]
+        yield [visit.station, _time(arrival), _time(departure), *stop, visit.track or ""]
+
+
+def _time(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    whole, milliseconds = divmod(round(seconds * 1000), 1000)
+    return clock(whole) + f".{milliseconds:03}" * bool(milliseconds)

@@ -1,0 +1,1 @@
+"""Trains and paths in the railtoolkit schema."""

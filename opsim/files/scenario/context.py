@@ -1,0 +1,145 @@
+"""What the entries of a scenario file are checked against."""
+
+from collections.abc import Collection
+from functools import cached_property
+from math import inf
+
+from opsim.errors import InputError, Place, suggestion
+from opsim.files.documents import Entries
+from opsim.files.validation import Checker, Model, Name
+from opsim.files.values import metres, quoted
+from opsim.network.build import build_network
+from opsim.network.description import Description, Line
+from opsim.network.model import Network
+from opsim.timetable.model import Service, Timetable
+from opsim.timetable.scenario import Incident, Response
+from opsim.units import HOUR, KM, clock
+
+_DAY = 24 * HOUR
+_SUGGESTIONS = 100
+"""Finding the nearest name is slow, so only this many faults of a file get one."""
+
+
+class Context:
+    """Checks the entry at `node` against the other files, where those are sound."""
+
+    node: Entries
+
+    def __init__(
+        self, checker: Checker, description: Description | None, timetable: Timetable | None
+    ) -> None:
+        self.checker = checker
+        self.lines = {line.name: line for line in description.lines} if description else None
+        self.trains = {each.name: each for each in timetable.services} if timetable else None
+        self.description = description
+        self.stations = (
+            {each.name for line in description.lines for each in line.stations}
+            if description
+            else None
+        )
+        self._drivers: dict[str, Place] = {}
+
+    @cached_property
+    def network(self) -> Network | None:
+        """Built only for an entry that names a part of it."""
+        try:
+            return build_network(self.description) if self.description else None
+        except InputError as error:
+            self.checker.faults += error.faults
+            return None
+
+    def fault(self, key: str, cause: str) -> None:
+        self.checker.fault(self.node.place_of(key), cause)
+
+    def known(self, key: str, name: str, names: Collection[str] | None, what: str = "") -> str:
+        if names is not None and name not in names:
+            few = len(self.checker.faults) < _SUGGESTIONS
+            hint = suggestion(name, names) if few else ""
+            self.fault(key, f"unknown {what or key} {quoted(name)}{hint}")
+        return name
+
+    def train(self, name: str) -> str:
+        return self.known("train", name, self.trains)
+
+    def driver(self, train: str) -> str:
+        """A train whose driver has no other error."""
+        if train in self._drivers:
+            cause = f"the driver of train {quoted(train)} already has an error"
+            self.fault("train", f"{cause} (on line {self._drivers[train].line}); keep one")
+        self._drivers.setdefault(train, self.node.place)
+        return self.train(train)
+
+    def service(self, name: str, key: str = "train") -> Service | None:
+        self.known(key, name, self.trains, "train")
+        return (self.trains or {}).get(name)
+
+    def station(self, name: str, key: str = "station") -> bool:
+        """Whether it is known to exist."""
+        return self.known(key, name, self.stations, "station") in (self.stations or ())
+
+    def stop(self, service: Service | None, station: str, key: str = "station") -> int | None:
+        """The row of a train's start, or first stop, at a station."""
+        if not self.station(station, key) or service is None:
+            return None
+        for row, call in enumerate(service.calls):
+            if call.station == station and (call.stop or not row):
+                return row
+        self.fault(key, f"train {quoted(service.name)} does not stop at {quoted(station)}")
+        return None
+
+    def departure(self, train: str, station: str) -> tuple[Service, int] | None:
+        """The same, for a stop that the train leaves."""
+        service = self.service(train)
+        if (row := self.stop(service, station)) is None or service is None:
+            return None
+        if row == len(service.calls) - 1:
+            cause = f"train {quoted(train)} ends at {quoted(station)}, so it never leaves it"
+            hint = f"; its stock leaves as {quoted(service.turns_into or '')}"
+            self.fault("station", cause + hint * bool(service.turns_into))
+            return None
+        return service, row
+
+    def track(self, line: str) -> tuple[Network, Line] | None:
+        """A line as it is built, unless it is unknown or the network is faulty."""
+        if self.line(line) in (self.lines or ()) and self.network:
+            return self.network, self.network.lines[line]
+        return None
+
+    def line(self, name: str) -> str:
+        return self.known("line", name, self.lines)
+
+    def position(self, line: str, key: str, km: float) -> float:
+        """A place between the end stations of a line."""
+        if self.lines and line in self.lines:
+            stations = self.lines[line].stations
+            low, high = stations[0].position, stations[-1].position
+            if not low <= metres(km) <= high:
+                extent = f"which runs from km {low / KM:.12g} to {high / KM:.12g}"
+                self.fault(key, f"{key} {km:.12g} is off line {quoted(line)}, {extent}")
+        return metres(km)
+
+    def stretch(self, line: str, km: float, to_km: float) -> tuple[float, float]:
+        low, high = self.position(line, "km", km), self.position(line, "to_km", to_km)
+        if high <= low:
+            self.fault("to_km", f"to_km must be above km, but {to_km:.12g} is not above {km:.12g}")
+        return low, high
+
+    def period(self, start: float | None, end: float | None) -> tuple[float, float]:
+        """As in a timetable, an end more than 12 hours before the start is on the next day."""
+        if start is None or end is None:
+            return -inf if start is None else start, inf if end is None else end
+        while end < start - _DAY / 2:
+            end += _DAY
+        if end <= start:
+            cause = f"to must be after from, but {clock(end)} is not after {clock(start)}"
+            self.fault("to", f"{cause}; for the next day, add 24 hours")
+        return start, end
+
+
+class Entry(Model):
+    kind: Name
+    name: Name | None = None
+
+    def made(self, context: Context) -> Incident | Response:
+        """What it stands for, with a short description as its label."""
+        raise NotImplementedError

@@ -1,0 +1,110 @@
+"""The scenario file: what goes wrong on a day, and what is done about it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from opsim.errors import suggestion
+from opsim.files.documents import Entries, read_document
+from opsim.files.scenario.context import Context, Entry
+from opsim.files.scenario.incidents import INCIDENTS
+from opsim.files.scenario.responses import RESPONSES
+from opsim.files.tables import suggests
+from opsim.files.validation import FORMAT, Checker, Count, Model, Name, Rows, check_format
+from opsim.files.values import quoted
+from opsim.network.description import Description
+from opsim.timetable.model import Timetable
+from opsim.timetable.scenario import (
+    Incident,
+    Redispatch,
+    Response,
+    Scenario,
+    SingleLineWorking,
+    TrackClosure,
+)
+
+_LISTS = {"incidents": INCIDENTS, "responses": RESPONSES}
+
+
+class ScenarioFile(Model):
+    incidents: Rows[Entry]
+    responses: object = None
+    format: Annotated[Count, Field(ge=1, le=FORMAT)] = FORMAT
+    name: Name | None = None
+
+
+def read_scenario(
+    path: str | Path, description: Description | None, timetable: Timetable | None
+) -> Scenario:
+    """Read a scenario. Raises InputError with all its faults.
+
+    With None for `description` or `timetable`, the names and places in it are not checked.
+    """
+    context = Context(Checker(), description, timetable)
+    return scenario_of(read_document(path, context.checker.faults), context)
+
+
+def scenario_of(document: Entries, context: Context) -> Scenario:
+    checker = context.checker
+    check_format(document)
+    scenario = checker.check(ScenarioFile, document) or ScenarioFile(incidents=[])
+    made: list[Incident | Response] = []
+    for key in _LISTS:
+        for node in checker.entries(document, key):
+            context.node = node
+            if (model := _model(context, key)) and (entry := checker.check(model, node)):
+                each = entry.made(context)
+                made.append(replace(each, label=entry.name or each.label, place=node.place))
+    _check_together(checker, made)
+    checker.finish()
+    return Scenario(
+        scenario.name or Path(document.place.file).stem,
+        tuple(each for each in made if isinstance(each, Incident)),
+        tuple(each for each in made if isinstance(each, Response)),
+    )
+
+
+def changed(node: Entries, values: dict[str, object]) -> Entries:
+    """Other keys and values, as if they had been written at the same place."""
+    other = Entries(node.place, node.decimal_mark)
+    other.update(values)
+    other.lines = node.lines
+    return other
+
+
+def kind_of(node: Entries) -> str | None:
+    kind = node.get("kind")
+    if not isinstance(kind, str):
+        return None
+    return kind[:200].casefold().replace(" ", "_").replace("-", "_")
+
+
+def _check_together(checker: Checker, made: list[Incident | Response]) -> None:
+    sound = not checker.faults
+    for kind in (Redispatch, SingleLineWorking):
+        given = [each for each in made if isinstance(each, kind)]
+        for each in given[1:]:
+            first = given[0].place.line
+            checker.fault(each.place, f"a scenario takes one such response (see line {first})")
+    if sound and given and not any(isinstance(each, TrackClosure) for each in made):
+        checker.fault(given[0].place, "single_line_working has no effect without a track_closure")
+
+
+def _model(context: Context, key: str) -> type[Entry] | None:
+    node, kinds = context.node, _LISTS[key]
+    if (kind := kind_of(node)) is not None:
+        home = next((name for name, known in _LISTS.items() if kind in known), None)
+        if home is None:
+            hint = suggestion(kind, kinds) or f"; known: {', '.join(kinds)}"
+            context.fault("kind", f"unknown kind {quoted(node['kind'])}{hint}")
+        elif home != key:
+            context.fault("kind", f"{kind} belongs under {home}, not {key}")
+        return kinds.get(kind)
+    typos = [key for key in node if key not in ("kind", "line") and suggests(key, ["kind"])]
+    if typos and "kind" not in node:
+        context.fault(typos[0], f"unknown key {quoted(typos[0])}; did you mean 'kind'?")
+    else:
+        context.fault("kind", f"each of {key} needs a kind, one of: {', '.join(kinds)}")
+    return None

@@ -1,0 +1,1 @@
+"""SNCF Réseau's open data."""

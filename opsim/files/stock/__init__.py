@@ -1,0 +1,1 @@
+"""The rolling stock file, and the built-in trains."""

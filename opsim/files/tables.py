@@ -1,0 +1,264 @@
+"""Tables with headings, from CSV or xlsx, as columns of text."""
+
+import csv
+import io
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress, islice, repeat, zip_longest
+from pathlib import Path
+
+from opsim.errors import Fault, Place, suggestion
+from opsim.files.text import MEGABYTE, as_typed, decode, read_bytes, refusal, tidy
+from opsim.files.values import folded, quoted
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+MAX_BYTES = 100 * MEGABYTE
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 20_000_000
+TITLE_ROWS = 50
+"""The headings are looked for in this many rows at the top."""
+
+REMARKS = frozenset(
+    word + plural
+    for word in ("note", "comment", "remark", "remarque", "commentaire", "observation")
+    for plural in ("", "s")
+)
+"""The headings of columns that are for people, and are not read."""
+
+# A semicolon comes first so that a table of one column keeps its decimal commas.
+_SEPARATORS = ";,\t|"
+
+Rows = Sequence[Sequence[str]]
+Columns = list[list[str]]
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """The tidied cells of each known column that the file has, and the line of each row."""
+
+    file: str
+    columns: dict[str, list[str]]
+    lines: list[int]
+    decimal_mark: str
+    """The mark that cannot be a thousands separator: a comma between semicolons, else a point."""
+    workbook: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """The cells of a CSV file or of one sheet of a workbook, as they are written."""
+
+    file: str
+    name: str
+    columns: Columns
+    lines: Sequence[int]
+    decimal_mark: str
+    workbook: bool
+
+    @property
+    def top(self) -> Rows:
+        """The rows in which headings are looked for."""
+        return list(islice(zip(*self.columns, strict=True), TITLE_ROWS))
+
+
+class Headings:
+    """Tells which column a heading means, however it is spelt."""
+
+    def __init__(self, known: Collection[str], synonyms: Mapping[str, str] | None = None) -> None:
+        self.known = known
+        self._names = {_key(word): name for word, name in (synonyms or {}).items()}
+        self._names |= {_key(name): name for name in known}
+
+    def __call__(self, cell: str) -> str:
+        return self._names.get(_key(cell)) or _heading(cell)
+
+    def find(self, rows: Rows) -> tuple[int, int]:
+        """The greatest number of known headings in a row near the top, and the first such row."""
+        scores = [len(set(map(self, set(row))).intersection(self.known)) for row in rows]
+        return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+
+
+def read_table(
+    path: str | Path,
+    known: Collection[str],
+    required: Collection[str],
+    faults: list[Fault],
+    sheet: str = "",
+) -> Table:
+    """Read a table, adding what is wrong with its shape to `faults`.
+
+    Raises InputError if no table is found. In a workbook, a sheet named `sheet` is preferred.
+    """
+    headings = Headings(known)
+    chosen = choose_sheet(load_sheets(path, headings, [sheet]), headings, required, sheet)
+    return as_table(chosen, headings, required, faults)
+
+
+def load_sheets(path: str | Path, headings: Headings, wanted: Collection[str] = ()) -> list[Sheet]:
+    """A CSV file's one sheet, or a workbook's: the one with a `wanted` name, or else all."""
+    data, file = read_bytes(path, MAX_BYTES), str(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise refusal(path, "this is an old or password-protected workbook; save it as xlsx or CSV")
+    if not data.startswith(b"PK\x03\x04"):
+        text = decode(data, path)
+        separator = _find_separator(text, headings)
+        grid, lines = _split(text, separator, path)
+        mark = "," if separator == ";" and len(grid) > 1 else "."
+        return [Sheet(file, "", grid, lines, mark, workbook=False)]
+
+    from opsim.files.workbook import read_sheets
+
+    sheets = read_sheets(data, path, MAX_CELLS) or {"": []}
+    named = [name for name in sheets if name and _heading(name) in wanted]
+    return [
+        Sheet(
+            file, name, _transpose(sheets[name], path), range(1, len(sheets[name]) + 1), ".", True
+        )
+        for name in named or sheets
+    ]
+
+
+def choose_sheet(
+    sheets: Sequence[Sheet], headings: Headings, required: Collection[str], wanted: str
+) -> Sheet:
+    """The sheet that has the headings. Raises InputError if several do."""
+    if len(sheets) == 1:
+        return sheets[0]
+    scores = [headings.find(sheet.top)[0] for sheet in sheets]
+    fitting = [s.name for s, score in zip(sheets, scores, strict=True) if score >= len(required)]
+    if len(fitting) > 1:
+        names = ", ".join(map(quoted, fitting))
+        cause = f"several sheets could hold the table ({names}); name the right one '{wanted}'"
+        raise refusal(sheets[0].file, cause)
+    return sheets[scores.index(max(scores))]
+
+
+def as_table(
+    sheet: Sheet, meaning: Headings, required: Collection[str], faults: list[Fault]
+) -> Table:
+    """The columns under a sheet's headings. Raises InputError if it has none."""
+    path, grid, lines, known = sheet.file, sheet.columns, sheet.lines, meaning.known
+    rows = sheet.top
+    score, top = meaning.find(rows)
+    if not score:
+        found = "no row of headings was found" if any(map(any, rows)) else "the file is empty"
+        raise refusal(path, f"{found}; expected the columns {', '.join(required)}", 1)
+    cells, body_lines = _body([tidy_column(column[top:]) for column in grid], lines[top:])
+
+    file, place = str(path), Place(str(path), lines[top])
+    columns: dict[str, list[str]] = {}
+    headings = [meaning(cell) for cell in rows[top]]
+    absent = [name for name in known if name not in headings]
+    hints = []
+    for number, (heading, column) in enumerate(zip(headings, cells, strict=True), 1):
+        if not heading:
+            faults.extend(
+                Fault(Place(file, line), f"{quoted(cell)} is in column {number}, with no heading")
+                for line, cell in zip(body_lines, column, strict=True)
+                if cell
+            )
+        elif heading in columns:
+            faults.append(Fault(place, f"the column '{heading}' appears twice"))
+        elif heading in known:
+            columns[heading] = column
+        elif heading not in REMARKS:
+            hints.append(suggestion(heading, absent if suggests(heading, absent) else known))
+            written = quoted(tidy(rows[top][number - 1]))
+            faults.append(Fault(place, f"unknown column {written}{hints[-1]}"))
+    faults.extend(
+        Fault(place, f"the column '{name}' is missing")
+        for name in required
+        if name in absent and not any(f"'{name}'" in hint for hint in hints)
+    )
+    if body_lines and cells[0][-1].casefold() in ("total", "totals", "sum", "somme"):
+        faults.append(Fault(Place(file, body_lines[-1]), "this is a row of totals; remove it"))
+    return Table(file, columns, body_lines, sheet.decimal_mark, sheet.workbook)
+
+
+def suggests(name: str, known: Iterable[str]) -> bool:
+    """Whether `name` is near enough to one of `known` to be a misspelling of it."""
+    return suggestion(name, known).endswith("?")
+
+
+def _heading(cell: str) -> str:
+    return tidy(cell).casefold().replace(" ", "_").replace("-", "_")
+
+
+def _key(cell: str) -> str:
+    return folded(tidy(cell[:100])).replace("(", "").replace(")", "")
+
+
+def _find_separator(text: str, headings: Headings) -> str:
+    top = [line[:2000] for line in text.split("\n", TITLE_ROWS)[:TITLE_ROWS]]
+
+    def score(separator: str) -> tuple[int, int]:
+        rows = [next(csv.reader([s], delimiter=separator, skipinitialspace=True), []) for s in top]
+        found, row = headings.find(rows)
+        return found, len(rows[row])
+
+    return max(_SEPARATORS, key=score)
+
+
+def _check_size(rows: int, width: int, path: str | Path) -> None:
+    if rows > MAX_ROWS or rows * width > MAX_CELLS or width > MAX_COLUMNS:
+        limit = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
+        raise refusal(path, f"the table has more than the limit of {limit}")
+
+
+def _transpose(rows: Rows, path: str | Path) -> Columns:
+    _check_size(len(rows), max(map(len, rows), default=0), path)
+    return [list(column) for column in zip_longest(*rows, fillvalue="")]
+
+
+def _split(text: str, separator: str, path: str | Path) -> tuple[Columns, Sequence[int]]:
+    """The columns of a CSV text, and the line on which each row begins."""
+    text = text.rstrip("\n")
+    count = text.count("\n") + 1
+    width = text.count(separator) // count + 1
+    _check_size(count, width, path)
+    if '"' not in text and set(map(str.count, text.split("\n"), repeat(separator))) == {width - 1}:
+        # A plain rectangle is cut into columns directly, several times faster than row by row.
+        cells = text.replace("\n", separator).split(separator)
+        return [cells[i::width] for i in range(width)], range(1, count + 1)
+    reader = csv.reader(io.StringIO(text + "\n"), delimiter=separator, skipinitialspace=True)
+    rows, starts = [], [1]
+    unclosed = "a quotation mark is not closed"
+    try:
+        for row in reader:
+            if reader.line_num > starts[-1] and any("\n" in c and separator in c for c in row):
+                raise refusal(path, unclosed, starts[-1])
+            rows.append(tuple(row))
+            starts.append(reader.line_num + 1)
+    except csv.Error:
+        raise refusal(path, f"{unclosed}, or a cell is far too long", starts[-1]) from None
+    return _transpose(rows, path), starts[:-1]
+
+
+def _cell(text: str) -> str:
+    text = tidy(text)
+    # ="0101" is how a CSV file stops a spreadsheet from dropping the zero.
+    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else as_typed(text)
+
+
+def tidy_column(column: list[str]) -> list[str]:
+    """Cells without stray spaces, or the marks that protect them from a spreadsheet."""
+    joined = "".join(column)
+    if joined.isascii() and joined.isprintable() and not any(c in joined for c in " ='"):
+        return column
+    tidied = {cell: _cell(cell) for cell in set(column)}
+    return [tidied[cell] for cell in column]
+
+
+def _body(columns: Columns, lines: Sequence[int]) -> tuple[Columns, list[int]]:
+    """The cells under the headings that begin `columns`, and the lines of their rows.
+
+    Blank rows, comments and repeats of the headings are left out.
+    """
+    headings = [column[0] for column in columns]
+    suspects = {cell for cell in set(columns[0]) if cell.startswith("# ")} | {"", headings[0]}
+    keep = [cell not in suspects for cell in columns[0]]
+    for i in [i for i, kept in enumerate(keep) if not kept]:
+        row = [column[i] for column in columns]
+        keep[i] = any(row) and row != headings and not row[0].startswith("# ")
+    return [list(compress(column, keep)) for column in columns], list(compress(lines, keep))

@@ -1,0 +1,90 @@
+"""The timetable file: one row for each train and station, or a grid."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from opsim.errors import Fault, Place
+from opsim.files.stock.fleet import DEFAULT_CATEGORY, Fleet
+from opsim.files.tables import Headings, Table, as_table, choose_sheet, load_sheets
+from opsim.files.text import raise_faults, refusal
+from opsim.files.timetable.connections import connect
+from opsim.files.timetable.grid import read_grids
+from opsim.files.timetable.headings import COLUMNS as COLUMNS
+from opsim.files.timetable.headings import LINKING, SYNONYMS
+from opsim.files.timetable.headings import REQUIRED as REQUIRED
+from opsim.files.timetable.patterns import MAX_TRAINS, Roster
+from opsim.files.timetable.rows import Rows
+from opsim.files.timetable.turnarounds import turn_round
+from opsim.files.values import quoted
+from opsim.memory import collector_paused
+from opsim.timetable.model import Service, Timetable
+
+_SHEETS = ("timetable", "horaire", "horaires")
+_LEAST_HEADINGS = 3
+"""A row with this many of our headings begins the long form; a grid has fewer."""
+
+
+@collector_paused()
+def read_timetable(
+    path: str | Path,
+    stock: Fleet | None,
+    stations: Collection[str] | None,
+    categories: Collection[str] = (),
+) -> Timetable:
+    """Read a timetable. Raises InputError with all its faults.
+
+    With None for `stock` or `stations` those names are not checked. Without stock no service can
+    be made, so a sound file then gives an empty timetable. `categories` are those that have limits
+    of their own, in lower case.
+    """
+    faults: list[Fault] = []
+    table = _read_table(path, stations or (), faults)
+    if not table.lines:
+        faults.append(Fault(Place(table.file, 1), "the timetable has no trains"))
+    reader = Rows(table, faults)
+    if stations is not None:
+        reader.check_known("station", stations)
+    if stock is not None and not all(map(stock.find, set(reader.cells("stock")) - {""})):
+        note = "" if stock else "; it is not built in, and no stock file was given (--stock)"
+        reader.check_known("stock", stock.names(), note)
+
+    services, trains = [], reader.trains()
+    if len(trains) > MAX_TRAINS:
+        raise refusal(path, f"the timetable has more than the limit of {MAX_TRAINS:,} trains")
+    for name, rows in trains.items():
+        calls = reader.calls(name, rows)
+        kind, category = (reader.shared(column, name, rows) for column in ("stock", "category"))
+        place = Place(table.file, table.lines[rows[0]])
+        if not kind and "stock" in table.columns:
+            faults.append(Fault(place, f"train {quoted(name)} has no stock"))
+        load = reader.shared("load", name, rows, reader.loads) if "load" in table.columns else ""
+        kvb = reader.shared("kvb", name, rows, reader.kvb) if "kvb" in table.columns else ""
+        priority = reader.setting("priority", name, rows, reader.priorities)
+        if stock is None or not kind or (train := stock.find(kind)) is None:
+            continue
+        if load and not train.takes_passengers:
+            cause = f"load has no effect on {quoted(kind)}: it has no seats or standing_m2"
+            reader.fault(next(row for row in rows if reader.loads[row]), cause)
+            continue
+        category = category or train.stock.category or DEFAULT_CATEGORY
+        if categories:
+            reader.check_category(category, categories, name, rows)
+        variant = train.run_as(load, category, kvb == "yes" if kvb else None)
+        services.append(Service(name, variant, calls, category, place, priority))
+    if any(column in table.columns for column in LINKING):
+        roster = Roster(reader, trains, services)
+        turn_round(roster)
+        connect(roster)
+        services = list(roster.services.values())
+    raise_faults(faults)
+    return Timetable(tuple(services))
+
+
+def _read_table(path: str | Path, stations: Collection[str], faults: list[Fault]) -> Table:
+    headings = Headings(COLUMNS, SYNONYMS)
+    sheets = load_sheets(path, headings, _SHEETS)
+    long_form = any(headings.find(sheet.top)[0] >= _LEAST_HEADINGS for sheet in sheets)
+    if not long_form and (grid := read_grids(sheets, stations, faults)):
+        return grid
+    sheet = choose_sheet(sheets, headings, REQUIRED, _SHEETS[0])
+    return as_table(sheet, headings, REQUIRED, faults)

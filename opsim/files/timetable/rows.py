@@ -1,0 +1,273 @@
+"""The cells of a timetable.
+
+A day can have tens of thousands of rows but few different cells, so it is read column by column,
+and what repeats is parsed once.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import cache, partial
+from typing import TypeVar
+
+from opsim.dynamics.formation import LOAD_CASES, load_case
+from opsim.errors import Fault, Place, suggestion
+from opsim.files.tables import Table
+from opsim.files.timetable.times import DAY as DAY
+from opsim.files.timetable.times import time_reader
+from opsim.files.values import folded, near_miss, parse_flag, parse_name, parse_number, quoted
+from opsim.timetable.model import DEFAULT_DWELL, Call
+from opsim.units import MINUTE, clock
+
+DEFAULT_BOARDING = 0.1
+"""The seconds of dwell that one passenger adds to a whole train."""
+
+SUGGESTIONS = 100
+"""Finding the nearest name is slow, so only this many unknown names of a column get one."""
+
+T = TypeVar("T")
+
+
+class Rows:
+    """The columns of a timetable. Rows are known by their index."""
+
+    def __init__(self, table: Table, faults: list[Fault]) -> None:
+        self.table = table
+        self.faults = faults
+        self.blank = [""] * len(table.lines)
+        for column in ("train", "stock", "station", "category", "track", "turns_into"):
+            self.parse(column, cache(parse_name))
+        for column in ("train", "station"):
+            if "" in table.columns.get(column, ()):
+                for row, cell in enumerate(table.columns[column]):
+                    if not cell:
+                        self.fault(row, f"{column} is missing")
+        self.time = time = time_reader(
+            table.workbook, self.cells("arrival"), self.cells("departure")
+        )
+        self.stations = self.cells("station")
+        self.arrivals = self.parse("arrival", time)
+        self.departures = self.parse("departure", time)
+        self.stops = self.parse("stop", cache(parse_flag))
+        self.dwells = self.numbers("min_dwell_s", 0, DAY)
+        self.loads = [load or "" for load in self.parse("load", cache(_load))]
+        self.kvb = [kvb or "" for kvb in self.parse("kvb", cache(_yes_or_no))]
+        self.priorities = self.parse("priority", cache(partial(_priority, table.decimal_mark)))
+        self.passengers = self.numbers("passengers_per_min", 0, 10_000)
+        self.boardings = self.numbers("boarding_s", 0, 60)
+        self.check_needs("boarding_s", "passengers_per_min")
+        self._growths = [0.0] * len(table.lines)
+        for row in self.filled("passengers_per_min"):
+            each = DEFAULT_BOARDING if (given := self.boardings[row]) is None else given
+            self._growths[row] = (self.passengers[row] or 0.0) / MINUTE * each
+        self._categories: set[str] = set()
+
+    def fault(self, row: int, cause: str) -> None:
+        self.faults.append(Fault(Place(self.table.file, self.table.lines[row]), cause))
+
+    def cells(self, column: str) -> list[str]:
+        return self.table.columns.get(column, self.blank)
+
+    def parse(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
+        """The values of a column, with None for the blank and the faulty."""
+        if column not in self.table.columns:
+            return [None] * len(self.blank)
+        try:
+            return [parse(cell) if cell else None for cell in self.cells(column)]
+        except ValueError:
+            return [self.value(row, column, parse) for row in range(len(self.table.lines))]
+
+    def numbers(self, column: str, least: float, most: float) -> list[float | None]:
+        return self.parse(column, cache(partial(_number, least, most, self.table.decimal_mark)))
+
+    def filled(self, column: str) -> list[int]:
+        """The rows that have something in a column."""
+        return [row for row, cell in enumerate(self.table.columns.get(column, ())) if cell]
+
+    def check_needs(self, column: str, other: str) -> None:
+        for row in self.filled(column):
+            if not self.cells(other)[row]:
+                self.fault(row, f"{column} has no effect without {other} on the same row")
+
+    def value(self, row: int, column: str, parse: Callable[[str], T]) -> T | None:
+        cell = self.cells(column)[row]
+        try:
+            return parse(cell) if cell else None
+        except ValueError as error:
+            self.fault(row, f"{column} {error}")
+            return None
+
+    def check_known(self, column: str, known: Collection[str], note: str = "") -> None:
+        """Spell names as `known` does, and note each other once, on the first line that has it."""
+        cells = self.cells(column)
+        unknown = set(cells).difference(known, [""])
+        if not unknown:
+            return
+        alike: dict[str, list[str]] = {}
+        for name in sorted(set(known)):
+            alike.setdefault(folded(name), []).append(name)
+        meant = {name: alike.get(folded(name), []) for name in unknown}
+        found: dict[str, list[int]] = {}
+        for row, cell in enumerate(cells):
+            if cell in unknown and len(meant[cell]) == 1:
+                cells[row] = meant[cell][0]
+            elif cell in unknown:
+                found.setdefault(cell, []).append(row)
+        for count, (name, (first, *others)) in enumerate(found.items()):
+            also = ", ".join(str(self.table.lines[row]) for row in others[:5])
+            if len(others) > 5:
+                also += f" and {len(others) - 5} more"
+            where = f" (also on line{'s' * (len(others) > 1)} {also})" if others else ""
+            if meant[name]:
+                either = " or ".join(map(quoted, meant[name]))
+                self.fault(first, f"{column} {quoted(name)}{where} is ambiguous: write {either}")
+                continue
+            nearest = suggestion(name[:200], known) if count < SUGGESTIONS else ""
+            self.fault(first, f"unknown {column} {quoted(name)}{where}{note}{nearest}")
+
+    def check_category(
+        self, category: str, known: Collection[str], train: str, rows: list[int]
+    ) -> None:
+        """Note, once, a category that would lose its limits by a slip of spelling."""
+        if category.casefold() in known or category in self._categories:
+            return
+        self._categories.add(category)
+        if meant := next((other for other in sorted(known) if near_miss(category, other)), None):
+            self.fault(
+                next((row for row in rows if self.cells("category")[row]), rows[0]),
+                f"category {quoted(category)} of train {quoted(train)} has no speed limits, but "
+                f"{quoted(meant)} has; spell them alike, or give {quoted(category)} its own",
+            )
+
+    def trains(self) -> dict[str, list[int]]:
+        """The rows of each train."""
+        trains: dict[str, list[int]] = {name: [] for name in dict.fromkeys(self.cells("train"))}
+        for row, name in enumerate(self.cells("train")):
+            trains[name].append(row)
+        trains.pop("", None)
+        return trains
+
+    def shared(
+        self, column: str, train: str, rows: list[int], parsed: list[str] | None = None
+    ) -> str:
+        """What a column says of a whole train, on any of its rows."""
+        cells = parsed or self.cells(column)
+        given = [row for row in rows if cells[row]]
+        first = cells[given[0]] if given else ""
+        for row in given:
+            if cells[row] != first:
+                cause = f"changes its {column} from {quoted(first)} to {quoted(cells[row])}"
+                self.fault(row, f"train {quoted(train)} {cause}")
+                break
+        return first
+
+    def setting(
+        self, column: str, train: str, rows: list[int], values: Sequence[T | None]
+    ) -> T | None:
+        """The same for figures and times, which may be equal though they are written otherwise."""
+        if column not in self.table.columns:
+            return None
+        given = [row for row in rows if values[row] is not None]
+        if other := next((row for row in given if values[row] != values[given[0]]), None):
+            before, after = (quoted(self.cells(column)[row]) for row in (given[0], other))
+            cause = f"changes its {column} from {before} to {after}"
+            self.fault(other, f"train {quoted(train)} {cause}")
+        return values[given[0]] if given else None
+
+    def first(self, column: str, rows: list[int]) -> int | None:
+        """The first of a train's rows that has something in a column."""
+        cells = self.cells(column)
+        return next((row for row in rows if cells[row]), None)
+
+    def calls(self, train: str, rows: list[int]) -> tuple[Call, ...]:
+        """The calls of a train, with its times counted from the first day's midnight."""
+        self.check_start(train, rows)
+        stations, arrivals, departures = self.stations, self.arrivals, self.departures
+        stops, dwells, lines = self.stops, self.dwells, self.table.lines
+        tracks, growths = self.cells("track"), self._growths
+        calls = []
+        previous, latest, midnight = "", 0.0, 0.0
+        for row in rows:
+            station, arrival, departure = stations[row], arrivals[row], departures[row]
+            if station == previous and station:
+                cause = f"has two rows running at {quoted(station)}; put both times on one row"
+                self.fault(row, f"train {quoted(train)} {cause}")
+            previous = station
+            if arrival is not None:
+                if midnight or arrival < latest:
+                    arrival, midnight = self.date(train, row, "arrival", arrival, latest, midnight)
+                latest = arrival
+            if departure is not None:
+                if midnight or departure < latest:
+                    departure, midnight = self.date(
+                        train, row, "departure", departure, latest, midnight
+                    )
+                latest = departure
+            dwell, stop = dwells[row], stops[row] is not False
+            if not stop:
+                arrival = departure = self.passing_time(row, arrival, departure)
+            dwell, track = DEFAULT_DWELL if dwell is None else dwell, tracks[row] or None
+            calls.append(
+                (station, arrival, departure, stop, dwell, lines[row], track, growths[row], ())
+            )
+        return tuple(map(Call._make, calls))
+
+    def check_start(self, train: str, rows: list[int]) -> None:
+        first = rows[0]
+        if len(rows) < 2:
+            self.fault(first, f"train {quoted(train)} has only one row; it needs two stations")
+        timed = self.cells("arrival")[first] or self.cells("departure")[first]
+        if not timed and "departure" in self.table.columns:
+            self.fault(first, f"train {quoted(train)} needs a time on its first row")
+        if self.passengers[first] and not self.cells("arrival")[first]:
+            self.fault(first, "passengers_per_min has no effect on a first row with no arrival")
+
+    def date(
+        self, train: str, row: int, column: str, written: float, latest: float, midnight: float
+    ) -> tuple[float, float]:
+        """The time that is meant after `latest`, and the last midnight that the train has passed.
+
+        A time of 24:00 or more already says which day it is on.
+        """
+        time = written + midnight if written < DAY else written
+        while time < latest - DAY / 2:
+            time += DAY
+        if time < latest:
+            step = f"its {column} at {clock(time)} is before its previous time, {clock(latest)}"
+            self.fault(row, f"the times of train {quoted(train)} are out of order: {step}")
+        return time, time - written if written < DAY else midnight
+
+    def passing_time(
+        self, row: int, arrival: float | None, departure: float | None
+    ) -> float | None:
+        """The one time of a row with no stop, from whichever column has it."""
+        if self.dwells[row] is not None:
+            self.fault(row, "min_dwell_s has no effect where stop is no")
+        if self.passengers[row]:
+            self.fault(row, "passengers_per_min has no effect where stop is no")
+        if arrival is not None and departure is not None and arrival != departure:
+            self.fault(row, "arrival and departure differ, but stop is no; give one passing time")
+        return arrival if departure is None else departure
+
+
+def _number(least: float, most: float, decimal_mark: str, text: str) -> float:
+    number = parse_number(text, decimal_mark)
+    if not least <= number <= most:
+        raise ValueError(f"must be from {least:g} to {most:g}, not {quoted(text)}")
+    return number
+
+
+def _priority(decimal_mark: str, text: str) -> int:
+    number = _number(1, 99, decimal_mark, text)
+    if not number.is_integer():
+        raise ValueError(f"must be a whole number, not {quoted(text)}")
+    return int(number)
+
+
+def _yes_or_no(text: str) -> str:
+    return "yes" if parse_flag(text) else "no"
+
+
+def _load(text: str) -> str:
+    name = text.upper().replace(" ", "")
+    if name not in LOAD_CASES:
+        raise ValueError(f"must be ELE, ELS, ELT, EL1 to EL8 or AW0 to AW4, not {quoted(text)}")
+    return load_case(name)

@@ -1,0 +1,90 @@
+"""A timetable as the rows of its file."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from opsim.dynamics.formation import LOAD_CASES
+from opsim.dynamics.stock import Stock
+from opsim.files.stock.fleet import Fleet
+from opsim.files.stock.reader import built_in, read_stock
+from opsim.files.timetable.reader import COLUMNS, REQUIRED
+from opsim.files.timetable.rows import DEFAULT_BOARDING
+from opsim.timetable.model import DEFAULT_DWELL, Call, Service, Timetable
+from opsim.units import MINUTE, clock
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MOST_PASSENGERS = 10_000
+
+
+def timetable_table(timetable: Timetable, stock: str | Path | None = None) -> "DataFrame":
+    """Text cells that read back as the same timetable, with each copy of a pattern written out.
+
+    `stock` is the stock file that the timetable was read with. A train's load is told from its
+    mass there, so without it the loads of that file's trains are lost.
+    """
+    from pandas import DataFrame
+
+    fleet = Fleet({}, others=built_in) if stock is None else read_stock(stock)
+    variant = cache(lambda train: _variant(fleet, train))
+    rows = [row for each in timetable.services for row in _rows(each, variant(each.stock))]
+    used = {column for row in rows for column, cell in row.items() if cell}
+    columns = [column for column in COLUMNS if column in REQUIRED or column in used]
+    return DataFrame([[row.get(column, "") for column in columns] for row in rows], columns=columns)
+
+
+def _variant(fleet: Fleet, stock: Stock) -> dict[str, str]:
+    """How a train differs from its description."""
+    cells = {"kvb": "yes" if stock.kvb else "no"}
+    if (train := fleet.find(stock.name)) is None:
+        return cells
+    if stock.kvb == train.stock.kvb:
+        cells = {}
+    if train.takes_passengers and train.run_as().mass != stock.mass:
+        loads = (load for load in LOAD_CASES if train.run_as(load).mass == stock.mass)
+        cells["load"] = next(loads, "")
+    return cells
+
+
+def _rows(service: Service, variant: dict[str, str]) -> Iterator[dict[str, str]]:
+    whole = variant | {"stock": service.stock.name, "category": service.category}
+    if service.priority is not None:
+        whole["priority"] = str(service.priority)
+    for i, call in enumerate(service.calls):
+        row = {"train": service.name} | _cells(call) | ({} if i else whole)
+        if service.turns_into and i == len(service.calls) - 1:
+            row["turns_into"] = service.turns_into
+            row["min_turnaround_s"] = _number(service.turnaround)
+        yield row
+
+
+def _cells(call: Call) -> dict[str, str]:
+    cells = {"station": call.station, "track": call.track or ""}
+    if not call.stop:
+        return cells | {"stop": "no", "departure": _time(call.reached)}
+    cells |= {"arrival": _time(call.arrival), "departure": _time(call.departure)}
+    if call.min_dwell != DEFAULT_DWELL:
+        cells["min_dwell_s"] = _number(call.min_dwell)
+    if call.dwell_growth:
+        boarding = max(DEFAULT_BOARDING, call.dwell_growth * MINUTE / _MOST_PASSENGERS)
+        cells["passengers_per_min"] = _number(call.dwell_growth * MINUTE / boarding)
+        cells["boarding_s"] = _number(boarding)
+    if call.connections:
+        cells["waits_for"] = ";".join(each.train for each in call.connections)
+        cells["transfer_s"] = _number(call.connections[0].transfer)
+        cells["max_wait_s"] = _number(call.connections[0].longest_wait)
+    return cells
+
+
+def _number(value: float) -> str:
+    return f"{value:.9f}".rstrip("0").rstrip(".")
+
+
+def _time(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    whole, _, fraction = _number(round(seconds, 6)).partition(".")
+    return clock(int(whole)) + f".{fraction}" * bool(fraction)

@@ -1,0 +1,1 @@
+"""What all results share: writing them, the style of charts, and the page with its scripts."""

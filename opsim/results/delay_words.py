@@ -1,0 +1,127 @@
+"""Why a train was late, in plain sentences."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from opsim.results.words import duration
+from opsim.units import clock
+
+LEAST = 1.0
+"""Smaller losses are added up and told in one sentence."""
+
+LINKS = 4
+"""A chain of trains is followed back this far."""
+
+
+class Loss(NamedTuple):
+    """A row of `losses.csv`."""
+
+    train: str
+    start_s: float
+    end_s: float
+    lost_s: float
+    kind: str
+    cause: str
+    where: str
+    through: str
+
+
+class FirstCause(NamedTuple):
+    """A row of `causes.csv`."""
+
+    train: str
+    kind: str
+    cause: str
+    lost_s: float
+
+
+class Explainer:
+    def __init__(self, losses: Iterable[Loss], causes: Iterable[FirstCause]) -> None:
+        self._losses: dict[str, list[Loss]] = {}
+        self._causes: dict[str, list[FirstCause]] = {}
+        for loss in losses:
+            self._losses.setdefault(loss.train, []).append(loss)
+        for cause in causes:
+            self._causes.setdefault(cause.train, []).append(cause)
+
+    def sentences(self, train: str, destination: str, delay: float | None) -> list[str]:
+        """The outcome, each loss in turn, the time made up, and the first causes."""
+        if delay is None:
+            told = [f"{train} did not reach {destination}."]
+        else:
+            how = f"{duration(delay)} late" if delay >= LEAST else "on time"
+            told = [f"{train} reached {destination} {how}."]
+        mine = self._losses.get(train, [])
+        lost = _merged([loss for loss in mine if loss.lost_s > 0])
+        for loss in lost:
+            if loss.lost_s >= LEAST:
+                told.append(f"From {clock(loss.start_s)} it {_what(loss)}{self._chain(loss)}.")
+        if (small := sum(loss.lost_s for loss in lost if loss.lost_s < LEAST)) >= LEAST:
+            told.append(f"It lost {duration(small)} more, in parts of under a second.")
+        if (gained := -sum(loss.lost_s for loss in mine if loss.lost_s < 0)) >= LEAST:
+            told.append(f"It made up {duration(gained)}.")
+        causes = [each for each in self._causes.get(train, []) if each.lost_s >= LEAST]
+        if causes and any(loss.through for loss in mine):
+            parts = (f"{duration(each.lost_s)} to {first_cause(each)}" for each in causes[:5])
+            told.append(f"Followed back, it lost {'; '.join(parts)}.")
+        return told
+
+    def _chain(self, loss: Loss) -> str:
+        """What had happened to the train that was in the way, and to the one before that."""
+        words, seen = "", {loss.train}
+        for _ in range(LINKS):
+            if loss.kind not in ("train", "connection", "turnaround") or loss.cause in seen:
+                break
+            if loss.through != loss.cause:
+                if loss.kind != "train":
+                    return words
+                return words + (
+                    ", which was on time" if loss.through else ", which is planned in its way"
+                )
+            seen.add(loss.cause)
+            before = (e for e in self._losses.get(loss.cause, []) if e.start_s <= loss.end_s)
+            if not (earlier := _merged([each for each in before if each.lost_s > 0])):
+                break
+            loss = max(earlier, key=lambda each: each.lost_s)
+            words += f", which {_what(loss)}"
+        return words
+
+
+def _merged(losses: Sequence[Loss]) -> list[Loss]:
+    """Join losses that follow each other with one cause, under the place that cost most."""
+    groups: list[list[Loss]] = []
+    for loss in losses:
+        last = groups[-1][-1] if groups else None
+        if last and (last.kind, last.cause) == (loss.kind, loss.cause) and loss.kind != "plan":
+            groups[-1].append(loss)
+        else:
+            groups.append([loss])
+    return [
+        max(group, key=lambda each: each.lost_s)._replace(
+            start_s=group[0].start_s,
+            end_s=group[-1].end_s,
+            lost_s=sum(each.lost_s for each in group),
+        )
+        for group in groups
+    ]
+
+
+def _what(loss: Loss) -> str:
+    time, at = duration(loss.lost_s), f" at {loss.where}" if loss.where else ""
+    sentences: Mapping[str, str] = {
+        "train": f"was held {time}{at} behind {loss.cause}",
+        "connection": f"waited {time}{at} for passengers from {loss.cause}",
+        "turnaround": f"waited {time}{at} for its stock from {loss.cause}",
+        "boarding": f"lost {time}{at} to boarding",
+        "plan": f"lost {time} on the way to {loss.where}, which is planned faster than it can run",
+    }
+    return sentences.get(loss.kind, f"lost {time}{at} to {loss.cause}")
+
+
+def first_cause(cause: FirstCause) -> str:
+    words = {
+        "conflict": f"a conflict in the timetable between {cause.cause}",
+        "plan": f"the too tight timing of {cause.cause}",
+        "boarding": "boarding",
+    }
+    return words.get(cause.kind, cause.cause)

@@ -1,0 +1,288 @@
+"""The data behind the interactive part of a page. The scripts' `data.js` reads it back."""
+
+import gzip
+import json
+from base64 import b64encode
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import inf
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from opsim.analysis.blocking import blocking_times
+from opsim.analysis.day import Outcome
+from opsim.analysis.trajectory import Point, trace
+from opsim.dynamics.track import Steps
+from opsim.network.description import Line
+from opsim.network.model import Block
+from opsim.results.routes import routes
+from opsim.results.schematic import diagram
+from opsim.results.style import category_colours
+from opsim.signalling.kvb import Target
+from opsim.simulation.history import History
+from opsim.simulation.plans.leg import Leg
+from opsim.timetable.scenario import Incident
+
+MOST_LOCKINGS = 400_000
+"""A day with more has no stairs, replay or aspects, which would make its page too heavy."""
+
+T = TypeVar("T")
+
+
+class Patch(NamedTuple):
+    """Something to mark on the train graph."""
+
+    label: str
+    line: str
+    low: float
+    high: float
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """A run to explore. `notes` are sentences about each train, by its name."""
+
+    outcome: Outcome
+    notes: Mapping[str, Mapping[str, Sequence[str]]]
+    conflicts: Sequence[Patch] = ()
+    before: Outcome | None = None
+    """A run to draw faintly underneath."""
+    stairs: bool = False
+    """Whether the blocking times are shown from the start."""
+
+    def packed(self) -> str:
+        """Gzipped JSON in base 64: small, and with nothing in it that a browser could misread."""
+        text = json.dumps(_Packer(self).data(), separators=(",", ":"), allow_nan=False)
+        return b64encode(gzip.compress(text.encode(), 4, mtime=0)).decode()
+
+
+class _Numbering(dict[T, int], Generic[T]):
+    def __missing__(self, key: T) -> int:
+        self[key] = len(self)
+        return self[key]
+
+
+def _finite(value: float | None, decimals: int = 1) -> float | None:
+    return None if value is None or abs(value) == inf else round(value, decimals)
+
+
+def _steps(values: Iterable[float], scale: float) -> list[int]:
+    """Whole numbers, each less the one before it."""
+    whole = [round(value * scale) for value in values]
+    return whole[:1] + [b - a for a, b in pairwise(whole)]
+
+
+class _Packer:
+    def __init__(self, explorer: Explorer) -> None:
+        self.explorer, self.outcome = explorer, explorer.outcome
+        self.network = explorer.outcome.network
+        self.lines = {name: i for i, name in enumerate(self.network.lines)}
+        self.sections = {name: i for i, name in enumerate(self.network.sections)}
+        self.blocks, self.legs, self.words = (
+            _Numbering[Block](),
+            _Numbering[Leg](),
+            _Numbering[str](),
+        )
+        self.full = sum(len(each.lockings) for each in self.outcome.histories) <= MOST_LOCKINGS
+
+    def data(self) -> dict[str, Any]:
+        histories, before = self.outcome.histories, self.explorer.before
+        services = [history.itinerary.service for history in histories]
+        # Where the timetable gives no categories, the stock is what tells trains apart.
+        by_category = len({each.category for each in services}) > 1
+        kinds = [each.category if by_category else each.stock.name for each in services]
+        traces = [trace(history) for history in histories]
+        ends = [(each.calls[0].station, each.calls[-1].station) for each in services]
+        found = routes(
+            self.network, ((*pair, points) for pair, points in zip(ends, traces, strict=True))
+        )
+        scenario = self.outcome.scenario
+        patches = (self._patch(each) for each in (scenario.incidents if scenario else ()))
+        data = {
+            "lines": [self._line(line) for line in self.network.lines.values()],
+            "routes": [
+                [name, [[self.lines[n], a, b] for n, a, b in parts]] for name, parts in found
+            ],
+            "colours": list(category_colours(kinds).items()),
+            "trains": list(map(self._train, histories, kinds, traces)),
+            "before": [self._points(trace(each)) for each in (before.histories if before else ())],
+            "incidents": [self._packed(patch) for patch in patches if patch],
+            "conflicts": list(map(self._packed, self.explorer.conflicts)),
+            "stairs": self.explorer.stairs,
+            "diagram": self._diagram() if self.full else None,
+        }
+        data["legs"] = list(map(_leg, self.legs))
+        data["blocks"] = [
+            [
+                block.name,
+                [[self.lines[s.line.name], round(s.start), round(s.end)] for s in block.spans],
+                [lock for span in block.spans[-1:] for lock in span.locks],
+            ]
+            for block in self.blocks
+        ]
+        return data | {"words": list(self.words)}
+
+    def _line(self, line: Line) -> list[Any]:
+        return [
+            line.name,
+            [
+                [self.words[each.name], each.position, int(len(each.tracks) > line.tracks)]
+                for each in line.stations
+            ],
+            line.tracks,
+        ]
+
+    def _points(self, points: Sequence[Point]) -> list[list[int]]:
+        """Milliseconds, lines, centimetres and millimetres a second."""
+        return [
+            _steps((point.time for point in points), 1000),
+            _steps((self.lines[point.line.name] for point in points), 1),
+            _steps((point.position for point in points), 100),
+            _steps((point.speed for point in points), 1000),
+        ]
+
+    def _train(self, history: History, kind: str, points: Sequence[Point]) -> dict[str, Any]:
+        service, berths, stages = history.itinerary
+        delays, words = self.outcome.delays, self.words
+        stops = [
+            [
+                *(words[call.station], words[berth.track], call.stop),
+                *(self.lines[berth.line.name], berth.position),
+                *map(_finite, (history.arrivals[i], history.departures[i])),
+                *(_finite(call.arrival), _finite(call.departure), _finite(delays.at(history, i))),
+            ]
+            for i, (call, berth) in enumerate(zip(service.calls, berths, strict=True))
+        ]
+        ran = {stride.leg.way: stride.leg for stride in history.strides}
+        train = {
+            "name": service.name,
+            "kind": kind,
+            "stock": service.stock.name,
+            "length": service.stock.length,
+            "reason": history.reason,
+            "points": self._points(points),
+            "stops": stops,
+            "legs": [self.legs[ran.get(stage.leg.way, stage.leg)] for stage in stages],
+            "notes": list(self.explorer.notes.get(service.name, {}).items()),
+        }
+        return train | (self._signalling(history) if self.full else {"held": self._held(history)})
+
+    def _held(self, history: History) -> list[list[float]]:
+        held: list[list[float]] = []
+        for time, event, leg, x, _, detail in history.events:
+            if event == "restrictive_aspect":
+                line, position = leg.course.locate(x)
+                held.append(
+                    [round(time), self.lines[line.name], round(position), self.words[detail]]
+                )
+        return held
+
+    def _signalling(self, history: History) -> dict[str, Any]:
+        """The blocks that the train held, the sections that it was in, and what it was shown."""
+        times = blocking_times(self.network, history)
+        inside: dict[str, list[float | None]] = {}
+        sections, aspects, closed = [], [], []
+        for time, event, leg, x, _, detail in history.events:
+            if event == "enter_section":
+                inside[detail] = [self.sections[detail], round(time, 2), None]
+                sections.append(inside[detail])
+            elif event == "clear_section":
+                inside[detail][2] = round(time, 2)
+            elif event in ("sight", "aspect"):
+                aspects.append([round(time, 2), self.words[detail.rpartition(": ")[2]]])
+            elif event == "balise" and (target := _closed_signal(leg, x, detail)):
+                closed.append([round(time, 2), *_target(target, x)])
+        stairs = [
+            [self.blocks[each.block], *map(_finite, (each.claimed, each.entered, each.free))]
+            for each in times
+        ]
+        found = {"stairs": stairs, "sections": sections, "aspects": aspects, "closed": closed}
+        return found | {"held": self._held(history)}
+
+    def _diagram(self) -> dict[str, Any]:
+        strokes, posts, lanes = diagram(self.network)
+        numbers = {post.name: i for i, post in enumerate(posts)}
+        return {
+            "strokes": [
+                [s.section, self.lines[s.line], round(s.start), round(s.end), *s[4:]]
+                for s in strokes
+            ],
+            "lanes": list(lanes.items()),
+            "signals": [
+                [
+                    *(post.name, self.lines[post.line], round(post.position), *post[3:6]),
+                    [
+                        [
+                            self.blocks[block],
+                            numbers.get(block.exit, -1),
+                            [self.network.opposites.get(i, i) for i in block.sections],
+                        ]
+                        for block in post.blocks
+                    ],
+                ]
+                for post in posts
+            ],
+        }
+
+    def _patch(self, incident: Incident) -> Patch | None:
+        """Where and when an incident is: on its line, at its station, or where its train stood."""
+        fields = vars(incident)
+        start, end = fields.get("start", -inf), fields.get("end", inf)
+        if "line" in fields:
+            low, high = (fields[key if key in fields else "position"] for key in ("low", "high"))
+            return Patch(incident.label, fields["line"], low, high, start, end)
+        for history in self.outcome.histories if "train" in fields else ():
+            blamed = [cause.time for cause in history.causes if cause.name == incident.label]
+            if blamed and history.itinerary.service.name == fields["train"]:
+                points = trace(history)
+                stands = ((a, b) for a, b in pairwise(points) if a.speed == b.speed == 0)
+                stood = next(((a, b) for a, b in stands if b.time > blamed[0]), None)
+                if stood and "station" not in fields and "at" in fields:
+                    at = stood[0].position
+                    return Patch(
+                        incident.label, stood[0].line.name, at, at, blamed[0], stood[1].time
+                    )
+                start = blamed[0]
+                end = next((t for t in history.departures if t is not None and t >= start), start)
+        if "station" in fields and (start > -inf or "train" not in fields):
+            berth = self.network.berths[fields["station"]][0]
+            return Patch(
+                incident.label, berth.line.name, berth.position, berth.position, start, end
+            )
+        return None
+
+    def _packed(self, patch: Patch) -> list[Any]:
+        return [patch.label, self.lines[patch.line], *map(_finite, patch[2:])]
+
+
+def _closed_signal(leg: Leg, x: float, detail: str) -> Target | None:
+    """What the balise of a signal that was passed at a yellow gave KVB to supervise."""
+    ahead = {"yellow": 1, "flashing yellow": 2}.get(detail.rpartition(": ")[2])
+    posts = [post for post in leg.outlook.posts if post.x >= x] if ahead else []
+    if ahead and len(posts) > ahead:
+        return leg.stopping.target(posts[ahead].block, until=posts[1].x)
+    return None
+
+
+def _target(target: Target, origin: float) -> list[float]:
+    places = (round(x - origin, 1) for x in (max(target.start, origin), target.until, target.x))
+    return [
+        *places,
+        *(round(v, 3) for v in (target.speed, target.floor, target.delay, target.deceleration)),
+    ]
+
+
+def _leg(leg: Leg) -> dict[str, Any]:
+    def along(steps: Steps) -> list[list[float]]:
+        return [[round(x), round(value, 5)] for x, _, value in steps.pieces(0.0, leg.end)]
+
+    motion = leg.limits.motion
+    return {
+        "end": leg.end,
+        "limits": along(motion.permitted),
+        "gradient": along(motion.track.gradient),
+        "kvb": along(leg.limits.kvb),
+        "targets": [_target(each, 0.0) for each in leg.limits.targets if each.start < leg.end],
+    }

@@ -1,0 +1,172 @@
+"""The train graph of one line: time across, distance down."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from numpy.typing import NDArray
+from pandas import DataFrame
+
+from opsim.analysis.day import Outcome
+from opsim.network.description import Line
+from opsim.results.style import (
+    MUTED,
+    RULE,
+    category_colours,
+    house_style,
+    mark_clock_times,
+)
+from opsim.units import KM
+
+Floats = NDArray[np.float64]
+
+MOST_GRAPHS = 9
+
+_WIDTH_IN = 11.0
+_LEAST_HEIGHT_IN = 4.5
+_NAME_HEIGHT_IN = 0.17
+_LONGEST_NAME = 36
+_DASHES = (0, (4, 3))
+_LOOP_WIDTH = 3.0
+_CHORDS = 6
+"""The straight pieces that stand for one parabola."""
+
+
+def train_graphs(outcome: Outcome) -> dict[str, Callable[[], Figure]]:
+    """A graph for each of the busiest lines, as "train_graph", "train_graph_2" and so on."""
+    trains, trajectories = outcome.trains, outcome.trajectories
+    # Where the timetable gives no categories, the stock is what tells trains apart.
+    kind = "category" if trains["category"].nunique() > 1 else "stock"
+    kinds = dict(zip(trains["train"], trains[kind], strict=True))
+    busiest = (
+        trajectories["line"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    )
+    lines = (outcome.network.lines[str(name)] for name in busiest.index[:MOST_GRAPHS])
+    return {
+        f"train_graph_{i}".removesuffix("_1"): partial(
+            train_graph, line, trajectories, outcome.stops, kinds
+        )
+        for i, line in enumerate(lines, start=1)
+    }
+
+
+def train_graph(
+    line: Line, trajectories: DataFrame, stops: DataFrame, kinds: Mapping[str, str]
+) -> Figure:
+    """Draw the trains that ran on `line`, solid as they ran and dashed as they were planned.
+
+    `trajectories` and `stops` are the tables of a run, and trains of one kind share a colour.
+    """
+    kms = {station.name: station.position / KM for station in line.stations}
+    loops = {station.name for station in line.stations if len(station.tracks) > line.tracks}
+    colours = category_colours(kinds.values())
+    trajectories = trajectories.reset_index(drop=True)
+    runs = dict(list(trajectories[trajectories["line"] == line.name].groupby("train")))
+    plans = dict(list(stops[stops["train"].isin(list(runs))].groupby("train")))
+    height = max(_LEAST_HEIGHT_IN, 1.7 * _NAME_HEIGHT_IN * len(kms))
+    with house_style():
+        figure = Figure(figsize=(_WIDTH_IN, height))
+        axes = figure.add_axes((0, 0, 1, 1))
+        drawn = {}
+        for kind, colour in colours.items():
+            if trains := [train for train in runs if kinds[str(train)] == kind]:
+                drawn[kind] = colour
+                planned = np.hstack([planned_path(plans[train], kms) for train in trains])
+                actual = np.hstack([actual_path(runs[train]) for train in trains])
+                axes.plot(*planned, color=colour, lw=0.8, ls=_DASHES, alpha=0.7)
+                axes.plot(*actual, color=colour, lw=1.1)
+        axes.margins(x=0.01)
+        start, end = axes.get_xlim()
+        mark_clock_times(axes.xaxis, end - start)
+        axes.set_xlabel("Time")
+        axes.grid(axis="x")
+        axes.set_axisbelow(True)
+        _mark_stations(axes, kms, loops, height)
+        _add_legend(axes, drawn, bool(loops))
+    return figure
+
+
+def actual_path(run: DataFrame) -> Floats:
+    """Times and km of one train's head, with a NaN wherever the index of `run` skips a row."""
+    time, km, speed = (run[name].to_numpy(float)[:, None] for name in ("time_s", "km", "speed_kmh"))
+    share = np.linspace(0, 1, _CHORDS + 1)
+    before, after = speed[:-1], speed[1:]
+    gain = np.divide(
+        after - before, after + before, out=np.zeros_like(after), where=after != before
+    )
+    covered = share + gain * share * (share - 1)  # at constant acceleration
+    path = np.array(
+        [time[:-1] + share * np.diff(time, axis=0), km[:-1] + covered * np.diff(km, axis=0)]
+    )
+    path[:, np.diff(run.index) != 1] = np.nan
+    return np.hstack([path.reshape(2, -1), np.full((2, 1), np.nan)])
+
+
+def planned_path(calls: DataFrame, kms: Mapping[str, float]) -> Floats:
+    """Times and km of one train's planned calls, with a NaN wherever it leaves the line."""
+    points: list[tuple[float, float]] = []
+    columns = calls[["station", "planned_arrival_s", "planned_departure_s"]]
+    for station, *times in columns.itertuples(index=False):
+        if station in kms:
+            points += [
+                (time, kms[station]) for time in np.array(times, float) if not np.isnan(time)
+            ]
+        else:
+            points.append((np.nan, np.nan))
+    return np.array([*points, (np.nan, np.nan)]).T
+
+
+def spread(places: Sequence[float], gap: float) -> Floats:
+    """Move rising `places` between 0 and 1 apart, until neighbours are `gap` or more apart."""
+    room = gap * np.arange(len(places))
+    packed = np.asarray(places) - room
+    pushed_up = np.maximum.accumulate(packed)
+    pushed_down = np.minimum.accumulate(packed[::-1])[::-1]
+    return np.asarray(np.clip((pushed_up + pushed_down) / 2, 0, 1 - room[-1]) + room)
+
+
+def _mark_stations(
+    axes: Axes, kms: Mapping[str, float], loops: Collection[str], height: float
+) -> None:
+    """Name every station on the left, with a leader to its rule, and put km on the right."""
+    reach = [*kms.values(), *axes.dataLim.intervaly]  # a head goes past the last station
+    first, last = min(reach), max(reach)
+    top, bottom = first - 0.02 * (last - first), last + 0.02 * (last - first)
+    axes.set_ylim(bottom, top)
+    axes.yaxis.tick_right()
+    axes.yaxis.set_label_position("right")
+    axes.set_ylabel("Kilometre point (km)")
+    axes.ticklabel_format(axis="y", useOffset=False)
+    depths = [(km - top) / (bottom - top) for km in kms.values()]
+    moved = spread(depths, _NAME_HEIGHT_IN / height)
+    for (name, km), depth, place in zip(kms.items(), depths, moved, strict=True):
+        axes.axhline(km, color=RULE, lw=_LOOP_WIDTH if name in loops else 0.8, zorder=0)
+        leader = Line2D([-0.016, 0], [1 - place, 1 - depth], color=MUTED, lw=0.6)
+        leader.set(transform=axes.transAxes, clip_on=False)
+        axes.add_artist(leader)
+        axes.text(
+            -0.02, 1 - place, shortened(name), transform=axes.transAxes, ha="right", va="center"
+        )
+
+
+def _add_legend(axes: Axes, colours: Mapping[str, str], loops: bool) -> None:
+    keys = [Line2D([], [], color=colour, lw=2) for colour in colours.values()]
+    keys += [Line2D([], [], color=MUTED, lw=1.1, ls=dashes) for dashes in ("-", _DASHES)]
+    labels = [*colours, "actual", "planned"]
+    if loops:
+        keys.append(Line2D([], [], color=RULE, lw=_LOOP_WIDTH))
+        labels.append("station with a loop")
+    legend = axes.legend(
+        keys, ["-"] * len(keys), loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False
+    )
+    # Named afterwards, because matplotlib may drop a label that starts with an underscore.
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(shortened(label))
+
+
+def shortened(name: str) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"

@@ -1,0 +1,230 @@
+"""Summaries put into words, once for both the terminal and the page."""
+
+import json
+from collections.abc import Mapping
+from math import floor
+from typing import TYPE_CHECKING, Any
+
+from opsim.units import KM, KMH, MINUTE, clock
+
+if TYPE_CHECKING:
+    from opsim.analysis.orders import Orders
+    from opsim.timetable.scenario import Scenario
+
+Summary = Mapping[str, Any]
+
+
+def as_json(summary: Summary) -> str:
+    """A summary as `--json` prints it and `summary.json` holds it."""
+    return json.dumps(summary, indent=2, allow_nan=False) + "\n"
+
+
+def duration(seconds: float) -> str:
+    """A length of time to the nearest second, as in `1 h 02 min 05 s`."""
+    minutes, second = divmod(round(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    if hours:
+        return f"{hours:,} h {minute:02} min {second:02} s"
+    return f"{minute} min {second:02} s" if minute else f"{second} s"
+
+
+def count(number: int, noun: str) -> str:
+    """A number with its noun, as in `1 train` and `2 trains`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def run_headline(summary: Summary) -> str:
+    """The outcome of a run in one sentence, and in another what was unsafe, if anything was."""
+    unsafe = [
+        count(summary[key], noun) + rest
+        for key, noun, rest in (
+            ("collisions", "collision", ""),
+            ("signals_passed_at_danger", "signal", " passed at danger"),
+            ("overspeeds", "overspeed", ""),
+        )
+        if summary[key]
+    ]
+    return _timekeeping(summary) + (f" Unsafe: {', '.join(unsafe)}." if unsafe else "")
+
+
+def _timekeeping(summary: Summary) -> str:
+    trains, arrived = summary["trains"], summary["arrived"]
+    if arrived == 0:
+        return f"{count(trains, 'train')} planned, and none arrived."
+    if arrived < trains:
+        opening = f"{arrived:,} of {count(trains, 'train')} arrived"
+    else:
+        opening = f"{count(trains, 'train')} ran and arrived"
+    if not round(summary["max_delay_s"]):
+        return f"{opening}, with no delay at the end of the journey."
+    return (
+        f"{opening}; {_percent(summary['punctuality_percent'])} were punctual, "
+        f"and the latest ended {duration(summary['max_delay_s'])} late."
+    )
+
+
+def run_figures(summary: Summary) -> dict[str, str]:
+    """The key figures of a run, by label."""
+    figures = {}
+    if summary["arrived"]:
+        first, last = summary["first_departure_s"], summary["last_arrival_s"]
+        figures["Period"] = f"{clock(first)} to {clock(last)}"
+        figures["Punctual (under 6 min late)"] = _percent(summary["punctuality_percent"])
+        figures["Total delay"] = duration(summary["total_delay_s"])
+    counts = {
+        "Restrictive aspects": "restrictive_aspects",
+        "KVB alerts": "kvb_alerts",
+        "KVB emergency brakings": "kvb_emergency_brakings",
+        "Signals passed at danger": "signals_passed_at_danger",
+        "Two trains in one section": "section_conflicts",
+    }
+    figures |= {label: f"{summary[key]:,}" for label, key in counts.items()}
+    rare = {
+        "Overspeeds": "overspeeds",
+        "Collisions": "collisions",
+        "Missed connections": "missed_connections",
+        "Track changes": "track_changes",
+    }
+    figures |= {label: f"{summary[key]:,}" for label, key in rare.items() if summary[key]}
+    if summary["arrivals_from_margin"] is not None:
+        figures["Arrivals planned from the margin"] = f"{summary['arrivals_from_margin']:,}"
+    return figures | (energy_figures(summary["energy"]) if summary["energy"] else {})
+
+
+def energy_figures(energy: Summary) -> dict[str, str]:
+    """What was drawn, by label. Electricity and fuel each show only if some was used."""
+    figures = {}
+    if energy["traction_kwh"] or energy["auxiliaries_kwh"] or energy["recovered_kwh"]:
+        figures["Net electricity"] = kwh(energy["net_kwh"])
+        figures["Drawn for traction"] = kwh(energy["traction_kwh"])
+        figures["Drawn for auxiliaries"] = kwh(energy["auxiliaries_kwh"])
+        figures["Recovered"] = kwh(energy["recovered_kwh"])
+    if energy["fuel_kwh"]:
+        figures["Diesel fuel"] = f"{energy['fuel_l']:,.1f} l ({kwh(energy['fuel_kwh'])})"
+    if energy["overload_s"]:
+        figures["Above the continuous rating"] = duration(energy["overload_s"])
+    return figures
+
+
+def work_figures(energy: Summary) -> dict[str, str]:
+    """Where the work at the rims went, by label."""
+    labels = {
+        "Work at the rims": "rim_kwh",
+        "Running resistance": "resistance_kwh",
+        "Gradients": "gradient_kwh",
+        "Curves": "curves_kwh",
+        "Electric brake": "electric_brake_kwh",
+        "Eddy-current brake": "eddy_brake_kwh",
+        "Friction brake": "friction_brake_kwh",
+    }
+    return {label: kwh(energy[key]) for label, key in labels.items() if energy[key]}
+
+
+def kwh(value: float) -> str:
+    """An energy, with a decimal only while it is small."""
+    return f"{value:z,.{1 if abs(value) < 1000 else 0}f} kWh"
+
+
+def driving_words(driving: str, orders: "Orders", visa: bool = False) -> str:
+    """How the trains were driven, for the foot of a report."""
+    words = [driving]
+    if orders.cap is not None:
+        words.append(f"capped at {orders.cap / KMH:g} km/h")
+    if orders.coasting is not None:
+        words.append(f"coasting off {orders.coasting * 100:g} % of the speed")
+    if orders.margin_share:
+        words.append(f"a margin of {orders.margin_share * 100:g} %")
+    if orders.margin_pace:
+        words.append(f"a margin of {orders.margin_pace * 100 * KM / MINUTE:g} min per 100 km")
+    if visa:
+        words.append("the VISA rule")
+    return ", ".join(words)
+
+
+def scenario_words(scenario: "Scenario") -> str:
+    """A scenario with its first incidents, for the foot of a report."""
+    labels = [incident.label for incident in scenario.incidents]
+    more = [f"and {len(labels) - 10:,} more"] if len(labels) > 10 else []
+    return f"{scenario.name} ({'; '.join(labels[:10] + more) or 'no incident'})"
+
+
+def run_findings(summary: Summary) -> dict[str, list[str]]:
+    """What a planner should look at, under headings, the gravest first."""
+    findings = {
+        "Did not finish": [f"{row['train']}: {row['reason']}" for row in summary["unfinished"]],
+        "Calls dropped": [
+            f"{row['train']} at {row['station']}: {row['reason']}"
+            for row in summary.get("dropped", ())
+        ],
+        "Signals overrun": [
+            f"{row['train']}: passed {row['signal']} at {row['speed_kmh']:.1f} km/h, "
+            f"and overran it by {row['overrun_m']:,.1f} m"
+            for row in sorted(summary["overruns"], key=lambda row: -row["overrun_m"])
+        ],
+        "Latest trains": [
+            f"{row['train']}: {duration(row['delay_s'])} late at {row['station']}"
+            for row in summary["latest"]
+        ],
+        "Planned faster than the train can run": [
+            f"{row['train']}: {row['from']} to {row['to']}, short by {row['short_by_s']:,.1f} s"
+            for row in sorted(summary["too_fast"], key=lambda row: -row["short_by_s"])
+        ],
+    }
+    return {heading: items for heading, items in findings.items() if items}
+
+
+def runtime_headline(summary: Summary) -> str:
+    """The running time of one train in one sentence."""
+    journey = f"from {summary['from']} to {summary['to']}"
+    if summary["running_time_s"] is None:
+        return f"{summary['stock']} cannot run {journey}: {summary['reason']}."
+    return f"{summary['stock']} runs {journey} in {duration(summary['running_time_s'])}."
+
+
+def runtime_figures(summary: Summary) -> dict[str, str]:
+    """The key figures of one train's run, by label."""
+    if summary["running_time_s"] is None:
+        return {}
+    figures = {"Running time": f"{summary['running_time_s']:,.2f} s"}
+    if summary["stops"]:
+        figures["Running time"] += f", with {count(len(summary['stops']), 'stop')} on the way"
+    if summary["planned_time_s"] > summary["least_time_s"]:
+        figures["Least time"] = f"{summary['least_time_s']:,.2f} s"
+        figures["Planned time"] = f"{summary['planned_time_s']:,.2f} s"
+        figures["Driving"] = summary["driving"]
+    energy = summary["energy"]
+    figures |= {
+        "Distance": f"{summary['distance_km']:,.3f} km",
+        "Top speed": f"{summary['top_speed_kmh']:.1f} km/h",
+        "Mean speed": f"{summary['mean_speed_kmh']:.1f} km/h",
+        "KVB": "on" if summary["kvb"] else "off",
+        **energy_figures(energy),
+        "Peak power": f"{energy['peak_power_kw']:,.0f} kW{' of fuel' * summary['diesel']}",
+    }
+    if energy["peak_current_a"]:
+        figures["Peak current"] = f"{energy['peak_current_a']:,.0f} A"
+    return figures
+
+
+def station_rows(summary: Summary) -> list[list[str]]:
+    """The table by station in words, under its heading. A passing time stands as a departure."""
+    heading, used = ("Fuel l", "fuel_l") if summary["diesel"] else ("Net kWh", "net_kwh")
+    rows = [["Station", "km", "Arrives", "Leaves", "km/h", heading]]
+    for row in summary["stations"]:
+        arrival, departure = row["arrival_s"], row["departure_s"]
+        rows.append(
+            [
+                row["station"],
+                f"{row['km']:.3f}",
+                clock(arrival) if row["stop"] and arrival is not None else "",
+                "" if departure is None else clock(departure),
+                f"{row['speed_kmh']:.0f}",
+                f"{row[used]:z,.1f}",
+            ]
+        )
+    return rows
+
+
+def _percent(value: float) -> str:
+    """Rounded down, so that 100 % means every train."""
+    return f"{floor(value * 10 + 1e-9) / 10:g} %"

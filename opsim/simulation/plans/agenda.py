@@ -1,0 +1,158 @@
+"""All that happens on a run, in order. It is worked out only as far as it is used."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from heapq import merge
+from itertools import chain
+from math import inf
+from operator import attrgetter
+
+from opsim.dynamics.run import Run
+from opsim.signalling import kvb
+from opsim.simulation.plans.driving import NO_TROUBLE, stale_target
+from opsim.simulation.plans.leg import Kind
+from opsim.simulation.plans.situation import Situation
+from opsim.units import KMH
+
+OVERSPEED = 0.5 * KMH
+"""A train is recorded as too fast when it is this much over its limit."""
+
+
+@dataclass(slots=True)
+class Entry:
+    """A mark with the time, from the plan's start, at which the train meets it."""
+
+    time: float
+    kind: int
+    """A `Kind`, as the plain number that is quickest to look up."""
+    number: int
+    state: tuple[float, float]
+    """The head's x, and the speed."""
+    behind: int = 0
+    """How many of the leg's marks are behind the train afterwards; 0 if this is not one of them."""
+    target: float = 0.0
+    """For a breach, the x of the limit or signal."""
+    reach: int = 0
+    """For a signal, how many blocks it tells of."""
+
+    @property
+    def x(self) -> float:
+        return self.state[0]
+
+
+_SIGHT, _SIGNAL = Kind.SIGHT, Kind.SIGNAL
+_ORDER = attrgetter("time", "kind", "number", "state", "behind", "target")
+
+
+def own_entries(situation: Situation, run: Run, safe: bool = False) -> list[Iterable[Entry]]:
+    """What happens on this run, besides the leg's marks. `safe` says that it breaches nothing."""
+    found: list[Iterable[Entry]] = []
+    if not safe and (breaches := _breaches(situation, run)):
+        found.append(breaches)
+    if situation.leg.on_curve:
+        found.append(_needs(situation, run))
+    if situation.leg.routes:
+        found.append(_asks(situation, run))
+    return found
+
+
+def in_order(situation: Situation, run: Run, own: list[Iterable[Entry]]) -> Iterator[Entry]:
+    """The leg's marks that the run comes to, and its own entries in their turn."""
+    rest = merge(*own, key=_ORDER) if len(own) > 1 else chain(*own)
+    marks, end, other = situation.leg.marks, run.xs[-1], next(rest, None)
+    place, time, state = -inf, 0.0, (0.0, 0.0)
+    for i in range(situation.mark, len(marks)):
+        x, kind, number = marks[i]
+        if x >= end and (x > end or kind >= _SIGNAL):
+            break
+        if x != place:
+            time, speed = run.passing(place := x)
+            state = x, speed
+        entry = Entry(time, int(kind), number, state, i + 1)
+        if kind is _SIGHT or kind is _SIGNAL:
+            entry.reach = situation.leg.outlook.posts[number].reach
+        while other and other.time <= time and _ORDER(other) < _ORDER(entry):
+            yield other
+            other = next(rest, None)
+        yield entry
+    if other:
+        yield other
+        yield from rest
+
+
+def _entry(run: Run, kind: Kind, number: int, x: float, target: float = 0.0) -> Entry:
+    time, speed = run.passing(x)
+    return Entry(time, kind, number, (x, speed), 0, target)
+
+
+def _needs(situation: Situation, run: Run) -> Iterator[Entry]:
+    """Where the train comes to its braking curve for each block that it does not want yet."""
+    leg, reached = situation.leg, run.xs[0]
+    if situation.stop_at is None:
+        for block in leg.on_curve[bisect_left(leg.on_curve, situation.wanted) :]:
+            if (x := leg.stopping.needed_at(block, run)) is None:
+                return
+            reached = max(reached, x)
+            yield _entry(run, Kind.NEED, block, reached)
+
+
+def _asks(situation: Situation, run: Run) -> Iterator[Entry]:
+    """Each route is asked for one setting time before it is needed."""
+    leg, time = situation.leg, 0.0
+    for block in leg.routes:
+        if block >= situation.asked:
+            if (x := leg.stopping.needed_at(block, run)) is None:
+                return
+            time = max(time, run.passing(x)[0] - leg.rules.setup)
+            yield Entry(time, Kind.ASK, block, run.state(time))
+
+
+def _breaches(situation: Situation, run: Run) -> list[Entry]:
+    """The balises of limits, and what KVB and the speed record make of the run."""
+    leg, trouble = situation.leg, situation.trouble or NO_TROUBLE
+    limits, start, end = leg.limits, run.xs[0], run.xs[-1]
+    entries, targets = [], []
+    for i, target in enumerate(limits.targets):
+        if start < target.start <= end:
+            entries.append(_entry(run, Kind.BALISE, i, target.start))
+        if target.start < end and target.until > start:
+            targets.append(target)
+    if leg.zones:
+        entries += _zones(situation, run)
+    if not trouble.excused:
+        for x, begins in kvb.over_limits(run, limits.motion.permitted, OVERSPEED):
+            entries.append(_entry(run, Kind.OVERSPEED, 0, x, begins))
+    if (
+        any(limits.kvb.values)
+        and not trouble.excused
+        and not (trouble.brake and trouble.brake.emergency)
+    ):
+        targets += filter(None, _signal_targets(situation))
+        if alerts := kvb.alerts(run, limits.supervised, targets):
+            entries += [_entry(run, Kind.ALERT, 0, *breach) for breach in alerts]
+            if breach := kvb.emergency(run, limits.supervised, targets):
+                entries.append(_entry(run, Kind.EMERGENCY, 0, *breach))
+    return sorted(entries, key=_ORDER)
+
+
+def _zones(situation: Situation, run: Run) -> Iterator[Entry]:
+    """Where each temporary zone may begin to cost time: a braking distance before it."""
+    leg = situation.leg
+    for i, zone in enumerate(leg.zones):
+        motion, top = leg.limits.motion, leg.limits.top
+        lead = (
+            0.0 if zone.table == "supply" else kvb.distance(top, 0, 20, min(motion.braking.values))
+        )
+        parts = list(leg.course.stretches(*zone[:3]))
+        start, end = parts[0][0] - lead, parts[-1][1] + leg.stock.length
+        if start < run.xs[-1] and end > run.xs[0]:
+            yield _entry(run, Kind.ZONE, i, max(start, run.xs[0]))
+
+
+def _signal_targets(situation: Situation) -> tuple[kvb.Target | None, kvb.Target | None]:
+    """The closed signals that the on-board unit knows of, or will if nothing changes."""
+    leg = situation.leg
+    block = leg.gate if situation.stop_at is None else situation.stop_at
+    ahead = leg.stopping.target(block) if block < len(leg.course.blocks) else None
+    return stale_target(situation), ahead

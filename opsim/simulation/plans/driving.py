@@ -1,0 +1,194 @@
+"""The run that a driver makes in a situation."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from math import inf, sqrt
+
+from opsim.dynamics.ceiling import (
+    UNBOUNDED,
+    Ceiling,
+    braked,
+    clipped,
+    height,
+    level,
+    lowered,
+    segment_at,
+    stepped,
+)
+from opsim.dynamics.drive import TOUCHING, drive
+from opsim.dynamics.eco import economical
+from opsim.dynamics.halting import halting
+from opsim.dynamics.pace import Deadline, paced
+from opsim.dynamics.run import Run
+from opsim.dynamics.track import Steps
+from opsim.signalling.kvb import DEFAULT_BRAKING, Target
+from opsim.simulation.plans.duty import Stage
+from opsim.simulation.plans.leg import Leg
+from opsim.simulation.plans.situation import Situation, Trouble
+from opsim.timetable.scenario import ErringDriver
+
+NO_TROUBLE = Trouble()
+
+
+def run_in(situation: Situation) -> Run:
+    """It ends at the leg's end or where the train must stop, whether or not it manages to."""
+    trouble = situation.trouble or NO_TROUBLE
+    leg, _, x, speed, *_ = situation
+    if trouble.brake:
+        gamma = (
+            (leg.stock.emergency_braking or DEFAULT_BRAKING) if trouble.brake.emergency else None
+        )
+        bound = clipped(_booked_stop(leg, x), x, _authority(situation))
+        return halting(leg.limits.motion, x, speed or 0.0, trouble.brake.delay, gamma, bound)
+    if trouble.driver:
+        return _erring(situation, trouble.driver)
+    ordinary = not (situation.trouble or situation.deadlines)
+    shared = _released(situation, situation.stale) if situation.stale and ordinary else None
+    return shared or _careful(situation, trouble)
+
+
+def flat_out_runs(stages: Sequence[Stage]) -> Iterator[tuple[Stage, Run]]:
+    """The quickest run of each stage for a train that nothing hinders.
+
+    After a stop before a route, KVB still holds that route's signal closed until the next balise.
+    """
+    for before, stage in zip([None, *stages], stages, strict=False):
+        leg = stage.leg
+        run = leg.from_rest if leg.way.from_rest else leg.at_speed
+        if before and not (last := before.leg).way.turning and last.gate < len(last.course.blocks):
+            target, block = last.stopping.target(last.gate), last.gate + before.block - stage.block
+            if target and target.start < last.end and not leg.course.blocks[block].line.infill:
+                run = _after_closed(leg, block)
+        yield stage, run
+
+
+@lru_cache(maxsize=4096)
+def _after_closed(leg: Leg, block: int) -> Run:
+    stale = block, leg.stopping.next_balise(0.0)
+    return run_in(Situation(leg, 0, 0.0, 0.0, 0, 0, None, stale, (), False, None))
+
+
+def stale_target(situation: Situation) -> Target | None:
+    """What KVB still supervises towards a signal that has cleared."""
+    return situation.leg.stopping.target(*situation.stale) if situation.stale else None
+
+
+def curve_start(situation: Situation) -> tuple[float, float] | None:
+    """For a train at the highest speed allowed, the state in which that stretch of its ceiling
+    begins. None for any other train."""
+    leg, _, x, speed, _, _, stop_at, stale, _, _, _ = situation
+    segment = segment_at(_ceiling(leg, stale, stop_at), x)
+    if segment and speed and abs(height(segment, x) - speed * speed) <= TOUCHING:
+        return segment[0], sqrt(segment[2])
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _ceiling(leg: Leg, stale: tuple[int, float] | None, stop_at: int | None) -> Ceiling:
+    ceiling = lowered(leg.ceiling, leg.stopping.stale_curve(*stale)) if stale else leg.ceiling
+    return ceiling if stop_at is None else lowered(ceiling, leg.stopping.curve(stop_at))
+
+
+def _released(situation: Situation, stale: tuple[int, float]) -> Run | None:
+    """Trains that KVB brings down to its release speed all pass the next balise at that speed, so
+    they share their run from there on. None for any other train."""
+    leg, _, x, speed, _, _, stop_at, _, _, _, _ = situation
+    target = leg.stopping.target(*stale)
+    if not target or leg.stock.gradual or (speed or 0.0) < target.floor:
+        return None
+    if not x < target.until < _authority(situation):
+        return None
+    ceiling = clipped(_ceiling(leg, stale, stop_at), x, target.until)
+    run = drive(leg.limits.motion, ceiling, x, speed)
+    if run.vs[-1] != target.floor or max(run.vs) != speed:
+        return None
+    run.follow(_onward(leg, target.until, target.floor, stop_at))
+    return run
+
+
+@lru_cache(maxsize=4096)
+def _onward(leg: Leg, x: float, speed: float, stop_at: int | None) -> Run:
+    return _careful(Situation(leg, 0, x, speed, 0, 0, stop_at, None, (), False, None), NO_TROUBLE)
+
+
+def _careful(situation: Situation, trouble: Trouble) -> Run:
+    leg, _, x, speed, _, _, stop_at, _, deadlines, eco, _ = situation
+    motion = leg.limits.motion
+    free = leg.at_speed if speed is None else leg.from_rest
+    ceiling, same_from = clipped(leg.ceiling, x, leg.end), x
+    if situation.stale and (target := stale_target(situation)):
+        ceiling = lowered(ceiling, leg.stopping.stale_curve(*situation.stale))
+        same_from = target.until
+    if trouble.at_sight is not None:
+        ceiling = lowered(ceiling, level(leg.rules.sight_speed, x, trouble.at_sight))
+        same_from = max(same_from, trouble.at_sight)
+    hindered = stop_at is not None or trouble.halt_at is not None
+    if not hindered or _has_time(free, x, deadlines):
+        fresh = same_from == 0 and not speed
+        run = free if fresh else drive(motion, ceiling, x, speed, free, same_from)
+        if deadlines:
+            ceiling, run = (economical if eco else paced)(
+                motion, ceiling, run, speed is None, deadlines
+            )
+        if not hindered:
+            return run
+    if stop_at is not None:
+        ceiling = lowered(clipped(ceiling, x, _authority(situation)), leg.stopping.curve(stop_at))
+    if trouble.halt_at is not None:
+        ceiling = _stopping_at(leg, ceiling, x, max(trouble.halt_at, _nearest_stop(situation)))
+    return drive(motion, ceiling, x, speed)
+
+
+def _has_time(free: Run, x: float, deadlines: tuple[Deadline, ...]) -> bool:
+    """False if even a train that is on its flat-out run would be late."""
+    return any(free.passing(at)[0] - free.passing(x)[0] < due for at, due in deadlines[:1])
+
+
+def _erring(situation: Situation, driver: ErringDriver) -> Run:
+    leg, _, x, speed, *_ = situation
+    if speed is None:
+        speed = _careful(situation, NO_TROUBLE).vs[0]
+    motion, end = leg.limits.motion, _authority(situation)
+    booked = _booked_stop(leg, x)
+    if driver.error == "overspeeding":
+        limits = Steps((at, limit + driver.excess) for at, limit in motion.permitted)
+        ceiling = braked(lowered(booked, stepped(limits, x, leg.course.end)), motion.braking)
+        for block, told in enumerate(leg.outlook.needs[situation.wanted :], start=situation.wanted):
+            if told is not None and x < told <= end:
+                curve = _stopping_at(
+                    leg, level(UNBOUNDED, x, leg.course.end), x, leg.outlook.signals[block]
+                )
+                ceiling = lowered(ceiling, clipped(curve, x, told))
+        if situation.stop_at is not None:
+            ceiling = _stopping_at(leg, ceiling, x, leg.outlook.signals[situation.stop_at])
+        return drive(motion, clipped(ceiling, x, end), x, speed)
+    # This driver gains no speed above the limit in force, and sheds none either.
+    run = Run(x, speed)
+    for start, to, limit in motion.permitted.pieces(x, end):
+        if to > start and not run.stall:
+            held = level(max(limit, run.vs[-1]), start, to)
+            run.follow(drive(motion, lowered(held, booked), start, run.vs[-1]))
+    return run
+
+
+def _authority(situation: Situation) -> float:
+    leg, stop_at = situation.leg, situation.stop_at
+    return leg.end if stop_at is None else min(leg.end, leg.outlook.signals[stop_at])
+
+
+def _nearest_stop(situation: Situation) -> float:
+    leg, _, x, speed, *_ = situation
+    bound = level(UNBOUNDED, x, leg.course.end)
+    return halting(leg.limits.motion, x, speed or 0.0, 0.0, None, bound).xs[-1]
+
+
+def _booked_stop(leg: Leg, x: float) -> Ceiling:
+    """The one braking that every driver makes."""
+    runaway = leg.limits.runaway
+    end, speed = (runaway.x, 0.0) if runaway else (leg.end, inf if leg.flying else 0.0)
+    return braked(level(UNBOUNDED, x, end), leg.limits.motion.braking, speed)
+
+
+def _stopping_at(leg: Leg, ceiling: Ceiling, x: float, end: float) -> Ceiling:
+    curve = braked(level(UNBOUNDED, x, end), leg.limits.motion.braking, 0.0)
+    return lowered(clipped(ceiling, x, end), curve)

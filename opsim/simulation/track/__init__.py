@@ -1,0 +1,1 @@
+"""The state of the track. A train is only a number here."""

@@ -1,0 +1,1 @@
+"""One train: its state, and what it does in each phase of its day."""

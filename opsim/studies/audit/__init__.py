@@ -1,0 +1,1 @@
+"""Whether signals and balises warn each train early enough."""

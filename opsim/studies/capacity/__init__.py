@@ -1,0 +1,1 @@
+"""How full each line section and throat is."""

@@ -1,0 +1,1 @@
+"""Whether a timetable can run as it is written."""

@@ -1,0 +1,233 @@
+"""Make a timetable feasible, by later departures, longer stops and longer legs."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
+from math import ceil, floor
+from typing import Literal, NamedTuple
+
+from opsim.analysis.blocking import TOUCHING
+from opsim.analysis.bookings import Bookings, Need, tracks_for
+from opsim.analysis.day import Day
+from opsim.simulation.history import History
+from opsim.simulation.plans.duty import Journey
+from opsim.studies.check.allowances import Allowance, arrival
+from opsim.studies.check.precedence import precedence
+from opsim.studies.check.retiming import shifted, slowed
+from opsim.studies.check.study import Feasibility
+from opsim.timetable.model import Service, Timetable
+
+ROUNDS = 200
+"""How often the timetable may be mended and checked again."""
+_ROUNDS_TO_TIGHTEN = 6
+_LEAST_NUDGE = 15
+"""A train that the deadlock guard holds is moved by at least this many seconds."""
+
+Change = Literal["later departure", "longer leg", "longer stop"]
+Key = tuple[str, int]
+"""A train, and the index of one of its calls."""
+
+
+class Move(NamedTuple):
+    train: str
+    change: Change
+    station: str
+    seconds: int
+    reason: str
+
+
+class Fix(NamedTuple):
+    """`checked` is the check of the mended timetable, which may yet have failed."""
+
+    checked: Feasibility
+    moves: list[Move]
+
+
+def fix(study: Feasibility) -> Fix:
+    """Trains keep their order of priority: none moves for a less important one's path."""
+    draft = _Draft(study)
+    if not study.unfinished and draft.settle(ROUNDS) and draft.waits:
+        # A move may have been for a train that has since moved on, or for a track since changed.
+        tighter = draft.copy()
+        if tighter.place(again=True):
+            tighter.check()
+            if tighter.settle(_ROUNDS_TO_TIGHTEN) and tighter.cost < draft.cost:
+                draft = tighter
+    return Fix(draft.study, list(draft.moves()))
+
+
+class _Draft:
+    """The original timetable, and the whole seconds added to it so far."""
+
+    def __init__(self, study: Feasibility) -> None:
+        self._original = self.study = study
+        self.legs: Counter[Key] = Counter()
+        """Before an arrival."""
+        self.stops: Counter[Key] = Counter()
+        """Before a departure, for the train's own stop, turnaround or connection."""
+        self.waits: Counter[Key] = Counter()
+        """Before a departure, for other trains."""
+        self._reasons: dict[Key, dict[str, None]] = {}
+        self._order = list[Journey]()
+
+    def copy(self) -> "_Draft":
+        other = _Draft(self._original)
+        other.study, other._reasons, other._order = self.study, self._reasons, self._order
+        other.legs, other.stops, other.waits = +self.legs, +self.stops, +self.waits
+        return other
+
+    @property
+    def cost(self) -> int:
+        return self.legs.total() + self.stops.total() + self.waits.total()
+
+    def settle(self, rounds: int) -> bool:
+        for _ in range(rounds):
+            study = self.study
+            if study.feasible or study.unfinished:
+                break
+            if study.shortages:
+                self._allow()
+            elif not study.conflicts:
+                train, _, _, _, loss = study.hindrances[0]
+                self.stops[train, 0] += max(_LEAST_NUDGE, ceil(loss))
+                self._note((train, 0), "a route refused for fear of deadlock")
+            elif not (self.place() or self.place(on_these_tracks=True)):
+                break
+            self.check()
+        return self.study.feasible
+
+    def check(self) -> None:
+        day = self._original.day
+        timetable = Timetable(tuple(map(self._mended, day.timetable.services)))
+        self.study = Feasibility(Day(day.network, timetable, simulator=day.simulator))
+
+    def _mended(self, service: Service) -> Service:
+        for i in range(len(service.calls)):
+            key = service.name, i
+            if seconds := self.legs[key]:
+                service = slowed(service, seconds, i)
+            if seconds := self.stops[key] + self.waits[key]:
+                service = shifted(service, seconds, i)
+        return service
+
+    def _note(self, key: Key, reason: str) -> None:
+        self._reasons.setdefault(key, {})[reason] = None
+
+    def _allow(self) -> None:
+        """Give each its time, less what the train has just been given on its way there."""
+        lacking: dict[str, list[Allowance]] = {}
+        for each in self.study.allowances:
+            if each.short or each.kind == "turnaround":
+                lacking.setdefault(each.train, []).append(each)
+        for journey in self.study.day.journeys:
+            later = 0
+            for service in journey.diagram.services:
+                found = lacking.get(service.name, [])
+                for each in sorted(found, key=lambda a: (a.call, _ORDER.index(a.kind))):
+                    lack, key = each.lack, (each.train, each.call)
+                    if each.kind == "turnaround":
+                        lack, later = (lack + later if later or each.short else 0.0), 0
+                    elif each.kind == "connection":
+                        lack -= later
+                    if (seconds := ceil(lack - TOUCHING)) > 0:
+                        later += seconds
+                        (self.legs if each.kind == "leg" else self.stops)[key] += seconds
+                        if each.kind != "leg":
+                            self._note(key, _REASONS[each.kind].format(each.other))
+
+    def place(self, on_these_tracks: bool = False, again: bool = False) -> bool:
+        """Fit each train in among those before it in priority. Returns whether any has moved.
+
+        With `again` the waits that it has been given so far are taken back first.
+        """
+        study, moved = self.study, False
+        self._order = self._order or self._choose_order()
+        bookings = Bookings(study.network)
+        for journey in self._order:
+            histories = [study.histories[each.name] for each in journey.diagram.services]
+            keys, cuts, slack, least = self._parts(histories)
+            needs = list(self._needs(histories, cuts, on_these_tracks))
+            delays = bookings.fit(needs, least if again else [0] * len(keys), slack)
+            bookings.book(needs, delays)
+            for k, key in enumerate(keys):
+                if seconds := round(delays[k] - (delays[k - 1] if key[1] else 0)):
+                    self.waits[key] += seconds
+                    moved = True
+        self.waits = +self.waits
+        return moved
+
+    def _choose_order(self) -> list[Journey]:
+        study = self.study
+
+        @cache
+        def wants(*names: str) -> tuple[list[Need], list[int], list[int]]:
+            histories = [study.histories[name] for name in names]
+            keys, cuts, slack, _ = self._parts(histories)
+            ends = [k for k, (_, call) in enumerate([*keys[1:], ("", 0)]) if not call]
+            return list(self._needs(histories, cuts, False)), slack, ends
+
+        def place(journey: Journey, bookings: Bookings) -> float:
+            needs, slack, ends = wants(*(each.name for each in journey.diagram.services))
+            delays = bookings.fit(needs, [0] * len(slack), slack)
+            bookings.book(needs, delays)
+            return sum(delays[k] for k in ends)
+
+        return precedence(study.day.journeys, study.conflicts, Bookings(study.network), place)
+
+    def _parts(
+        self, histories: Sequence[History]
+    ) -> tuple[list[Key], list[float], list[int], list[int]]:
+        """Cut a train's day at its stops. For each part: the call that it leaves from, when the
+        train came there, how much sooner it could leave, and its delay with no waits at all."""
+        keys, cuts, slack, least = list[Key](), list[float](), list[int](), list[int]()
+        for before, history in zip([None, *histories], histories, strict=False):
+            service, waited = history.itinerary.service, 0
+            for i, call in enumerate(service.calls[:-1]):
+                if i and not call.stop:
+                    continue
+                waited += (spare := self.waits[service.name, i])
+                if i:
+                    cuts.append(history.arrivals[i] or 0.0)
+                elif before is not None:
+                    cuts.append(before.arrivals[-1] or 0.0)
+                    ready = (arrival(before, -1) or 0.0) + before.itinerary.service.turnaround
+                    spare = max(0, floor(service.start - ready + TOUCHING))
+                keys.append((service.name, i))
+                slack.append(spare)
+                least.append(-waited)
+        return keys, cuts, slack, least
+
+    def _needs(
+        self, histories: Sequence[History], cuts: list[float], on_these_tracks: bool
+    ) -> Iterator[Need]:
+        network = self.study.network
+        for history in histories:
+            for hold in self.study.holds[history.itinerary.service.name]:
+                # A route that is claimed on arrival is for a departure that follows at once.
+                first = bisect_left(
+                    cuts, hold.start + (TOUCHING if hold.block.route else -TOUCHING)
+                )
+                last = bisect_left(cuts, hold.end - network.rules.release - TOUCHING)
+                tracks = (hold.section,) if on_these_tracks else tracks_for(network, history, hold)
+                yield Need(tracks, hold.start, hold.end, first, max(first, last))
+
+    def moves(self) -> Iterator[Move]:
+        for service in self._original.day.timetable.services:
+            for i, call in enumerate(service.calls):
+                name, key = service.name, (service.name, i)
+                if seconds := self.legs[key]:
+                    yield Move(name, "longer leg", call.station, seconds, "planned too fast")
+                if seconds := self.stops[key] + self.waits[key]:
+                    reasons = [*self._reasons.get(key, ())] if self.stops[key] else []
+                    reasons += ["other trains in the way"] * bool(self.waits[key])
+                    change: Change = "longer stop" if i else "later departure"
+                    yield Move(name, change, call.station, seconds, "; ".join(reasons))
+
+
+_ORDER = ("turnaround", "leg", "stop", "connection")
+_REASONS = {
+    "stop": "stop planned too short",
+    "turnaround": "turnaround from {}",
+    "connection": "connection from {}",
+}

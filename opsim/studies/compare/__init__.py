@@ -1,0 +1,1 @@
+"""One timetable under several networks, signalling systems or trains."""

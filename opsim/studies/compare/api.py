@@ -1,0 +1,225 @@
+"""One timetable under several networks, signalling systems or trains, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args
+
+from opsim.analysis.day import Day
+from opsim.arguments import Driving, StrPath, check_choices
+from opsim.errors import Fault, InputError, suggestion
+from opsim.files.inputs import read_with_scenario
+from opsim.files.stock.fleet import Fleet
+from opsim.files.stock.reader import built_in, read_stock
+from opsim.files.values import quoted
+from opsim.interface.choosing import read_window
+from opsim.network.build import build_network
+from opsim.network.model import Network
+from opsim.results.result import Origin, Result
+from opsim.signalling.systems import SYSTEMS
+from opsim.studies.capacity.words import (
+    compare_answer,
+    compare_figures,
+    compare_headline,
+    compare_table,
+    unfinished,
+)
+from opsim.studies.compare.study import Comparison, Variant
+from opsim.timetable.model import Timetable
+from opsim.timetable.scenario import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from opsim.results.page import Page
+
+_KVB = {
+    "on": {"kvb": True, "infill": False},
+    "off": {"kvb": False, "infill": False},
+    "infill": {"kvb": True, "infill": True},
+}
+
+
+def compare(
+    network: StrPath,
+    timetable: StrPath,
+    *,
+    stock: StrPath | None = None,
+    networks: StrPath | Iterable[StrPath] = (),
+    signalling: str | Iterable[str] = (),
+    kvb: str | Iterable[str] = (),
+    stocks: StrPath | Iterable[StrPath] = (),
+    trains: str | Iterable[str] = (),
+    scenario: StrPath | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    driving: Driving = "timetable",
+) -> CompareResult:
+    """Run a timetable as it is given, and again for each variant, which changes one thing.
+
+    `networks` and `stocks` are other files. `signalling` names systems, and `kvb` is "on", "off" or
+    "infill". Each of `trains` is a stock for every train, or "OLD=NEW" for those of one stock.
+    `scenario` acts on every run. `start` and `end` are the window of the occupancy.
+
+    Raises `InputError` with every fault found.
+    """
+    systems, settings, swaps = _listed(signalling), _listed(kvb), _listed(trains)
+    others, fleets = _listed(networks), _listed(stocks)
+    check_choices("way of driving", [driving], get_args(Driving))
+    check_choices("signalling system", systems, SYSTEMS)
+    check_choices("KVB setting", settings, _KVB)
+    window = read_window(start, end)
+    if not any((systems, settings, swaps, others, fleets)):
+        raise InputError(
+            "nothing to compare with:"
+            " give --network, --signalling, --kvb, --other-stock or --train-stock"
+        )
+
+    def read(line: StrPath = network, fleet: StrPath | None = stock) -> Variant:
+        incidents = None if scenario is None else Path(scenario)
+        files = Path(line), Path(timetable), None if fleet is None else Path(fleet), incidents
+        return Variant(*read_with_scenario(*files))
+
+    def swapped(swap: str) -> Variant:
+        return base._replace(timetable=_swapped(base.timetable, swap, stock))
+
+    base, labels = read(), _labels([str(network), *others, *fleets])
+    makers: list[tuple[str, Callable[[], Variant]]] = [
+        ("base", lambda: base),
+        *((labels[file], partial(read, file)) for file in others),
+        *((name, partial(base.on_lines, signalling=name)) for name in systems),
+        *((f"KVB {name}", partial(base.on_lines, **_KVB[name])) for name in settings),
+        *((labels[file], partial(read, network, file)) for file in fleets),
+        *((swap, partial(swapped, swap)) for swap in swaps),
+    ]
+    days: dict[str, tuple[Day, Scenario | None]] = {}
+    faults: list[Fault] = []
+    for label, make in makers:
+        try:
+            description, plan, incidents = make()
+            name = f"{label} ({len(days) + 1})" if label in days else label
+            days[name] = Day(build_network(description), plan, driving), incidents
+        except InputError as error:
+            faults += (Fault(each.place, f"{each.cause} (in {label})") for each in error.faults)
+    if faults:
+        raise InputError(faults)
+    inputs = (network, timetable, stock, scenario, *others, *fleets)
+    varied = {
+        "networks": [labels[file] for file in others],
+        "signalling": systems,
+        "kvb": settings,
+        "stocks": [labels[file] for file in fleets],
+        "trains": swaps,
+    }
+    origin = Origin(
+        [Path(file).absolute() for file in inputs if file],
+        {"driving": driving, "start": start, "end": end}
+        | {name: ", ".join(values) or None for name, values in varied.items()},
+    )
+    return CompareResult(origin, days["base"][0].network, Comparison(days, *window))
+
+
+def _listed(given: StrPath | Iterable[StrPath]) -> list[str]:
+    items = [given] if isinstance(given, str | PathLike) else given
+    return list(dict.fromkeys(map(str, items)))
+
+
+def _labels(files: list[str]) -> dict[str, str]:
+    """Each file's name, with its folder's where two have the same."""
+    names = [Path(file).name for file in files]
+    return {
+        file: name if names.count(name) == 1 else "/".join(Path(file).absolute().parts[-2:])
+        for file, name in zip(files, names, strict=True)
+    }
+
+
+def _swapped(timetable: Timetable, swap: str, file: StrPath | None) -> Timetable:
+    """Trains keep their category and whether KVB is cut out, and take the new stock's own load."""
+    old, _, new = (part.strip() for part in swap.rpartition("="))
+    fleet = Fleet({}, others=built_in) if file is None else read_stock(Path(file))
+    used = {service.stock.name for service in timetable.services}
+    if old and old not in used:
+        hint = suggestion(old[:200], used)
+        raise InputError(f"--train-stock: no train runs with {quoted(old)}{hint}")
+    if (train := fleet.find(new)) is None:
+        hint = suggestion(new[:200], fleet.names())
+        raise InputError(f"--train-stock: no stock is named {quoted(new)}{hint}")
+    services = {}
+    for each in timetable.services:
+        before = fleet.find(each.stock.name)
+        kvb = each.stock.kvb if before and before.stock.kvb != each.stock.kvb else None
+        stock = train.run_as(category=each.stock.category, kvb=kvb)
+        services[each.name] = replace(each, stock=stock) if old in ("", each.stock.name) else each
+    for each in services.values():
+        if each.turns_into and services[each.turns_into].stock.length != each.stock.length:
+            raise InputError(
+                f"--train-stock: {quoted(each.name)} would turn into {quoted(each.turns_into)},"
+                " which has another length"
+            )
+    return Timetable(tuple(services.values()))
+
+
+class CompareResult(Result):
+    """One timetable under its base and some variants. `opsim.compare` makes it."""
+
+    def __init__(self, origin: Origin, network: Network, study: Comparison) -> None:
+        super().__init__(origin)
+        self._network, self._study = network, study
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The figures of each variant: what `opsim compare --json` prints."""
+        return self._study.summary
+
+    @property
+    def variants(self) -> DataFrame:
+        """One row for each variant, the base first."""
+        return self._study.variants
+
+    @property
+    def trains(self) -> DataFrame:
+        """Each train's flat-out time, headway behind its like and delay, in each variant."""
+        return self._study.trains
+
+    @property
+    def sections(self) -> DataFrame:
+        """The occupancy of each line section and throat, in each variant."""
+        return self._study.sections
+
+    def _headline(self) -> str:
+        return compare_headline(self.summary)
+
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
+        return {
+            "variants.csv": lambda: self.variants,
+            "variant_trains.csv": lambda: self.trains,
+            "variant_sections.csv": lambda: self.sections,
+        }
+
+    def _charts(self) -> dict[str, Callable[[], Figure]]:
+        from opsim.studies.capacity.charts import compare_chart
+
+        return {"compare": partial(compare_chart, self.summary)}
+
+    def _page(self) -> Page:
+        from opsim.results.page import Page
+        from opsim.results.worded import worded
+
+        summary = self.summary
+        return Page(
+            f"Comparison: {self._network.name}",
+            f"{compare_answer(summary)} {self._headline()}",
+            compare_figures(summary),
+            charts={"The variants against the base": self.figure()},
+            findings=unfinished(summary),
+            tables={
+                "Side by side": worded(compare_table(summary)),
+                "Sections and throats": self.sections,
+                "Trains": self.trains,
+            },
+        )

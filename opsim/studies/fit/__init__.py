@@ -1,0 +1,1 @@
+"""Running resistance from a coast-down log."""

@@ -1,0 +1,1 @@
+"""Whether a train can work a line."""

@@ -1,0 +1,106 @@
+"""The checks of a train on a line, put into words."""
+
+from itertools import groupby
+
+from opsim.results.words import Summary
+
+_CHECKS = {"haul": "hauling at speed", "restart": "restarting", "couplers": "the couplers"}
+_FORCES = {
+    "gradient_kn": "Gradient",
+    "curve_kn": "Curves",
+    "resistance_kn": "Running resistance",
+    "tunnel_kn": "Tunnel",
+    "breakaway_kn": "Breakaway",
+    "inertia_kn": "Acceleration",
+    "needed_kn": "Needed",
+    "available_kn": "Available",
+}
+
+
+def haul_headline(summary: Summary) -> str:
+    """The verdict in one sentence."""
+    line = f"work the line from {summary['from']} to {summary['to']}"
+    if summary["passes"]:
+        return f"{summary['stock']} can {line}."
+    failed = [text for key, text in _CHECKS.items() if summary[key] and not summary[key]["passes"]]
+    cause = f"it fails on {', '.join(failed)}" if failed else summary["reason"]
+    return f"{summary['stock']} cannot {line}: {cause}."
+
+
+def haul_figures(summary: Summary) -> dict[str, str]:
+    """The two checks of effort side by side."""
+    rows = haul_rows(summary).items()
+    return {label: f"{haul:>12}  {restart:>22}" for label, (haul, restart) in rows}
+
+
+def haul_rows(summary: Summary) -> dict[str, list[str]]:
+    """The two checks of effort, each at its worst place. The row with no label is the heading."""
+    checks = (summary["haul"], summary["restart"])
+    rows = {
+        "": [
+            f"At {summary['speed_kmh']:g} km/h",
+            f"Restart at {summary['acceleration_ms2']:g} m/s²",
+        ],
+        "Worst place (head)": [f"km {check['km']:.3f}" for check in checks],
+        "Mean gradient": [f"{check['gradient_permille']:.1f} ‰" for check in checks],
+        **{label: [f"{check[key]:,.2f} kN" for check in checks] for key, label in _FORCES.items()},
+        "Limited by": [check["limited_by"] for check in checks],
+    }
+    if checks[0]["adhesion_needed"] is not None:
+        rows["Adhesion needed"] = [f"{check['adhesion_needed']:.3f}" for check in checks]
+    rows["Verdict"] = [_verdict(check) for check in checks]
+    return rows
+
+
+def haul_findings(summary: Summary) -> dict[str, list[str]]:
+    """The couplers, the greatest load and the second locomotive, under headings."""
+    findings = {"Couplers": _couplers(summary["couplers"])}
+    if summary["reason"]:
+        findings["Running alone"] = [summary["reason"]]
+    if loads := summary["greatest_load"]:
+        cause = _CHECKS.get(loads["limited_by"], "the length of the longest train")
+        findings["Greatest load, as the train is formed"] = [
+            f"{loads['load_t']:,} t, set by {cause}; it now hauls {summary['load_t']:,.0f} t",
+            *(
+                f"{text}: {loads[f'{key}_t']:,} t"
+                for key, text in _CHECKS.items()
+                if loads[f"{key}_t"] is not None
+            ),
+        ]
+    if second := summary["second_locomotive"]:
+        findings["Second locomotive"] = _second(second)
+    return findings
+
+
+def _verdict(check: Summary) -> str:
+    return "passes" if check["passes"] else "fails"
+
+
+def _couplers(check: Summary | None) -> list[str]:
+    if check is None:
+        return ["not checked: the train is not a formation of several vehicles"]
+    return [
+        f"{_verdict(check)}: {check['haul_kn']:,.0f} kN at speed and {check['restart_kn']:,.0f} kN"
+        f" at a restart, for a limit of {check['limit_kn']:,.0f} kN",
+        f"the worst is {'pushed' if check['pushed'] else 'pulled'}, behind vehicle"
+        f" {check['behind']}, with the head at km {check['km']:.3f}",
+    ]
+
+
+def _second(second: Summary) -> list[str]:
+    lines = []
+    if second["added"]:
+        enough = "gives enough effort" if second["enough_effort"] else "is still not enough"
+        lines.append(f"adding one like the first {enough}")
+    if second["behind"]:
+        lines.append(f"the couplers hold with it behind vehicle {_ranges(second['behind'])}")
+    else:
+        lines.append("no place for it keeps the couplers within their limit")
+    best = f"best behind vehicle {second['best_behind']}: {second['best_coupler_kn']:,.0f} kN"
+    return [*lines, f"{best} at most (vehicles are counted from the head, without it)"]
+
+
+def _ranges(numbers: list[int]) -> str:
+    """Rising whole numbers as ranges, as in `3 to 7, 9`."""
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0]))
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

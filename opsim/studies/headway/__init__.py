@@ -1,0 +1,1 @@
+"""How closely one train can follow another."""

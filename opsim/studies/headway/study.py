@@ -1,0 +1,157 @@
+"""The headway study: one pair of trains, or every pair of kinds."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from opsim.analysis.blocking import holds
+from opsim.analysis.day import Day
+from opsim.analysis.frames import frame, record
+from opsim.analysis.minimum_headway import (
+    Pair,
+    closest,
+    kinds,
+    no_shared_track,
+    paired,
+    reference,
+    run_alone,
+)
+from opsim.analysis.passings import extents, passings
+from opsim.errors import InputError
+from opsim.simulation.history import History
+from opsim.timetable.model import Service
+from opsim.units import HOUR, KM
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MOST_KINDS = 60
+PARTS = ("setting", "sighting", "approach", "running", "clearing", "release", "difference")
+_PAIR = (
+    "leader follower headway_s station critical_block opposing start_gap_s own_tracks_headway_s"
+    " trains_per_hour " + " ".join(f"{part}_s" for part in PARTS)
+)
+_KIND = "train stock from to stops trains"
+
+
+class Headways:
+    """With no `leader` or no `follower`, the first train of each kind takes that place in turn."""
+
+    def __init__(self, day: Day, leader: Service | None, follower: Service | None) -> None:
+        self._simulator, self._network = day.simulator, day.network
+        self.single = bool(leader and follower)
+        groups = [] if self.single else kinds(day.simulator, day.timetable.services)
+        if not (leader or follower) and len(groups) > MOST_KINDS:
+            raise InputError(
+                f"the timetable has {len(groups)} kinds of train, and a matrix takes at most"
+                f" {MOST_KINDS}; name a train with --leader or --follower"
+            )
+        self._counts = {group[0]: len(group) for group in groups}
+        self.leaders = [leader] if leader else list(self._counts)
+        self.followers = [follower] if follower else list(self._counts)
+        self._runs = {
+            each: run_alone(day.simulator, each) for each in (*self.leaders, *self.followers)
+        }
+        self._own: dict[tuple[Service, Service], Pair | None] = {}
+        running = {each for each, run in self._runs.items() if run.left is not None}
+        self._pairs = {
+            (first, second): closest(day.simulator, pair)
+            for first in self.leaders
+            for second in self.followers
+            if {first, second} <= running and (pair := self._on_own_tracks(first, second))
+        }
+        if leader and follower and not self._pairs and len(running) == len(self._runs):
+            raise no_shared_track(leader, follower)
+        self._rows = {key: self._row(*key) for key in self._pairs}
+        self._longest = max(self._rows, key=lambda key: self._rows[key][2], default=None)
+
+    def _on_own_tracks(self, first: Service, second: Service) -> Pair | None:
+        if (first, second) not in self._own:
+            self._own[first, second] = paired(self._network, self._runs[first], self._runs[second])
+        return self._own[first, second]
+
+    def _row(self, first: Service, second: Service) -> tuple[Any, ...]:
+        network, pair = self._network, self._pairs[first, second]
+        there, back, *alike = (
+            own
+            for key in ((first, second), (second, first), (first, first), (second, second))
+            if (own := self._on_own_tracks(*key))
+        )
+        cycle = max(there.gap + back.gap, *(each.gap for each in alike))
+        held = {each.section for each in pair.leader.lockings}
+        return (
+            first.name,
+            second.name,
+            pair.headway(network),
+            reference(network, pair.leader, pair.follower)[0],
+            pair.contact.follower.block.name,
+            first is not second
+            and any(network.opposites.get(each.section) in held for each in pair.follower.lockings),
+            pair.gap,
+            there.headway(network),
+            round(2 * HOUR / cycle, 2),
+            *pair.parts(network).values(),
+        )
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """Its first keys are those of the pair with the longest headway."""
+        pairs = {key: record(_PAIR, row) for key, row in self._rows.items()}
+        return (pairs[self._longest] if self._longest else dict.fromkeys(_PAIR.split())) | {
+            "pairs": list(pairs.values()),
+            "kinds": [record(_KIND, row) for row in self._kinds()],
+            "unfinished": [
+                {"train": service.name, "reason": run.reason}
+                for service, run in self._runs.items()
+                if run.left is None
+            ],
+        }
+
+    def _kinds(self) -> Iterator[tuple[object, ...]]:
+        for each, trains in self._counts.items():
+            ends = each.calls[0].station, each.calls[-1].station
+            yield each.name, each.stock.name, *ends, sum(c.stop for c in each.calls[1:-1]), trains
+
+    @cached_property
+    def kinds(self) -> "DataFrame":
+        return frame(_KIND, self._kinds())
+
+    @cached_property
+    def pairs(self) -> "DataFrame":
+        return frame(_PAIR, self._rows.values())
+
+    @cached_property
+    def matrix(self) -> "DataFrame":
+        table = self.pairs.pivot(index="leader", columns="follower", values="headway_s")
+        rows, columns = ([each.name for each in side] for side in (self.leaders, self.followers))
+        return table.reindex(index=rows, columns=columns).rename_axis(index="leader")
+
+    @cached_property
+    def stairs(self) -> "DataFrame":
+        columns = "role train block section from_km to_km start_s end_s critical"
+        return frame(columns, self._stairs(*self._longest) if self._longest else ())
+
+    @property
+    def stations(self) -> list[tuple[str, float]]:
+        """Those of the stairs, each with its km along the leader's run."""
+        run = self._pairs[self._longest].leader if self._longest else None
+        found = passings(self._network, run) if run else []
+        return [(each.station, each.distance / KM) for each in found]
+
+    def _stairs(self, first: Service, second: Service) -> Iterator[tuple[object, ...]]:
+        network, pair = self._network, self._pairs[first, second]
+        zero, places = reference(network, pair.leader, pair.follower)[1], extents(pair.leader)
+        steps = {each.section: each.step for each in reversed(pair.leader.lockings)}
+        sides: list[tuple[str, Service, History, float]] = [
+            ("leader", first, pair.leader, -zero),
+            ("follower", second, pair.follower, pair.contact.shift - zero),
+        ]
+        for (role, service, run, shift), touching in zip(sides, pair.contact, strict=True):
+            for hold in holds(network, run):
+                step = hold.step if role == "leader" else steps.get(hold.section, -1)
+                if hold.section not in network.opposites and (step, hold.section) in places:
+                    low, high = places[step, hold.section]
+                    names = role, service.name, hold.block.name, network.sections[hold.section]
+                    times = hold.start + shift, hold.end + shift
+                    whole = touching.section in network.opposites and hold.step == touching.step
+                    yield *names, low / KM, high / KM, *times, whole or hold == touching

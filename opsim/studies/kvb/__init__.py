@@ -1,0 +1,1 @@
+"""KVB's curves for one case."""

@@ -1,0 +1,1 @@
+"""A timetable on many days with random disturbances."""

@@ -1,0 +1,313 @@
+"""Run a timetable many times under random disturbances."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from functools import cached_property, partial
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+from opsim import __version__
+from opsim.analysis.parallel import check_workers, run_all
+from opsim.arguments import Dispatch, Driving, StrPath, check_choices, out_of_range
+from opsim.errors import NOWHERE, Fault, InputError
+from opsim.interface.driving import read_orders, read_rule
+from opsim.results.result import Origin, Result
+from opsim.studies.montecarlo.journal import Journal, fingerprint
+from opsim.studies.montecarlo.replications import Record, Study
+from opsim.studies.montecarlo.study import Row, Tally, tally
+from opsim.studies.montecarlo.variants import read_variants
+from opsim.studies.montecarlo.words import (
+    montecarlo_figures,
+    montecarlo_findings,
+    montecarlo_headline,
+    variant_table,
+)
+from opsim.studies.run.api import RunResult
+from opsim.timetable.disturbances import LONGEST
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from opsim.results.page import Page
+
+MOST_RUNS = 1_000_000
+TABLES = ("trains", "stations", "stops", "spread", "replications")
+_SHOWN = (
+    "train station punctuality_percent punctuality_low_percent punctuality_high_percent"
+    " mean_delay_s p50_s p90_s p95_s"
+)
+
+
+@overload
+def montecarlo(
+    network: StrPath, timetable: StrPath, *, replication: int, **options: Any
+) -> RunResult: ...
+
+
+@overload
+def montecarlo(
+    network: StrPath, timetable: StrPath, *, replication: None = None, **options: Any
+) -> MonteCarloResult: ...
+
+
+def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
+    network: StrPath,
+    timetable: StrPath,
+    *,
+    stock: StrPath | None = None,
+    disturbances: StrPath | None = None,
+    scenarios: StrPath | Iterable[StrPath] = (),
+    timetables: StrPath | Iterable[StrPath] = (),
+    runs: int = 100,
+    seed: int = 0,
+    threshold_s: float = 360.0,
+    dispatch: Dispatch = "first-come",
+    driving: Driving = "timetable",
+    margin_percent: float = 0.0,
+    margin_min_per_100km: float = 0.0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    resume: StrPath | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    replication: int | None = None,
+    variant: str | None = None,
+) -> MonteCarloResult | RunResult:
+    """Run a timetable `runs` times, each under its own random draws, and add up the delays.
+
+    `disturbances` is a file of what to draw; without one, each train has its category's usual entry
+    delay. Each of `scenarios`, and of the other `timetables`, is a variant that is run on the same
+    draws and compared with the baseline. A train is punctual if it ends less than `threshold_s`
+    late. `dispatch`, `driving` and the margins are as for `run`.
+
+    The work is shared among `workers` local processes, by default one for each core, or among the
+    workers of the Dask scheduler at the address `scheduler`. Replications are saved in the folder
+    `resume` as they finish, and those found there for the same inputs are not run again.
+    `progress` is called with the number finished and the number in all.
+
+    With `replication`, only that one is run, in full detail, and the result is that of `run`.
+    `variant` says of which variant, if there are several.
+
+    Raises `InputError` with every fault found in the files.
+    """
+    rule, refused = read_rule(dispatch)
+    faults = [
+        *refused,
+        *_whole("runs", runs, 1, MOST_RUNS),
+        *_whole("seed", seed, 0, 2**64 - 1),
+        *(() if replication is None else _whole("replication", replication, 1, MOST_RUNS)),
+        *out_of_range("threshold_s", threshold_s, 1, LONGEST),
+    ]
+    if callable(dispatch):
+        faults.append(Fault(NOWHERE, "montecarlo takes a dispatching rule by name, not a function"))
+    if variant is not None and replication is None:
+        faults.append(Fault(NOWHERE, "--variant goes with --replication"))
+    try:
+        check_workers(workers, scheduler)
+    except InputError as error:
+        faults += error.faults
+    orders = read_orders(driving, None, None, margin_percent, margin_min_per_100km, faults)
+    description, variants, drawn, files = read_variants(
+        Path(network),
+        Path(timetable),
+        None if stock is None else Path(stock),
+        None if disturbances is None else Path(disturbances),
+        _paths(scenarios),
+        _paths(timetables),
+    )
+    study = Study(description, variants, drawn, int(seed), driving, orders, rule)
+    shared = [] if disturbances is None else [Path(disturbances).absolute()]
+    settings = {
+        "seed": seed,
+        "driving": driving,
+        "dispatch": dispatch,
+        "margin_percent": margin_percent,
+        "margin_min_per_100km": margin_min_per_100km,
+    }
+    if replication is not None:
+        index = _chosen(study, variant)
+        outcome = study.run(index, int(replication), detail=True)
+        drawn_by = {"replication": replication, "variant": study.variants[index].name}
+        return RunResult(Origin([*files[index], *shared], settings | drawn_by), outcome)
+    study.check()
+    keys = [fingerprint(each, (drawn, study.seed, driving, orders, dispatch)) for each in files]
+    journal = Journal(None if resume is None else Path(resume))
+    try:
+        _replicate(study, keys, int(runs), journal, workers, scheduler, progress)
+        inputs = list(dict.fromkeys([*(file for each in files for file in each), *shared]))
+        origin = Origin(inputs, {"runs": runs, "threshold_s": threshold_s, **settings})
+        return MonteCarloResult(origin, study, journal, keys, int(runs), float(threshold_s))
+    except BaseException:
+        journal.close()
+        raise
+
+
+def _replicate(
+    study: Study,
+    keys: list[str],
+    runs: int,
+    journal: Journal,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Callable[[int, int], object] | None,
+) -> None:
+    """Run whatever the journal lacks. Variants with the same inputs are run once."""
+    distinct = {key: index for index, key in enumerate(keys)}
+    done, total = sum(journal.count(key, runs) for key in distinct), runs * len(distinct)
+    missing = (
+        (index, number)
+        for number in range(1, runs + 1)
+        for key, index in distinct.items()
+        if not journal.has(key, number)
+    )
+    if progress:
+        progress(done, total)
+    if done == total:
+        return
+    work = partial(_work, __version__, study)
+    with closing(run_all(work, missing, workers, scheduler)) as results:
+        try:
+            for (index, number), record in results:
+                journal.add(keys[index], number, record)
+                done += 1
+                if progress:
+                    progress(done, total)
+        finally:
+            journal.save()
+
+
+def _work(version: str, study: Study, task: tuple[int, int]) -> Record:
+    """On a worker, whose results would be its own version's."""
+    if version != __version__:
+        raise InputError(f"a worker has opsim {__version__}; install {version} on it")
+    return study(task)
+
+
+def _whole(name: str, value: object, least: int, most: int) -> list[Fault]:
+    if isinstance(value, Integral) and least <= int(value) <= most:
+        return []
+    cause = f"--{name} must be a whole number from {least} to {most:,}, not {value!r}"
+    return [Fault(NOWHERE, cause)]
+
+
+def _paths(files: StrPath | Iterable[StrPath]) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | PathLike) else [Path(each) for each in files]
+
+
+def _chosen(study: Study, variant: str | None) -> int:
+    names = [each.name for each in study.variants]
+    if variant is None and len(names) > 2:
+        raise InputError(f"say which to run with --variant, one of: {', '.join(names)}")
+    check_choices("variant", [] if variant is None else [variant], names)
+    return names.index(names[-1] if variant is None else variant)
+
+
+class MonteCarloResult(Result):
+    """What the replications add up to. `opsim.montecarlo` makes it."""
+
+    def __init__(
+        self,
+        origin: Origin,
+        study: Study,
+        journal: Journal,
+        keys: Sequence[str],
+        runs: int,
+        threshold: float,
+    ) -> None:
+        super().__init__(origin)
+        self._journal, self._keys, self._runs = journal, keys, runs
+        self._place = study.description.name
+        weakref.finalize(self, journal.close)
+        records = [journal.records(key, runs) for key in keys]
+        self._tallies = baseline, *others = tally(study.variants, records, threshold)
+        self._summary: dict[str, Any] = {
+            "runs": runs,
+            "seed": study.seed,
+            "threshold_s": threshold,
+            **baseline.summary(),
+            "variants": [{"name": v.name, **v.changes(), **v.summary()} for v in others],
+        }
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The key figures: what `opsim montecarlo --json` prints."""
+        return self._summary
+
+    @cached_property
+    def trains(self) -> DataFrame:
+        """A row for each variant and train: punctuality and delay at its last station."""
+        return self._table(lambda each: each.groupings["trains"].rows())
+
+    @cached_property
+    def stations(self) -> DataFrame:
+        """The same for each station, over all the trains that have a row there."""
+        return self._table(lambda each: each.groupings["stations"].rows())
+
+    @cached_property
+    def stops(self) -> DataFrame:
+        """The same for each train at each of its stations."""
+        return self._table(lambda each: each.groupings["stops"].rows())
+
+    @cached_property
+    def spread(self) -> DataFrame:
+        """The time that trains lose to each other: by train in the way, place and first cause."""
+        empty = ["variant", "by", "name", "knock_on_s", "knock_on_low_s", "knock_on_high_s"]
+        return self._table(Tally.spread).reindex(columns=empty)
+
+    @cached_property
+    def replications(self) -> DataFrame:
+        """A row for each variant and replication."""
+        keys = dict(zip(self._tallies, self._keys, strict=True))
+
+        def rows(each: Tally) -> Iterable[Row]:
+            records = self._journal.records(keys[each], self._runs)
+            return (each.day(number, record) for number, record in enumerate(records, start=1))
+
+        return self._table(rows)
+
+    def _headline(self) -> str:
+        return montecarlo_headline(self.summary)
+
+    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
+        return {f"{name}.csv": partial(getattr, self, name) for name in TABLES}
+
+    def _charts(self) -> dict[str, Callable[[], Figure]]:
+        from opsim.studies.montecarlo.charts import days_chart, montecarlo_chart
+
+        return {
+            "montecarlo": partial(montecarlo_chart, self.summary, self._tallies),
+            "replications": lambda: days_chart(self.replications),
+        }
+
+    def _page(self) -> Page:
+        from opsim.results.page import Page
+        from opsim.results.worded import worded
+
+        summary = self.summary
+        shown = ["variant"] * bool(summary["variants"]) + _SHOWN.split()
+        return Page(
+            f"Robustness: {self._place}",
+            self._headline(),
+            montecarlo_figures(summary),
+            charts={
+                "How late trains end, and what spreads delay": self.figure("montecarlo"),
+                "Good days and bad days": self.figure("replications"),
+            },
+            findings=montecarlo_findings(summary),
+            tables={
+                "Variants against the baseline": worded(variant_table(summary)),
+                "Trains, at their last station": self.trains.filter(shown),
+                "Stations": self.stations.filter(shown),
+            },
+        )
+
+    def _table(self, rows: Callable[[Tally], Iterable[Row]]) -> DataFrame:
+        import pandas as pd
+
+        table = pd.DataFrame({"variant": v.name} | row for v in self._tallies for row in rows(v))
+        return table.astype({name: float for name in table.columns if name.endswith("_s")})

@@ -1,0 +1,1 @@
+"""The running time of one train alone."""

@@ -1,0 +1,70 @@
+"""`opsim runtime`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import opsim
+from opsim.arguments import MassModel
+from opsim.interface import options, terminal, train_options
+from opsim.results import words as summary
+
+
+def runtime(
+    network: Annotated[
+        Path, Argument(metavar="NETWORK", help="A network file, or a railtoolkit path.")
+    ],
+    stock: train_options.Stock,
+    name: train_options.Name = None,
+    load: train_options.Load = None,
+    origin: train_options.From = None,
+    destination: train_options.To = None,
+    mass_model: Annotated[
+        MassModel, Option(help="Spread the mass over the train, or put it at the head.")
+    ] = "spread",
+    stops: Annotated[
+        list[str] | None,
+        Option("--stop", metavar="STATION", help="Stop here on the way. Repeat it, or say all."),
+    ] = None,
+    dwell_s: Annotated[
+        float | None, Option(metavar="S", help="Stand this long at each stop, not 30 s.")
+    ] = None,
+    driving: options.DrivingStyle = "timetable",
+    cap_kmh: options.Cap = None,
+    coast_percent: options.Coast = None,
+    margin_percent: options.MarginPercent = 0.0,
+    margin_min_per_100km: options.MarginPerDistance = 0.0,
+    out: options.OutIfAsked = None,
+    figures: options.Figures = "",
+    as_json: options.AsJson = False,
+) -> None:
+    """Time one train alone, with no signals, and find its energy."""
+    out = options.folder_for(out, figures)
+    with terminal.working("Running the train"):
+        result = opsim.runtime(
+            network,
+            stock,
+            name=name,
+            load=load,
+            origin=origin,
+            destination=destination,
+            mass_model=mass_model,
+            stops=stops or (),
+            dwell_s=dwell_s,
+            driving=driving,
+            cap_kmh=cap_kmh,
+            coast_percent=coast_percent,
+            margin_percent=margin_percent,
+            margin_min_per_100km=margin_min_per_100km,
+        )
+        written = [] if out is None else result.write(out, figures=figures)
+    facts = result.summary
+    if as_json:
+        print(summary.as_json(facts), end="")
+        return
+    key_figures = summary.runtime_figures(facts)
+    if driving == "eco" and facts["driving"] != "eco" and key_figures:
+        key_figures["Driving"] = "flat out: eco needs a margin to spend"
+    rows = summary.station_rows(facts)
+    terminal.show(summary.runtime_headline(facts), key_figures, written=written, table=rows)

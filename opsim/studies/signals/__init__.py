@@ -1,0 +1,1 @@
+"""Placing signals for a target headway."""

@@ -1,0 +1,1 @@
+"""Sizing a train from a specification."""

@@ -1,0 +1,106 @@
+"""`opsim size`."""
+
+from typing import Annotated
+
+from typer import BadParameter, Option
+
+import opsim
+from opsim.interface import options, terminal
+from opsim.results import words as summary
+from opsim.studies.fit import words as traction
+
+
+def _ratio(text: str) -> float:
+    wheel, divided, pinion = text.partition("/")
+    try:
+        return float(wheel) / (float(pinion) if divided else 1.0)
+    except (ValueError, ZeroDivisionError):
+        raise BadParameter(f"write it as 4.74 or 109/23, not {text!r}") from None
+
+
+def size(
+    mass_t: Annotated[float | None, Option(metavar="N", help="Loaded mass.")] = None,
+    inertia_factor: Annotated[
+        float | None, Option(metavar="N", help="Mass with rotating parts, over mass.")
+    ] = None,
+    a_n: Annotated[float | None, Option(metavar="N", help="Resistance: the constant term.")] = None,
+    b_n_per_kmh: Annotated[
+        float | None, Option(metavar="N", help="Resistance: the term in V.")
+    ] = None,
+    c_n_per_kmh2: Annotated[
+        float | None, Option(metavar="N", help="Resistance: the term in V².")
+    ] = None,
+    acceleration_ms2: Annotated[
+        float | None, Option(metavar="N", help="Starting acceleration.")
+    ] = None,
+    force_kn: Annotated[
+        float | None, Option(metavar="N", help="Starting effort, if it is already known.")
+    ] = None,
+    base_speed_kmh: Annotated[
+        float | None, Option(metavar="V", help="The speed up to which the starting effort is kept.")
+    ] = None,
+    start_gradient_permille: Annotated[
+        float | None, Option(metavar="N", help="The gradient to start on.")
+    ] = None,
+    radius_m: Annotated[float | None, Option(metavar="N", help="The curve to start in.")] = None,
+    kappa: Annotated[
+        float | None, Option(metavar="N", help="That curve resists as kappa/radius ‰ (800).")
+    ] = None,
+    max_speed_kmh: Annotated[float | None, Option(metavar="V", help="Top speed.")] = None,
+    residual_ms2: Annotated[
+        float | None,
+        Option(metavar="N", help="Acceleration to keep at top speed on the level (0.05)."),
+    ] = None,
+    gradient_permille: Annotated[
+        float | None,
+        Option(metavar="N", help="Give the acceleration left at top speed on this gradient."),
+    ] = None,
+    axle_load_t: Annotated[float | None, Option(metavar="N", help="The most on an axle.")] = None,
+    adhesion: Annotated[float | None, Option(metavar="N", help="Adhesion when pulling.")] = None,
+    driven_axles: Annotated[
+        int | None, Option(metavar="N", help="Driven axles, if they are already chosen.")
+    ] = None,
+    braking_ms2: Annotated[
+        float | None, Option(metavar="N", help="Deceleration from the brakes alone.")
+    ] = None,
+    brake_force_kn: Annotated[
+        float | None, Option(metavar="N", help="Braking effort, if it is already known.")
+    ] = None,
+    brake_adhesion: Annotated[
+        float | None, Option(metavar="N", help="Adhesion when braking.")
+    ] = None,
+    wheel_mm: Annotated[float | None, Option(metavar="N", help="Diameter of a new wheel.")] = None,
+    worn_wheel_mm: Annotated[
+        float | None,
+        Option(metavar="N", help="Diameter of a fully worn wheel, usually 8 to 12 % less."),
+    ] = None,
+    motor_rpm: Annotated[float | None, Option(metavar="N", help="The motors' top speed.")] = None,
+    gear_ratio: Annotated[
+        float | None,
+        Option(
+            parser=_ratio,
+            metavar="RATIO",
+            help="Turns of the motor for one of the wheel, as 4.74 or 109/23.",
+        ),
+    ] = None,
+    gear_efficiency: Annotated[
+        float | None,
+        Option(metavar="N", help="The share of the motor's effort that reaches the rims (0.98)."),
+    ] = None,
+    out: options.OutIfAsked = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Size a train: effort, power, axles, gears and torque.
+
+    Give the figures that you have. Whatever follows from them is worked out.
+    """
+    given = {name: value for name, value in locals().items() if name not in ("out", "as_json")}
+    result = opsim.size(**given)
+    facts, written = result.summary, result.write(out) if out else []
+    if as_json:
+        print(summary.as_json(facts), end="")
+    else:
+        problems = {"Not met": facts["problems"]} if facts["problems"] else {}
+        terminal.show(
+            traction.size_headline(facts), traction.size_figures(facts), problems, written
+        )

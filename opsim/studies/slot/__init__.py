@@ -1,0 +1,1 @@
+"""The free paths for one more train."""

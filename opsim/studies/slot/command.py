@@ -1,0 +1,78 @@
+"""`opsim slot`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import opsim
+from opsim.arguments import figure_formats
+from opsim.interface import options, terminal
+from opsim.results import words as summary
+from opsim.studies.slot import words
+
+
+def slot(
+    network: options.NetworkFile,
+    timetable: options.TimetableFile,
+    start: Annotated[str, Option("--from", metavar="HH:MM", help="The earliest departure.")],
+    end: Annotated[str, Option("--to", metavar="HH:MM", help="The latest departure.")],
+    stock: options.StockFile = None,
+    like: Annotated[
+        str | None, Option(metavar="TRAIN", help="Copy this train's stock, stops and times.")
+    ] = None,
+    train_stock: Annotated[
+        str | None, Option(metavar="NAME", help="Without --like: the new train's stock.")
+    ] = None,
+    origin: Annotated[
+        str | None, Option(metavar="STATION", help="Without --like: where it starts.")
+    ] = None,
+    destination: Annotated[
+        str | None, Option(metavar="STATION", help="Without --like: where it ends.")
+    ] = None,
+    stops: Annotated[
+        list[str] | None, Option("--stop", metavar="STATION", help="A stop on its way. Repeatable.")
+    ] = None,
+    name: Annotated[
+        str | None, Option("--name", metavar="NAME", help="The new train's name (extra-1).")
+    ] = None,
+    max_wait_min: Annotated[
+        float, Option(metavar="M", help="The most that waiting may add to its journey.")
+    ] = 30,
+    path: Annotated[
+        int | None, Option("--path", metavar="N", help="Add this path, and not the quickest.")
+    ] = None,
+    driving: options.DrivingStyle = "timetable",
+    out: options.OutFolder = options.DEFAULT_OUT,
+    figures: options.Figures = "",
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the free paths for one more train."""
+    figure_formats(figures)
+    with terminal.working("Looking for paths"):
+        result = opsim.slot(
+            network,
+            timetable,
+            start=start,
+            end=end,
+            stock=stock,
+            like=like,
+            train_stock=train_stock,
+            origin=origin,
+            destination=destination,
+            stops=stops or (),
+            name=name,
+            max_wait_min=max_wait_min,
+            path=path,
+            driving=driving,
+        )
+        facts, written = result.summary, result.write(out, figures=figures)
+    if as_json:
+        print(summary.as_json(facts), end="")
+    else:
+        terminal.show(
+            words.slot_headline(facts),
+            words.slot_figures(facts),
+            words.slot_findings(facts),
+            written,
+            words.slot_table(facts),
+        )

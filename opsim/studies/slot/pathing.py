@@ -1,0 +1,244 @@
+"""The ways in which one more train can run: where it may stand, and what each run between holds."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+from math import ceil, inf
+from typing import NamedTuple
+
+from opsim.analysis.blocking import Hold, holds
+from opsim.errors import InputError
+from opsim.network.model import Berth
+from opsim.simulation.history import History
+from opsim.simulation.simulator import Simulator
+from opsim.timetable.model import Call, Service
+
+_LATER = 1e6
+_STAND = 4000.0
+"""A trial run leaves this late and stands this long, which tells its hop from those around it."""
+
+_SLACK = 0.01
+"""What is lost to rounding when a time is taken up to a whole second."""
+
+
+class Row(NamedTuple):
+    """A station on the way: a row of the model train, or a station with points that it passes."""
+
+    call: Call
+    berth: Berth
+    listed: bool
+
+
+class Stand(NamedTuple):
+    """Where a hop begins or ends: a row, and its track if the station has points."""
+
+    row: int
+    track: str | None
+
+
+class Hop(NamedTuple):
+    """A run from one stand to the next. Times count from its departure."""
+
+    start: Stand
+    end: Stand
+    planned: dict[int, float]
+    """The planned arrival or passing time of each row that has one."""
+    running: float
+    onward: int
+    """The first whole second at which it can leave `end`."""
+    holds: list[Hold]
+    standing: list[Hold]
+    """Those that last for as long as it stands at `end`."""
+
+
+class Ways:
+    """The hops of a train that runs like `model`, the history of a train alone."""
+
+    def __init__(self, simulator: Simulator, model: History) -> None:
+        self._simulator, self._model = simulator, model
+        self.service = model.itinerary.service
+        self.network = simulator.journeys.network
+        self.rows: list[Row] = []
+        self._calls: dict[int, int] = {}
+        """For each listed row, its number among the model's calls."""
+        self._lay_rows()
+        self.last = len(self.rows) - 1
+        self.booked = [i for i, row in enumerate(self.rows) if row.call.stop or i in (0, self.last)]
+        self._hops: dict[tuple[Stand, Stand], Hop | None] = {}
+
+    def _lay_rows(self) -> None:
+        calls = self.service.calls
+        path = self._simulator.journeys.alone(self.service).diagram.path
+        for i, call in enumerate(calls):
+            if i:
+                for block in path.blocks[path.departures[i - 1].block + 1 : path.arrivals[i].block]:
+                    for berth in self.network.berths_in.get(block, [])[: block.room < inf]:
+                        self.rows.append(Row(Call(berth.station, stop=False), berth, False))
+            self._calls[len(self.rows)] = i
+            self.rows.append(Row(call, self._model.itinerary.berths[i], True))
+
+    def usual(self, row: int) -> Stand:
+        call, berth, _ = self.rows[row]
+        return Stand(row, berth.track if berth.block.room < inf else call.track)
+
+    def stands(self, row: int) -> list[Stand]:
+        """The model's own track first, and then the others that the train fits."""
+        call, own, _ = self.rows[row]
+        booked = row in self.booked
+        found = [self.usual(row)] * booked
+        if own.block.room < inf and (call.stop or not booked):
+            for berth in (own, *self.network.berths[own.station]):
+                if (
+                    berth.way == own.way
+                    and self.service.stock.length <= berth.length
+                    and (berth.platform.passengers or not booked)
+                    and (booked or berth is own or not berth.block.contrary)
+                ):
+                    found.append(Stand(row, berth.track))
+        return list(dict.fromkeys(found))
+
+    def may_wait(self, stand: Stand) -> bool:
+        """Whether the stand is a track of a station with points, and long enough."""
+        return any(
+            berth.track == stand.track and self.service.stock.length <= berth.block.room < inf
+            for berth in self.network.berths[self.rows[stand.row].call.station]
+        )
+
+    @cached_property
+    def direct(self) -> list[Hop]:
+        """The model's own hops."""
+        stands = [self.usual(row) for row in self.booked]
+        found = [self.hop(start, end) for start, end in pairwise(stands)]
+        return [hop for hop in found if hop]
+
+    def hops_from(self, start: Stand) -> Iterator[Hop]:
+        following = next(row for row in self.booked if row > start.row)
+        for row in range(start.row + 1, following + 1):
+            yield from filter(None, (self.hop(start, end) for end in self.stands(row)))
+
+    def hop(self, start: Stand, end: Stand) -> Hop | None:
+        """None if no track leads that way, or the train cannot run it."""
+        if (start, end) not in self._hops:
+            try:
+                self._hops[start, end] = self._try(start, end)
+            except InputError:
+                self._hops[start, end] = None
+        return self._hops[start, end]
+
+    def _try(self, start: Stand, end: Stand) -> Hop | None:
+        planned = self._planned(start, end)
+        rows = [
+            start.row,
+            *(i for i in range(start.row + 1, end.row) if self.rows[i].listed),
+            end.row,
+        ]
+        for _ in rows:
+            # A time that the train cannot keep is put back, which may change how it drives.
+            trial, first, last = self._trial(start, end, planned)
+            (history,) = self._simulator.alone(self._simulator.journeys.alone(trial))
+            late = {
+                row: float(ceil(time - _LATER))
+                for row, time in zip(rows, history.arrivals[first:], strict=False)
+                if time is not None and time - _LATER > planned.get(row, inf) + _SLACK
+            }
+            if not late:
+                break
+            planned |= late
+        arrived, berths = history.arrivals[last], history.itinerary.berths
+        turned = any(
+            berths[i].way != self.rows[stand.row].berth.way
+            for i, stand in ((first, start), (last, end))
+        )
+        if arrived is None or turned or (history.left is None and end.row == self.last):
+            return None
+        running = arrived - _LATER
+        opens = _LATER - _STAND / 2 if start.row else -inf
+        closes = arrived + _STAND / 2 if end.row < self.last else inf
+        moving, standing = [], []
+        for hold in holds(self.network, history):
+            if hold.end > opens and hold.start < closes:
+                begins = 0.0 if hold.start < opens else hold.start - _LATER
+                ends = running if hold.end > closes else hold.end - _LATER
+                moving.append(hold._replace(start=begins, end=ends))
+                standing += [hold] * (hold.end > closes)
+        ready = max(running + self._dwell(end.row), planned.get(end.row, 0.0))
+        return Hop(start, end, planned, running, ceil(ready - _SLACK), moving, standing)
+
+    def _dwell(self, row: int) -> float:
+        """As long as the model stands there, or the usual least dwell at an added stop."""
+        call = self.rows[row].call
+        if not call.stop:
+            return Call(call.station).min_dwell
+        i = self._calls[row]
+        arrival, departure = self._model.arrivals[i], self._model.departures[i]
+        return 0.0 if arrival is None or departure is None else departure - arrival
+
+    def _planned(self, start: Stand, end: Stand) -> dict[int, float]:
+        """The model's running times. A leg that a stop splits keeps its share of margin."""
+        leg = max(i for i, row in enumerate(self.booked) if row <= start.row)
+        low, high = self.booked[leg : leg + 2]
+        left = self._model.departures[self._calls[low]]
+        assert left is not None
+        times = {
+            row: time - left
+            for row in range(low + 1, high + 1)
+            if (time := self.rows[row].call.reached) is not None
+        }
+        if (start.row, end.row) == (low, high):
+            return {row: max(1.0, round(time, 2)) for row, time in times.items()}
+        if high not in times:
+            return {}
+        share = max(1.0, times[high] / max(1.0, _flat_out(self._model, leg)))
+        trial, first, _ = self._trial(start, end, {})
+        (itinerary,) = self._simulator.journeys.alone(trial).itineraries
+        stage = next(i for i, each in enumerate(itinerary.stages) if each.first == first)
+        return {end.row: float(ceil(share * _flat_out(History.blank(itinerary), stage)))}
+
+    def _trial(
+        self, start: Stand, end: Stand, planned: dict[int, float]
+    ) -> tuple[Service, int, int]:
+        """The hop between the booked stops around it, and the numbers of its own two calls."""
+        low = max((row for row in self.booked if row < start.row), default=0)
+        high = min((row for row in self.booked if row > end.row), default=self.last)
+        calls = {i: self._untimed(i) for i in range(low, high + 1) if self.rows[i].listed}
+        calls[low] = calls[low]._replace(departure=0.0)
+        calls |= self._timed(start, end, planned, _LATER)
+        if end.row < self.last:
+            calls[end.row] = calls[end.row]._replace(min_dwell=_STAND)
+        order = sorted(calls)
+        trial = replace(self.service, calls=tuple(calls[i] for i in order))
+        return trial, order.index(start.row), order.index(end.row)
+
+    def _untimed(self, row: int) -> Call:
+        return self.rows[row].call._replace(arrival=None, departure=None, line=None)
+
+    def _timed(
+        self, start: Stand, end: Stand, planned: dict[int, float], departure: float
+    ) -> dict[int, Call]:
+        calls = {i: self._untimed(i) for i in range(start.row, end.row) if self.rows[i].listed}
+        for row, track in (start, end):
+            call = self._untimed(row)
+            calls[row] = (call if row in self.booked else Call(call.station))._replace(track=track)
+        for row, time in planned.items():
+            calls[row] = calls[row]._replace(arrival=departure + time)
+        first = self.service.calls[0]
+        early = first.arrival if first.stop and not start.row else None
+        arrival = None if early is None else max(0.0, departure - (self.service.start - early))
+        calls[start.row] = calls[start.row]._replace(arrival=arrival, departure=departure)
+        return calls
+
+    def service_of(self, hops: Sequence[tuple[Hop, int]]) -> Service:
+        """The train that makes these hops, each at its time."""
+        calls: dict[int, Call] = {}
+        for hop, departure in hops:
+            timed = self._timed(hop.start, hop.end, hop.planned, float(departure))
+            if row := hop.start.row:
+                timed[row] = calls[row]._replace(departure=float(departure))
+            calls |= timed
+        return replace(self.service, calls=tuple(calls[i] for i in sorted(calls)))
+
+
+def _flat_out(history: History, stage: int) -> float:
+    leg, *_, places = history.itinerary.stages[stage]
+    return (leg.from_rest if leg.way.from_rest else leg.at_speed).passing(places[-1])[0]

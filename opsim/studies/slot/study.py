@@ -1,0 +1,255 @@
+"""The free paths for one more train, each proved by running the whole timetable with it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import groupby
+from math import inf
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from opsim.analysis.blocking import holds
+from opsim.analysis.day import Day
+from opsim.analysis.frames import frame, record
+from opsim.errors import InputError
+from opsim.network.description import Line
+from opsim.simulation.history import History
+from opsim.studies.slot.pathing import Hop, Ways
+from opsim.studies.slot.search import Obstacle, Search, Traffic
+from opsim.timetable.model import Service, Timetable
+from opsim.units import KM
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+ON_TIME = 0.02
+"""How far a run may differ from what was worked out for it, in seconds."""
+
+_RANGES = "path from_s to_s direct departure_s arrival_s journey_s extra_s added_stops waits_at"
+_OBSTACLES = "train place from_s to_s"
+
+
+class Offer(NamedTuple):
+    """A path that has been run."""
+
+    hops: list[tuple[Hop, int]]
+    service: Service
+    history: History
+
+
+class Slot(NamedTuple):
+    """A range of departure times, both included, with its best path."""
+
+    first: int
+    last: int
+    best: Offer
+
+
+class SlotStudy:
+    """Where a train called `name`, which runs like `like`, can leave from `first` to `last`."""
+
+    def __init__(
+        self, day: Day, like: Service, name: str, first: int, last: int, most: float
+    ) -> None:
+        """A path may take `most` seconds longer than the train does alone."""
+        self.day, self.name, self.first, self.last, self.most = day, name, first, last, most
+        self.others = day.simulator.run(day.journeys)
+        self._ways = ways = Ways(day.simulator, self._model(like))
+        if len(ways.direct) < len(ways.booked) - 1:
+            raise InputError(f"train {like.name} cannot keep to its tracks from stop to stop")
+        taken = (hold for history in self.others for hold in holds(day.network, history))
+        self._search = Search(ways, Traffic(day.network, taken), first, last, most)
+        self._offers: dict[int, Offer | None] = {}
+        self.withdrawn = 0
+        """The ranges that were cut or dropped because their run did not bear them out."""
+        self.slots = [slot for each in self._candidates() if (slot := self._proved(each))]
+
+    def _model(self, like: Service) -> History:
+        """The train alone. It has no connection, and stands as long as its boarding takes today."""
+        today = next((each for each in self.others if each.itinerary.service is like), None)
+        calls = []
+        for i, call in enumerate(like.calls):
+            dwell = call.min_dwell
+            if call.dwell_growth and today:
+                arrival, departure = today.arrivals[i], today.departures[i]
+                dwell = dwell if arrival is None or departure is None else departure - arrival
+            calls.append(call._replace(min_dwell=dwell, dwell_growth=0.0, connections=()))
+        service = replace(like, name=self.name, calls=tuple(calls), turns_into=None)
+        (history,) = self.day.simulator.alone(self.day.simulator.journeys.alone(service))
+        if history.left is None:
+            raise InputError(f"train {like.name} cannot finish even alone: {history.reason}")
+        return history
+
+    def _candidates(self) -> Iterator[range]:
+        """Each run of seconds with free paths. Those that need no change stand apart."""
+        kinds = np.isfinite(self._search.durations).astype(int) + self._search.direct
+        edges = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
+        for i in range(len(edges) - 1):
+            if kinds[edges[i]]:
+                yield range(edges[i], edges[i + 1])
+
+    def _proved(self, seconds: range) -> Slot | None:
+        """Run the best path and both ends. An end that fails is drawn in until it runs."""
+        durations = self._search.durations[seconds.start : seconds.stop]
+        equals = np.flatnonzero(durations <= durations.min() + 1e-6)
+        tries = seconds[equals[(len(equals) - 1) // 2]], seconds[0], seconds[-1]
+        best = next((second for second in tries if self.offer(second)), None)
+        sound = all(map(self.offer, tries))
+        self.withdrawn += not sound
+        if best is None or (offer := self.offer(best)) is None:
+            return None
+        first, last = (self.first + self._furthest(best, end) for end in tries[1:])
+        return Slot(first, last, offer)
+
+    def _furthest(self, good: int, end: int) -> int:
+        if self.offer(end):
+            return end
+        while abs(end - good) > 1:
+            middle = (good + end) // 2
+            good, end = (middle, end) if self.offer(middle) else (good, middle)
+        return good
+
+    def offer(self, second: int) -> Offer | None:
+        """The path that leaves so long after `first`, if it runs to time and disturbs no train."""
+        if second not in self._offers:
+            hops = self._search.hops(second)
+            service, simulator = self._ways.service_of(hops), self.day.simulator
+            journeys = [*self.day.journeys, simulator.journeys.alone(service)]
+            run = {_name(each): each for each in simulator.run(journeys, detail=False)}
+            history, (hop, departure) = run[self.name], hops[-1]
+            arrival = history.arrivals[-1]
+            sound = (
+                arrival is not None
+                and arrival <= departure + hop.running + ON_TIME
+                and not history.counts["restrictive_aspect"]
+                and all(_undisturbed(before, run[_name(before)]) for before in self.others)
+            )
+            self._offers[second] = Offer(hops, service, history) if sound else None
+        return self._offers[second]
+
+    @property
+    def quickest(self) -> int | None:
+        """The number, from 1, of the path with the shortest journey, and of equals the first."""
+        times = [round(self._search.durations[self._second(each)], 4) for each in self.slots]
+        return times.index(min(times)) + 1 if times else None
+
+    def _second(self, slot: Slot) -> int:
+        return slot.best.hops[0][1] - self.first
+
+    @property
+    def lines(self) -> list[Line]:
+        """Those on which the train calls or can wait."""
+        return list(dict.fromkeys(row.berth.line for row in self._ways.rows))
+
+    def timetable(self, number: int) -> Timetable:
+        return Timetable((*self.day.timetable.services, self.slots[number - 1].best.service))
+
+    def history(self, number: int) -> History:
+        """A path in detail."""
+        simulator = self.day.simulator
+        return simulator.unhindered(simulator.journeys.alone(self.slots[number - 1].best.service))[
+            0
+        ]
+
+    def _waits(self, offer: Offer) -> dict[int, float]:
+        """By row, the time that it stands beyond what its model does."""
+        waits: dict[int, float] = {}
+        for (hop, left), (_, leaves) in zip(offer.hops, offer.hops[1:], strict=False):
+            added = hop.end.row not in self._ways.booked
+            waits[hop.end.row] = leaves - left - (hop.running if added else hop.onward)
+        return waits
+
+    def _ranges(self) -> Iterator[tuple[object, ...]]:
+        for number, (first, last, offer) in enumerate(self.slots, start=1):
+            departure, arrival = float(offer.hops[0][1]), offer.history.arrivals[-1] or 0.0
+            waits, journey = self._waits(offer), arrival - departure
+            yield (
+                *(number, float(first), float(last), bool(self._search.direct[first - self.first])),
+                *(departure, arrival, journey),
+                round(journey - self._search.journey, 2),
+                sum(row not in self._ways.booked for row in waits),
+                "; ".join(self._ways.rows[row].call.station for row in waits if waits[row]),
+            )
+
+    @cached_property
+    def ranges(self) -> "DataFrame":
+        return frame(_RANGES, self._ranges())
+
+    @cached_property
+    def paths(self) -> "DataFrame":
+        def rows() -> Iterator[tuple[object, ...]]:
+            for number, (_, _, offer) in enumerate(self.slots, start=1):
+                waits, history = self._waits(offer), offer.history
+                listed = (i for i, row in enumerate(self._ways.rows) if row.listed or i in waits)
+                calls = zip(listed, offer.service.calls, history.itinerary.berths, strict=True)
+                for i, (row, call, berth) in enumerate(calls):
+                    yield (
+                        *(number, call.station, berth.line.name, berth.position / KM, berth.track),
+                        *(history.arrivals[i], history.departures[i], call.stop),
+                        *(row in waits and row not in self._ways.booked, waits.get(row, 0.0)),
+                    )
+
+        return frame("path station line km track arrival_s departure_s stop added wait_s", rows())
+
+    @cached_property
+    def _obstacles(self) -> list[tuple[str, str, float, float]]:
+        """Each train's spells in the way, each with the place that shuts most of it."""
+        found = []
+        ordered = sorted(self._search.obstacles(), key=attrgetter("hold.train", "start"))
+        for train, obstacles in groupby(ordered, attrgetter("hold.train")):
+            spells: list[list[Obstacle]] = []
+            end = -inf
+            for each in obstacles:
+                if not spells or each.start > end:
+                    spells.append([])
+                spells[-1].append(each)
+                end = max(end, each.end)
+            for spell in spells:
+                worst = max(spell, key=lambda o: min(o.end, self.last) - max(o.start, self.first))
+                start = max(spell[0].start, float(self.first))
+                end = min(max(each.end for each in spell), float(self.last))
+                found.append((train, self.day.network.sections[worst.hold.section], start, end))
+        return sorted(found, key=lambda row: (row[2], -row[3], row[0]))
+
+    @cached_property
+    def obstacles(self) -> "DataFrame":
+        return frame(_OBSTACLES, self._obstacles)
+
+    def summary(self, chosen: int | None) -> dict[str, Any]:
+        ways = self._ways
+        loops = {
+            row.call.station: any(map(ways.may_wait, ways.stands(i)))
+            for i, row in enumerate(ways.rows)
+            if 0 < i < ways.last and row.berth.block.room < inf
+        }
+        return {
+            "train": self.name,
+            "stock": ways.service.stock.name,
+            "origin": ways.rows[0].call.station,
+            "destination": ways.rows[-1].call.station,
+            "from_s": self.first,
+            "to_s": self.last,
+            "max_wait_s": self.most,
+            "journey_s": round(self._search.journey, 4),
+            "found": bool(self.slots),
+            "chosen": chosen,
+            "paths": [record(_RANGES, row) for row in self._ranges()],
+            "obstacles": [record(_OBSTACLES, row) for row in self._obstacles],
+            "loops": [station for station, fits in loops.items() if fits],
+            "loops_too_short": [station for station, fits in loops.items() if not fits],
+            "withdrawn": self.withdrawn,
+            "already_hindered": sum(bool(h.counts["restrictive_aspect"]) for h in self.others),
+        }
+
+
+def _name(history: History) -> str:
+    return history.itinerary.service.name
+
+
+def _undisturbed(before: History, after: History) -> bool:
+    if after.counts["restrictive_aspect"] > before.counts["restrictive_aspect"]:
+        return False
+    times = zip(before.arrivals + before.departures, after.arrivals + after.departures, strict=True)
+    return all(old is None or (new is not None and new <= old + 1e-3) for old, new in times)

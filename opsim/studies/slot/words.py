@@ -1,0 +1,118 @@
+"""Sentences about free paths and about placed signals."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from opsim.results.words import count, duration
+from opsim.units import clock
+
+Summary = Mapping[str, Any]
+
+
+def slot_headline(summary: Summary) -> str:
+    trip = f"from {summary['origin']} to {summary['destination']}"
+    window = f"between {clock(summary['from_s'])} and {clock(summary['to_s'])}"
+    if not summary["found"]:
+        return f"No free path {trip} leaves {window}."
+    path = summary["paths"][summary["chosen"] - 1]
+    return (
+        f"{count(len(summary['paths']), 'range')} of free paths {trip} {window}."
+        f" Path {path['path']} leaves at {clock(path['departure_s'])}"
+        f" and arrives at {clock(path['arrival_s'])}."
+    )
+
+
+def slot_figures(summary: Summary) -> dict[str, str]:
+    figures = {
+        "New train": f"{summary['train']} ({summary['stock']})",
+        "Journey alone": duration(summary["journey_s"]),
+        "Can wait at": ", ".join(summary["loops"]) or "no station on the way",
+    }
+    if summary["loops"]:
+        figures["Most time added"] = duration(summary["max_wait_s"])
+    if summary["loops_too_short"]:
+        figures["Too long to wait at"] = ", ".join(summary["loops_too_short"])
+    if summary["already_hindered"]:
+        figures["Hindered without it"] = count(summary["already_hindered"], "train")
+    if summary["withdrawn"]:
+        figures["Cut or dropped when run"] = count(summary["withdrawn"], "range")
+    return figures
+
+
+def slot_table(summary: Summary) -> list[list[str]]:
+    rows = [
+        [
+            str(path["path"]),
+            *(clock(path[key]) for key in ("from_s", "to_s", "departure_s", "arrival_s")),
+            duration(path["extra_s"]) if path["extra_s"] >= 0.5 else "-",
+            path["waits_at"] or ("-" if path["direct"] else "(other tracks)"),
+        ]
+        for path in summary["paths"]
+    ]
+    heading = ["Path", "Leave from", "Until", "Best", "Arrives", "Longer by", "Waits at"]
+    return [heading, *rows] if rows else []
+
+
+def slot_findings(summary: Summary) -> dict[str, list[str]]:
+    """Where there is no path, the fewest trains that shut the window between them."""
+    if summary["found"]:
+        return {}
+    lines, reached, left = [], summary["from_s"], summary["obstacles"]
+    while left:
+        opens = max(reached, left[0]["from_s"])
+        worst = max((each for each in left if each["from_s"] <= opens), key=lambda o: o["to_s"])
+        lines.append(
+            f"{clock(worst['from_s'])} to {clock(worst['to_s'])}: train {worst['train']},"
+            f" at {worst['place']}"
+        )
+        reached = worst["to_s"]
+        left = [each for each in left if each["to_s"] > reached]
+    return {"Departures shut by other trains": lines} if lines else {}
+
+
+def signals_headline(summary: Summary) -> str:
+    signals, headway = count(summary["signals"], "signal"), f"{summary['headway_s']:.1f} s"
+    target = f"{summary['target_s']:g} s"
+    if summary["reached"]:
+        return f"With {signals} the headway is {headway}, within the target of {target}."
+    if all(each["reached"] for each in summary["directions"]):
+        return (
+            f"Single track prevents {target} between opposing trains, which need"
+            f" {summary['opposing_headway_s']:.1f} s."
+            f" With {signals}, trains can follow at {headway}."
+        )
+    return f"A headway of {target} is out of reach. The best found is {headway}, with {signals}."
+
+
+def signals_figures(summary: Summary) -> dict[str, str]:
+    return {
+        "Target": f"{summary['target_s']:g} s",
+        "Headway": f"{summary['headway_s']:.1f} s",
+        "Headway before": f"{summary['headway_before_s']:.1f} s",
+        "Signals": f"{summary['signals']:,}",
+        "Signals before": f"{summary['signals_before']:,}",
+    }
+
+
+def signals_table(summary: Summary) -> list[list[str]]:
+    return [
+        ["Line", "Signals", "Before", "Headway", "Before", "Set by"],
+        *(
+            [
+                f"{each['line']}, {each['direction']} km",
+                *(str(each[key]) for key in ("signals", "signals_before")),
+                *(f"{each[key]:.1f} s" for key in ("headway_s", "headway_before_s")),
+                each["train"],
+            ]
+            for each in summary["directions"]
+        ),
+    ]
+
+
+def signals_findings(summary: Summary) -> dict[str, list[str]]:
+    lines = [
+        f"{each['cause'].capitalize()} at km {each['km']:.3f} of {each['line']}"
+        f" ({each['direction']}), train {each['train']}: {each['detail']}"
+        for each in summary["obstacles"]
+    ]
+    return {"What prevents it": lines} if lines else {}

@@ -1,0 +1,1 @@
+"""What one train can do."""

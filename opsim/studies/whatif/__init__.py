@@ -1,0 +1,1 @@
+"""A day with a scenario, against the same day without it."""

@@ -1,0 +1,271 @@
+"""A day with a scenario, against the same day without it."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from math import isfinite
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from opsim.analysis.day import Day, Outcome
+from opsim.analysis.frames import frame
+from opsim.network.build import build_network
+from opsim.network.description import Description
+from opsim.simulation.control.rules import Rule
+from opsim.simulation.history import History
+from opsim.simulation.world import Driving
+from opsim.timetable.model import Timetable
+from opsim.timetable.scenario import Lasting, Scenario, TrainFailure
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+AFFECTED = 1.0
+"""A train is affected if it ends more than this many seconds later."""
+RECOVERED = 60.0
+"""The service has recovered once no train is more than this many seconds behind the baseline."""
+
+FIGURES = (
+    "extra_delay_s trains_affected max_extra_delay_s unfinished_trains cancelled_trains"
+    " dropped_calls missed_connections extra_missed_connections recovery_s recovered_at_s"
+    " late_to_the_end extra_net_kwh extra_fuel_l"
+)
+_UNSAFE = ("collisions", "signals_passed_at_danger", "overspeeds", "kvb_emergency_brakings")
+
+
+class Stop(NamedTuple):
+    """One planned stop on both days, with its arrivals or, where a train starts, departures."""
+
+    train: str
+    station: str
+    status: str
+    baseline: float | None
+    time: float | None
+    baseline_delay: float | None
+    delay: float | None
+
+    @property
+    def later(self) -> float:
+        return 0.0 if self.time is None or self.baseline is None else self.time - self.baseline
+
+    @property
+    def extra(self) -> float | None:
+        if self.delay is None or self.baseline_delay is None:
+            return None
+        return round(self.delay, 2) - round(self.baseline_delay, 2)
+
+
+class Impact:
+    """What one scenario changes."""
+
+    def __init__(self, baseline: Outcome, outcome: Outcome) -> None:
+        self.baseline, self.outcome = baseline, outcome
+        self.scenario = outcome.scenario or Scenario()
+        self.before, self.after = (
+            {each.itinerary.service.name: each for each in day.histories}
+            for day in (baseline, outcome)
+        )
+        self.stops = {name: list(self._stops(name)) for name in self.before}
+        self.ends = {
+            name: [stop for stop in stops if stop.status != "dropped"][-1]
+            for name, stops in self.stops.items()
+        }
+        """The last stop that each train is still to make."""
+
+    def _stops(self, name: str) -> Iterator[Stop]:
+        before, after = self.before[name], self.after.get(name)
+        calls = before.itinerary.service.calls
+        rows = self.outcome.changes.rows.get(name, range(len(calls)))
+        places = {row: i for i, row in enumerate(rows)}
+        for row, call in enumerate(calls):
+            if not call.stop and 0 < row < len(calls) - 1:
+                continue
+            was, late = _time(before, row), self.baseline.delays.at(before, row)
+            if after is None or (i := places.get(row)) is None:
+                status = "cancelled" if after is None else "dropped"
+                yield Stop(name, call.station, status, was, None, late, None)
+                continue
+            if row and not i and (was := before.departures[row]) is not None:
+                late = max(0.0, was - after.itinerary.service.start)
+            time, delay = _time(after, i), self.outcome.delays.at(after, i)
+            status = "not reached" if time is None else "served"
+            yield Stop(name, call.station, status, was, time, late, delay)
+
+    def status(self, name: str) -> str:
+        if name not in self.after:
+            return "cancelled"
+        if self.after[name].left is None:
+            return "unfinished"
+        return "cut short" if name in self.outcome.changes.cut_short else "arrived"
+
+    def affected(self, name: str) -> bool:
+        if self.status(name) == "unfinished":
+            return self.before[name].left is not None
+        return self.ends[name].later > AFFECTED
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        """Cancelled trains are in neither total, and one cut short counts where it ends in both."""
+        was, now = self.baseline.summary, self.outcome.summary
+        used, usual = _energy(self.outcome), _energy(self.baseline)
+        running = [end for name, end in self.ends.items() if name in self.after]
+        total = sum(
+            round(end.baseline_delay or 0.0, 2)
+            for end in running
+            if self.before[end.train].left is not None
+        )
+        values = (
+            round(now["total_delay_s"] - total, 2) + 0.0,
+            sum(map(self.affected, self.ends)),
+            round(max([0.0, *(end.extra or 0.0 for end in running)]), 2),
+            len(now["unfinished"]) - now["cancelled_trains"],
+            *(now[key] for key in ("cancelled_trains", "dropped_calls", "missed_connections")),
+            now["missed_connections"] - was["missed_connections"],
+            *self._recovery(),
+            *(round(used[key] - usual[key], 2) + 0.0 for key in used),
+        )
+        return dict(zip(FIGURES.split(), values, strict=True))
+
+    def _recovery(self) -> tuple[float | None, float | None, bool]:
+        """How long it takes, when it is over, and whether that is only for want of more trains."""
+        if any(self.status(name) == "unfinished" and self.affected(name) for name in self.ends):
+            return None, None, True
+        late = [stop for stops in self.stops.values() for stop in stops if stop.later > RECOVERED]
+        if not late:
+            return 0.0, None, False
+        starts = [each.start for each in self.scenario.incidents if isinstance(each, Lasting)]
+        starts += [each.at for each in self.scenario.incidents if isinstance(each, TrainFailure)]
+        starts += [stop.baseline for stop in late if stop.baseline is not None]
+        starts += [
+            was
+            for name, after in self.after.items()
+            if name not in self.outcome.changes.rows
+            for was, now in zip(self.before[name].departures, after.departures, strict=True)
+            if was is not None and now is not None and now - was > RECOVERED
+        ]
+        end = max(stop.time or 0.0 for stop in late)
+        last = {self.stops[name][0].station: name for name in self.before if name in self.after}
+        to_the_end = any(self.ends[name].later > RECOVERED for name in last.values())
+        return round(end - min(filter(isfinite, starts)), 2), round(end, 2), to_the_end
+
+    @cached_property
+    def stations(self) -> list[dict[str, Any]]:
+        """The sums over the stops made at each station."""
+        by_station: dict[str, list[Stop]] = {}
+        for stops in self.stops.values():
+            for stop in stops:
+                by_station.setdefault(stop.station, []).append(stop)
+        return [
+            {
+                "station": station,
+                "extra_delay_s": round(sum(stop.extra or 0.0 for stop in stops), 2) + 0.0,
+                "max_extra_delay_s": round(max(stop.extra or 0.0 for stop in stops), 2) + 0.0,
+                "trains_affected": len({stop.train for stop in stops if stop.later > AFFECTED}),
+                "calls_lost": sum(s.time is None and s.baseline is not None for s in stops),
+            }
+            for station, stops in by_station.items()
+        ]
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        now = self.outcome.summary
+        missed = [(name, *each) for name, run in self.after.items() for each in run.missed]
+        worst = sorted(self.ends.values(), key=lambda end: -(end.extra or 0.0))
+        return {
+            "name": self.scenario.name,
+            **self.figures,
+            **{key: now[key] for key in ("total_delay_s", "punctuality_percent", *_UNSAFE)},
+            **_energy(self.outcome),
+            "incidents": [each.label for each in self.scenario.incidents],
+            "responses": [each.label for each in self.scenario.responses],
+            "affected": [
+                {"train": end.train, "station": end.station, "extra_delay_s": round(end.extra, 2)}
+                for end in worst
+                if end.extra is not None and self.affected(end.train)
+            ],
+            "stations": self.stations,
+            "missed": [
+                dict(zip(("train", "station", "from_train"), each, strict=True))
+                for each in (*missed, *self.outcome.changes.broken)
+            ],
+            "unfinished": [each for each in now["unfinished"] if each["train"] in self.after],
+            **{key: now[key] for key in ("cancelled", "dropped", "diverted")},
+        }
+
+
+def _energy(outcome: Outcome) -> dict[str, float]:
+    """A day on which no train runs has no totals."""
+    return {key: outcome.summary["energy"].get(key, 0.0) for key in ("net_kwh", "fuel_l")}
+
+
+def _time(history: History, row: int) -> float | None:
+    return history.arrivals[row] if row else history.departures[0]
+
+
+class Trial:
+    """The figures of any scenario. A copy sent to a worker runs the baseline there once."""
+
+    def __init__(
+        self, description: Description, timetable: Timetable, driving: Driving, rule: Rule
+    ) -> None:
+        self._given = description, timetable, driving, rule
+
+    def __reduce__(self) -> tuple[type["Trial"], tuple[object, ...]]:
+        return Trial, self._given
+
+    @cached_property
+    def day(self) -> Day:
+        description, timetable, driving, rule = self._given
+        return Day(build_network(description), timetable, driving, rule=rule)
+
+    @cached_property
+    def baseline(self) -> Outcome:
+        return self.day.run()
+
+    def impact(self, scenario: Scenario) -> Impact:
+        return Impact(self.baseline, self.day.run(scenario=scenario))
+
+    def __call__(self, case: tuple[int, Scenario]) -> dict[str, Any]:
+        return self.impact(case[1]).figures
+
+
+def summarise(impacts: Sequence[Impact]) -> dict[str, Any]:
+    baseline = impacts[0].baseline.summary
+    keys = "trains arrived total_delay_s punctuality_percent missed_connections"
+    return {
+        **impacts[0].figures,
+        "baseline": {key: baseline[key] for key in keys.split()} | _energy(impacts[0].baseline),
+        "scenarios": [impact.summary for impact in impacts],
+    }
+
+
+def train_table(impacts: Sequence[Impact]) -> "DataFrame":
+    return frame(
+        "scenario train station status affected baseline_delay_s delay_s extra_delay_s",
+        (
+            (
+                *(each.scenario.name, name, end.station, each.status(name), each.affected(name)),
+                *(end.baseline_delay, end.delay, end.extra),
+            )
+            for each in impacts
+            for name, end in each.ends.items()
+        ),
+    )
+
+
+def stop_table(impacts: Sequence[Impact]) -> "DataFrame":
+    return frame(
+        "scenario train station status baseline_time_s time_s baseline_delay_s delay_s"
+        " extra_delay_s",
+        (
+            (each.scenario.name, *stop, stop.extra)
+            for each in impacts
+            for stops in each.stops.values()
+            for stop in stops
+        ),
+    )
+
+
+def station_table(impacts: Sequence[Impact]) -> "DataFrame":
+    return frame(
+        "scenario station extra_delay_s max_extra_delay_s trains_affected calls_lost",
+        ((each.scenario.name, *row.values()) for each in impacts for row in each.stations),
+    )

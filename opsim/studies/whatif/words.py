@@ -1,0 +1,119 @@
+"""A what-if study put into words."""
+
+from opsim.results.words import Summary, count, duration, kwh
+from opsim.units import clock
+
+_UNSAFE = {
+    "collisions": "Collisions",
+    "signals_passed_at_danger": "Signals passed at danger",
+    "overspeeds": "Overspeeds",
+    "kvb_emergency_brakings": "KVB emergency brakings",
+}
+
+
+def signed(seconds: float) -> str:
+    return f"{'-' if round(seconds) < 0 else ''}{duration(abs(seconds))}"
+
+
+def whatif_headline(summary: Summary) -> str:
+    """A sentence for each scenario. What was not run stands beside the delay."""
+    return "\n".join(map(_sentence, summary["scenarios"]))
+
+
+def _sentence(scenario: Summary) -> str:
+    lost = [
+        f"{count(scenario[key], noun)} {what}"
+        for key, noun, what in (
+            ("unfinished_trains", "train", "unable to finish"),
+            ("cancelled_trains", "train", "cancelled"),
+            ("dropped_calls", "call", "dropped"),
+        )
+        if scenario[key]
+    ]
+    extra, affected = scenario["extra_delay_s"], count(scenario["trains_affected"], "train")
+    delay = f"{duration(abs(extra))} {'less' if round(extra) < 0 else 'of extra'} delay"
+    besides = f"; besides, {' and '.join(lost)}" if lost else ""
+    return f"{scenario['name']}: {delay}, {affected} affected{besides}."
+
+
+def recovery_words(figures: Summary) -> str:
+    if figures["recovery_s"] is None:
+        return "never"
+    return ("over " if figures["late_to_the_end"] else "") + duration(figures["recovery_s"])
+
+
+def whatif_table(summary: Summary) -> list[list[str]]:
+    """A column for each scenario, under its heading."""
+    scenarios = summary["scenarios"]
+
+    def cells(each: Summary) -> dict[str, str]:
+        missed, more = each["missed_connections"], each["extra_missed_connections"]
+        found = {
+            "": each["name"],
+            "Extra delay": signed(each["extra_delay_s"]),
+            "Trains affected": f"{each['trains_affected']:,}",
+            "Most for one train": duration(each["max_extra_delay_s"]),
+            "Trains cancelled": f"{each['cancelled_trains']:,}",
+            "Calls dropped": f"{each['dropped_calls']:,}",
+            "Missed connections": f"{missed:,}" + ("" if more == missed else f" ({more:+,})"),
+            "Time to recover": recovery_words(each),
+        }
+        if summary["baseline"]["net_kwh"]:
+            found["Extra electricity"] = kwh(each["extra_net_kwh"])
+        if summary["baseline"]["fuel_l"]:
+            found["Extra fuel"] = f"{each['extra_fuel_l']:z,.1f} l"
+        shown = (key for key in _UNSAFE if any(other[key] for other in scenarios))
+        return found | {_UNSAFE[key]: f"{each[key]:,}" for key in shown}
+
+    columns = [cells(each) for each in scenarios]
+    return [[label, *(column[label] for column in columns)] for label in columns[0]]
+
+
+def sweep_table(sweep: Summary) -> list[list[str]]:
+    figure = sweep["figure"]
+    timed = is_time(figure)
+    heading = [figure.removesuffix("_s") if timed else figure, "Extra delay", "Affected"]
+    return [["Scenario", *heading, "Unfinished", "Time to recover"]] + [
+        [
+            run["scenario"],
+            clock(run[figure]) if timed else f"{run[figure]:.12g}",
+            signed(run["extra_delay_s"]),
+            f"{run['trains_affected']:,}",
+            f"{run['unfinished_trains']:,}",
+            recovery_words(run),
+        ]
+        for run in sweep["runs"]
+    ]
+
+
+def is_time(figure: str) -> bool:
+    return figure in ("at_s", "from_s", "to_s")
+
+
+def whatif_findings(summary: Summary) -> dict[str, list[str]]:
+    findings: dict[str, list[str]] = {}
+    for each in summary["scenarios"]:
+        stations = sorted(each["stations"], key=lambda row: -row["extra_delay_s"])
+        lists = {
+            "Did not finish": [f"{row['train']}: {row['reason']}" for row in each["unfinished"]],
+            "Cancelled": [f"{row['train']}: {row['reason']}" for row in each["cancelled"]],
+            "Calls dropped": [f"{row['train']} at {row['station']}" for row in each["dropped"]],
+            "Diverted": [f"{row['train']}: {row['reason']}" for row in each["diverted"]],
+            "Missed connections": [
+                f"{row['from_train']} to {row['train']} at {row['station']}"
+                for row in each["missed"]
+            ],
+            "Trains most affected": [
+                f"{row['train']}: {signed(row['extra_delay_s'])} at {row['station']}"
+                for row in each["affected"]
+            ],
+            "Stations most affected": [
+                f"{row['station']}: {signed(row['extra_delay_s'])} over "
+                + count(row["trains_affected"], "train")
+                for row in stations
+                if row["trains_affected"]
+            ],
+        }
+        suffix = f" ({each['name']})" if len(summary["scenarios"]) > 1 else ""
+        findings |= {title + suffix: items for title, items in lists.items() if items}
+    return findings

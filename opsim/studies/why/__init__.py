@@ -1,0 +1,1 @@
+"""Why a train of a saved run was late."""

@@ -1,0 +1,1 @@
+"""The commands that study nothing: they start, check, import and export files."""

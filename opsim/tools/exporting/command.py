@@ -1,0 +1,112 @@
+"""`opsim export`, with a subcommand for each format."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+import opsim
+from opsim.interface import options, terminal
+from opsim.results import words as summary
+
+RunFolder = Annotated[Path, Argument(metavar="RUN", help="The folder that `opsim run` wrote.")]
+
+app = Typer(
+    name="export",
+    help="Write a network or a run in another form.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+@app.command()
+def network(
+    network: options.NetworkFile,
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write, in YAML or JSON.")],
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a network as its sections, signals and blocks."""
+    with terminal.working("Writing the network"):
+        railway = opsim.read_network(network)
+        written = railway.save(out)
+        stations = len(railway.stations)
+        blocks = sum(node["kind"] == "block" for node in railway.graph.nodes.values())
+    if as_json:
+        facts = {"network": railway.name, "stations": stations, "blocks": blocks}
+        print(summary.as_json(facts | {"file": str(written)}), end="")
+    else:
+        headline = f"{railway.name} has {stations:,} stations and {blocks:,} blocks."
+        terminal.show(headline, {}, written=[written])
+
+
+@app.command()
+def graphml(
+    network: options.NetworkFile,
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write.")],
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a network's graph of blocks and stations as GraphML."""
+    with terminal.working("Writing the graph"):
+        railway = opsim.read_network(network)
+        written = railway.save_graphml(out)
+        nodes, edges = railway.graph.number_of_nodes(), railway.graph.number_of_edges()
+    if as_json:
+        facts = {"network": railway.name, "nodes": nodes, "edges": edges, "file": str(written)}
+        print(summary.as_json(facts), end="")
+    else:
+        headline = f"The graph of {railway.name} has {nodes:,} nodes and {edges:,} edges."
+        terminal.show(headline, {}, written=[written])
+
+
+@app.command()
+def gtfs(
+    out: Annotated[Path, Option(metavar="FILE", help="The zip file to write.")],
+    run: RunFolder = options.DEFAULT_OUT,
+    date: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="The day of service; by default today.")
+    ] = None,
+    coordinates: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of station, lat and lon, or a feed's stops.txt."),
+    ] = None,
+    timezone: Annotated[str, Option(metavar="ZONE", help="Such as Europe/Paris.")] = "UTC",
+    agency: Annotated[str, Option(metavar="NAME", help="The operator's name.")] = "opsim",
+    url: Annotated[
+        str, Option(metavar="ADDRESS", help="The operator's site.")
+    ] = "https://example.com",
+    as_json: options.AsJson = False,
+) -> None:
+    """Write the simulated times of a run as a GTFS feed."""
+    from opsim.tools.exporting.api import export_gtfs
+
+    with terminal.working("Writing the feed"):
+        facts = export_gtfs(
+            run, out, date=date, coordinates=coordinates, timezone=timezone, agency=agency, url=url
+        )
+    if as_json:
+        print(summary.as_json(facts), end="")
+        return
+    figures = {"Trips": f"{facts['trips']:,}", "Stops": f"{facts['stops']:,}"}
+    if facts["coordinates"] == "schematic":
+        figures["Coordinates"] = "a schematic, not real places; give --coordinates for those"
+    left_out = [f"{each['train']}: {each['reason']}" for each in facts["left_out"]]
+    headline = f"The feed runs on {facts['date']}, in the time zone {facts['timezone']}."
+    terminal.show(headline, figures, {"Left out": left_out} if left_out else {}, [out])
+
+
+@app.command()
+def xlsx(
+    out: Annotated[Path, Option(metavar="FILE", help="The workbook to write.")],
+    run: RunFolder = options.DEFAULT_OUT,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write all the tables of a run as one workbook."""
+    from opsim.tools.exporting.api import export_xlsx
+
+    with terminal.working("Writing the workbook"):
+        facts = export_xlsx(run, out)
+    if as_json:
+        print(summary.as_json(facts), end="")
+    else:
+        table = [("Sheet", "Rows"), *((name, f"{n:,}") for name, n in facts["sheets"].items())]
+        terminal.show("The workbook has a sheet for each table.", {}, written=[out], table=table)

@@ -1,0 +1,127 @@
+"""`opsim.import_railjson`: OSRD's files as ours."""
+
+from collections.abc import Callable, Iterable
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import yaml
+
+from opsim.arguments import StrPath
+from opsim.errors import Fault, InputError, Place
+from opsim.files.output import write_files
+from opsim.files.railjson.blocks import find_ways
+from opsim.files.railjson.files import Contents, read_files
+from opsim.files.railjson.network import network_document
+from opsim.files.railjson.notes import Notes
+from opsim.files.railjson.plan import Plan
+from opsim.files.railjson.profile import Keys, Profiles
+from opsim.files.railjson.stations import Stations
+from opsim.files.railjson.stock import stock_entries
+from opsim.files.railjson.timetable import COLUMNS, place_trains, timetable_rows
+from opsim.files.stock.reader import read_stock
+from opsim.files.text import raise_faults, refusal
+from opsim.files.timetable.reader import read_timetable
+from opsim.files.validation import FORMAT
+from opsim.interface.railway import load_network
+from opsim.tools.importing.result import ImportResult
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+T = TypeVar("T")
+
+
+def import_railjson(files: StrPath | Iterable[StrPath]) -> ImportResult:
+    """Make a network, a stock file and a timetable from whichever of them `files` hold.
+
+    The files are in RailJSON, in any order: one infrastructure at most, rolling stock, and train
+    schedules. Raises `InputError` if they cannot be used.
+    """
+    listed = [files] if isinstance(files, str | PathLike) else files
+    paths = list(dict.fromkeys(map(Path, listed)))
+    if not paths:
+        raise InputError("give at least one RailJSON file")
+    notes = Notes()
+    contents = read_files(paths, notes)
+    made: dict[str, str | DataFrame] = {}
+    figures: dict[str, Any] = {}
+    stock = _stock(contents, notes)
+    if contents.infrastructures:
+        made, figures = _railway(contents, notes)
+    if stock:
+        made["stock.yaml"] = _yaml({"format": FORMAT, "stock": list(stock.values())})
+        figures["stock"] = len(stock)
+    return ImportResult(made, figures, list(notes.assume), list(notes.leave_out), paths)
+
+
+def _stock(contents: Contents, notes: Notes) -> dict[str, Keys]:
+    entries, faults = dict[str, Keys](), list[Fault]()
+    for each, path in contents.stock:
+        try:
+            modes = stock_entries(each, path, notes)
+            _read_back("stock.yaml", _yaml({"stock": modes}), path, read_stock)
+            for entry in modes:
+                if entries.setdefault(entry["name"], entry) != entry:
+                    raise refusal(path, f"another rolling stock is named '{entry['name']}' too")
+        except InputError as error:
+            faults += error.faults
+    raise_faults(faults)
+    return entries
+
+
+def _railway(
+    contents: Contents, notes: Notes
+) -> tuple[dict[str, "str | DataFrame"], dict[str, Any]]:
+    from pandas import DataFrame
+
+    infra, path = contents.infrastructures[0]
+    plan = Plan(infra, path, notes)
+    ways = find_ways(plan, notes)
+    stations = Stations(plan, {piece.rising for way in ways for piece in way.pieces}, notes)
+    stock = {each.name: each for each, _ in contents.stock}
+    trains = list(place_trains(contents.trains, stations, stock, notes))
+    stations.complete()
+    fastest = max((each.max_speed for each, _ in contents.stock), default=0.0)
+    profiles = Profiles(infra, fastest, notes)
+    document = network_document(plan, ways, stations, profiles, notes)
+    made: dict[str, str | DataFrame] = {"network.yaml": _yaml(document)}
+    network = _read_back("network.yaml", made["network.yaml"], path, load_network)
+    figures = {
+        "tracks": len(network.lines),
+        "stations": len(network.berths),
+        "blocks": len(network.blocks),
+    }
+    if contents.trains:
+        rows = list(timetable_rows(trains, network, profiles, notes))
+        figures["trains"] = sum(bool(row[1]) for row in rows)
+        if rows:
+            made["timetable.csv"] = table = DataFrame(rows, columns=list(COLUMNS))
+            source = contents.trains[0][1]
+            _read_back("timetable.csv", table, source, lambda f: read_timetable(f, None, None))
+    return made, figures
+
+
+def _read_back(name: str, data: "str | DataFrame", source: Path, read: Callable[[Path], T]) -> T:
+    """Read a file as a run will, so that none is written which a run would refuse."""
+    with TemporaryDirectory() as folder:
+        write_files(folder, {name: data})
+        try:
+            return read(Path(folder, name))
+        except InputError as error:
+            causes = (f"it cannot be written as {name}: {each.cause}" for each in error.faults)
+            raise InputError(Fault(Place(str(source)), cause) for cause in causes) from None
+
+
+def _yaml(document: Keys) -> str:
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    text: str = yaml.dump(
+        document,
+        Dumper=dumper,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=200,
+    )
+    return text

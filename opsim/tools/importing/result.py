@@ -1,0 +1,42 @@
+"""What every importer returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from opsim.arguments import StrPath
+from opsim.files.output import write_files
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class ImportResult:
+    """Our own files, made from another format, with what had to be assumed or left out."""
+
+    def __init__(
+        self,
+        files: Mapping[str, str | bytes | DataFrame],
+        figures: Mapping[str, Any],
+        assumed: Sequence[str],
+        left_out: Sequence[str],
+        inputs: Sequence[Path],
+    ) -> None:
+        self._files, self._inputs = files, inputs
+        self.summary: dict[str, Any] = {**figures, "assumed": [*assumed], "left_out": [*left_out]}
+        """The counts, and in sentences what was `assumed` and `left_out`: what `--json` prints."""
+
+    def __repr__(self) -> str:
+        return f"<ImportResult: {', '.join(self._files)}>"
+
+    def write(self, folder: StrPath) -> list[Path]:
+        """Write the files into `folder`, with `import.txt`, which keeps the two lists."""
+        notes = "".join(
+            f"{title}\n" + "".join(f"- {line}\n" for line in self.summary[key] or ["nothing"])
+            for title, key in (("Assumed", "assumed"), ("\nLeft out", "left_out"))
+        )
+        files = {**self._files, "import.txt": notes}
+        write_files(Path(folder), files, self._inputs)
+        return [Path(folder, name) for name in files]

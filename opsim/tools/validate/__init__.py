@@ -1,0 +1,1 @@
+"""Checking files without running them."""

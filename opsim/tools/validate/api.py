@@ -1,0 +1,176 @@
+"""Checking files without running them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from os import PathLike
+from os.path import realpath
+from pathlib import Path
+from typing import Any
+
+from opsim.analysis.amendments import Amender
+from opsim.analysis.day import Day
+from opsim.arguments import StrPath
+from opsim.errors import Fault, InputError, Place, suggestion
+from opsim.files.disturbances.reader import DisturbanceFile, read_disturbances
+from opsim.files.documents import Entries, named_tables, read_document
+from opsim.files.network.reader import NetworkFile, read_network
+from opsim.files.railtoolkit.reader import read_railtoolkit_path, read_railtoolkit_stock
+from opsim.files.scenario.reader import ScenarioFile, read_scenario
+from opsim.files.stock.fleet import Fleet
+from opsim.files.stock.reader import StockFile, built_in, read_stock
+from opsim.files.tables import SUFFIXES
+from opsim.files.text import refusal
+from opsim.files.timetable.reader import read_timetable
+from opsim.files.validation import Model
+from opsim.network.build import build_network
+from opsim.network.description import Description
+from opsim.network.model import Network
+from opsim.timetable.model import Timetable
+from opsim.timetable.scenario import Scenario
+
+_MODELS: dict[str, type[Model]] = {
+    "network": NetworkFile,
+    "stock": StockFile,
+    "scenario": ScenarioFile,
+    "disturbances": DisturbanceFile,
+}
+_ALONE = {"railtoolkit path": read_railtoolkit_path, "railtoolkit stock": read_railtoolkit_stock}
+
+
+def validate(files: StrPath | Iterable[StrPath]) -> dict[str, Any]:
+    """Check networks, stock, timetables, scenarios and disturbance files, in any order.
+
+    Each is known by its content, and is checked against the others: with a network, every train
+    must have a path. Returns the kind of each of the `files`, and what was `not_checked` for want
+    of another file.
+
+    Raises `InputError` with every fault found in the files.
+    """
+    paths = [Path(files)] if isinstance(files, str | PathLike) else [*map(Path, files)]
+    if not paths:
+        raise InputError("give at least one file to check")
+    review = _Review([*{realpath(path): path for path in paths}.values()])
+    review.check()
+    if review.faults:
+        raise InputError(dict.fromkeys(review.faults))
+    kinds = {str(path): kind for path, kind in review.kinds.items()}
+    return {"valid": True, "files": kinds, "not_checked": [*dict.fromkeys(review.not_checked)]}
+
+
+def _kind(path: Path) -> str:
+    if path.suffix.lower() in SUFFIXES:
+        return "timetable"
+    document = read_document(path, [])
+    if "railtoolkit" in str(document.get("schema")):
+        return "railtoolkit path" if "paths" in document else "railtoolkit stock"
+    if "$schema" in document and "properties" in document:
+        return "JSON Schema"
+    incidents = document.get("incidents")
+    if isinstance(incidents, list) and any(
+        isinstance(each, Entries) and {"per_run", "probability"} & set(each) for each in incidents
+    ):
+        return "disturbances"
+    keys = set(document) - {"format", "name"}
+    scores = {kind: len(keys & set(model.model_fields)) for kind, model in _MODELS.items()}
+    if scores[kind := max(scores, key=scores.__getitem__)]:
+        return kind
+    known = ["lines", "stock", "incidents", "entry_delays", "dwells", "driving"]
+    hint = suggestion(min(keys, default="")[:200], known)
+    cause = "its keys are not those of a network, stock, scenario or disturbance file"
+    raise refusal(path, cause + hint, document.place.line)
+
+
+class _Review:
+    def __init__(self, paths: list[Path]) -> None:
+        self.faults: list[Fault] = []
+        self.not_checked: list[str] = []
+        self.kinds: dict[Path, str] = {}
+        owners = {realpath(table): path for path in paths for table in named_tables(path)}
+        for path in paths:
+            with self.noting():
+                owner = owners.get(realpath(path))
+                self.kinds[path] = f"a table of {owner.name}" if owner else _kind(path)
+        self.unread = len(self.kinds) < len(paths)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.faults += error.faults
+
+    def of(self, kind: str) -> list[Path]:
+        return [path for path, each in self.kinds.items() if each == kind]
+
+    def check(self) -> None:
+        description = network = fleet = None
+        for path in self.of("network"):
+            with self.noting():
+                description = read_network(path)
+                network = build_network(description)
+        for path in self.of("stock"):
+            with self.noting():
+                fleet = read_stock(path)
+        for kind, read in _ALONE.items():
+            for path in self.of(kind):
+                with self.noting():
+                    read(path)
+        dependants = self.of("timetable") + self.of("scenario") + self.of("disturbances")
+        for kind in ("network", "stock"):
+            if dependants and len(several := self.of(kind)) > 1:
+                cause = f"{several[0]} is a {kind} file too; check the others against one at a time"
+                self.faults.append(Fault(Place(str(several[1])), cause))
+                description = network = fleet = None
+        if dependants and not self.of("network"):
+            self.not_checked.append("Stations, lines and paths: no network was given")
+        plans = []
+        for path in self.of("timetable"):
+            with self.noting():
+                if (plan := self.timetable(path, description, fleet)).services:
+                    plans.append(plan)
+                    if network:
+                        Day(network, plan)
+        self.check_days(description, network, plans)
+
+    def timetable(
+        self, path: Path, description: Description | None, fleet: Fleet | None
+    ) -> Timetable:
+        lines = description.lines if description else ()
+        stations = {each.name for line in lines for each in line.stations} or None
+        categories = {name for line in lines for name in line.category_limits}
+        if not self.of("stock") and not self.unread:
+            catalogue = Fleet({}, others=built_in)
+            if description:
+                return read_timetable(path, catalogue, stations, categories)
+            with suppress(InputError):
+                return read_timetable(path, catalogue, None)
+            self.not_checked.append("The names of the stock: no stock file was given")
+        return read_timetable(path, fleet, stations, categories)
+
+    def check_days(
+        self, description: Description | None, network: Network | None, plans: list[Timetable]
+    ) -> None:
+        """Check the scenarios against each timetable, and the disturbances against them all."""
+        if not plans and (self.of("scenario") or self.of("disturbances")):
+            self.not_checked.append("The trains of incidents: that needs a timetable and its stock")
+        against: list[Timetable | None] = [*plans] or [None]
+        for path in self.of("scenario"):
+            for plan in against:
+                with self.noting():
+                    scenario = read_scenario(path, description, plan)
+                    if network and plan and scenario.responses:
+                        self.check_responses(Day(network, plan), scenario)
+        for path in self.of("disturbances"):
+            with self.noting():
+                read_disturbances(path, description, plans)
+
+    def check_responses(self, day: Day, scenario: Scenario) -> None:
+        amender = Amender(day.simulator, day.timetable)
+        for response in scenario.responses:
+            with self.noting():
+                amender.apply(response)
+            try:
+                day.simulator.journeys.of(amender.timetable())
+            except InputError as error:
+                causes = (f"{response.label} cannot be worked: {f.cause}" for f in error.faults)
+                raise InputError(Fault(response.place, cause) for cause in causes) from None
