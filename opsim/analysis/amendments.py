@@ -34,7 +34,7 @@ class Changes:
             on_time = sum(
                 round(delays.at(each, -1) or 0.0, 2) < ON_TIME
                 for each in histories
-                if each.left is not None and each.itinerary.service.name not in self.cut_short
+                if each.left is not None and each.service.name not in self.cut_short
             )
             summary = summary | {"punctuality_percent": round(100 * on_time / trains, 2)}
         cancelled = [{"train": name, "reason": why} for name, why in self.cancelled.items()]
@@ -109,7 +109,7 @@ class Amender:
         return service
 
     def _alone(self, name: str) -> History:
-        return self._simulator.unhindered(self._simulator.journeys.alone(self.planned[name]))[0]
+        return self._simulator.unhindered(self._simulator.duties.alone(self.planned[name]))[0]
 
     def _rows(self, name: str) -> list[int | None]:
         return self.changes.rows.get(name) or list(range(len(self.planned[name].calls)))

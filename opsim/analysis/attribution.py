@@ -59,19 +59,17 @@ def attribute(simulator: Simulator, histories: Sequence[History]) -> list[Charge
     are its delay at its last row."""
     charges: list[Charge] = []
     for history in histories:
-        service = history.itinerary.service
+        service = history.service
         alone = history
         if history.disturbed:
-            (alone,) = simulator.unhindered(simulator.journeys.alone(service))
+            (alone,) = simulator.unhindered(simulator.duties.alone(service))
         charges += _charges(history, alone)
     charges.sort(key=lambda charge: (charge.start, charge.train))
-    services = {history.itinerary.service.name: history.itinerary.service for history in histories}
+    services = {history.service.name: history.service for history in histories}
 
     def in_conflict(*names: str) -> bool:
-        alone = [
-            simulator.unhindered(simulator.journeys.alone(services[name]))[0] for name in names
-        ]
-        return _overlap(simulator.journeys.network, *alone)
+        alone = [simulator.unhindered(simulator.duties.alone(services[name]))[0] for name in names]
+        return _overlap(simulator.duties.network, *alone)
 
     _trace(charges, in_conflict)
     return charges
@@ -84,7 +82,7 @@ def _overlap(network: Network, first: History, second: History) -> bool:
 
 
 def _charges(history: History, alone: History) -> list[Charge]:
-    name, causes = history.itinerary.service.name, history.causes
+    name, causes = history.service.name, history.causes
     found: list[Charge] = []
 
     def add(start: float, end: float, change: float, cause: tuple[str, str, str]) -> None:
@@ -116,7 +114,7 @@ def _charges(history: History, alone: History) -> list[Charge]:
 
 def _against_plan(history: History, alone: History) -> Iterator[tuple[float, str, float]]:
     """How late the train is at each row when alone. At the last, with no planned time, it is 0."""
-    calls = history.itinerary.service.calls
+    calls = history.service.calls
     for i, call in enumerate(calls[1:], start=1):
         time, best = history.arrivals[i], alone.arrivals[i]
         if time is not None and best is not None:

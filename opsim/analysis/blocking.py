@@ -64,7 +64,7 @@ class Overlap(NamedTuple):
 
 def holds(network: Network, history: History) -> list[Hold]:
     """Of a history that was run in detail. A train that never lets go holds for ever."""
-    name, release = history.itinerary.service.name, network.rules.release
+    name, release = history.service.name, network.rules.release
     return [
         Hold(name, each.section, each.block, each.step, each.claimed, _released(each) + release)
         for each in history.lockings
@@ -78,7 +78,7 @@ def _released(locking: Locking) -> float:
 def blocking_times(network: Network, history: History) -> list[BlockingTime]:
     """Each block that the train locked, in running order, including those that it never enters."""
     entered, warned = _passings(history)
-    name, rules = history.itinerary.service.name, network.rules
+    name, rules = history.service.name, network.rules
     found = []
     for (step, block), group in groupby(history.lockings, lambda each: (each.step, each.block)):
         lockings = list(group)

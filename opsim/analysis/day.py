@@ -13,7 +13,7 @@ from opsim.analysis.summary import summarise
 from opsim.network.model import Network
 from opsim.simulation.control.rules import Rule, first_come
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.simulator import Simulator
 from opsim.simulation.world import Driving
 from opsim.timetable.model import Timetable
@@ -98,24 +98,24 @@ class Day:
         simulator: Simulator | None = None,
     ) -> None:
         self.network = network
-        self.simulator = simulator = simulator or Simulator(Journeys(network), driving, rule)
+        self.simulator = simulator = simulator or Simulator(Duties(network), driving, rule)
         self.timetable = timetable = orders.given_to_all(timetable)
         """With `orders` worked into it."""
-        self.journeys = simulator.journeys.of(timetable)
+        self.duties = simulator.duties.of(timetable)
         self._from_margin = None
         if orders.has_margin:
-            itineraries = (each for journey in self.journeys for each in journey.itineraries)
+            itineraries = (each for duty in self.duties for each in duty.itineraries)
             self.timetable = Timetable(
                 tuple(with_margins(each, orders).service for each in itineraries)
             )
-            self.journeys = simulator.journeys.of(self.timetable)
+            self.duties = simulator.duties.of(self.timetable)
             self._from_margin = _untimed(timetable) - _untimed(self.timetable)
         self._delays = Delays(simulator)
 
     def run(self, detail: bool = True, scenario: Scenario | None = None) -> Outcome:
         """Without `detail` no event is recorded, and the summary leaves out the energy."""
         histories, changes = respond(
-            self.simulator, self.timetable, self.journeys, scenario or Scenario(), detail
+            self.simulator, self.timetable, self.duties, scenario or Scenario(), detail
         )
         return Outcome(
             self.network,
@@ -139,7 +139,7 @@ def run_timetable(
     rule: Rule = first_come,
 ) -> Outcome:
     """With neither `detail` nor a scenario, only the outcome's summary is of any use."""
-    simulator = Simulator(Journeys(network), driving, rule, traced=scenario is not None)
+    simulator = Simulator(Duties(network), driving, rule, traced=scenario is not None)
     return Day(network, timetable, orders=orders, simulator=simulator).run(detail, scenario)
 
 

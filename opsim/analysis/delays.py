@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from opsim.simulation.history import History
 from opsim.simulation.plans.driving import flat_out_runs
-from opsim.simulation.plans.duty import Itinerary, Journey
+from opsim.simulation.plans.duty import Duty, Itinerary
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Service
 
@@ -23,7 +23,7 @@ class Delays:
 
     def at(self, history: History, index: int) -> float | None:
         """The delay at one call, or None if the train, or the train alone, never got there."""
-        service = history.itinerary.service
+        service = history.service
         index %= len(service.calls)
         actual = history.arrivals[index] if index else history.departures[0]
         planned = service.calls[index].reached if index else service.start
@@ -40,26 +40,26 @@ class Delays:
     def _offsets(self, service: Service) -> list[float | None]:
         """The train's arrivals when alone, from its start. Like trains are run only once."""
         if service not in self._of:
-            start, journey = service.start, self.simulator.journeys.alone(service)
+            start, duty = service.start, self.simulator.duties.alone(service)
 
             def since(time: float | None) -> float | None:
                 return None if time is None else time - start
 
-            if (quick := _flat_out(journey)) is not None:
+            if (quick := _flat_out(duty)) is not None:
                 self._of[service] = quick
                 return quick
             times = ((since(c.arrival), since(c.departure), c.min_dwell) for c in service.calls)
-            if (key := (journey.itineraries[0].stages, *times)) not in self._alone:
-                (history,) = self.simulator.alone(journey, detail=False)
+            if (key := (duty.itineraries[0].stages, *times)) not in self._alone:
+                (history,) = self.simulator.alone(duty, detail=False)
                 self._alone[key] = list(map(since, history.arrivals))
             self._of[service] = self._alone[key]
         return self._of[service]
 
 
-def _flat_out(journey: Journey) -> list[float | None] | None:
+def _flat_out(duty: Duty) -> list[float | None] | None:
     """The arrivals, from its start, of a train that need not be simulated to know them: it has no
     time to keep and meets no route, so it makes each leg's flat-out run and its least dwells."""
-    ((service, _, stages),) = journey.itineraries
+    ((service, _, stages),) = duty.itineraries
     calls = service.calls
     timed = any(call.arrival is not None or call.departure is not None for call in calls[1:])
     if timed or calls[0].arrival is not None or not calls[0].stop:
@@ -67,7 +67,7 @@ def _flat_out(journey: Journey) -> list[float | None] | None:
     arrivals: list[float | None] = [None]
     left = 0.0
     for leg, _, _, last, places in stages:
-        run = leg.from_rest
+        run = leg.run_from_rest
         if leg.routes or leg.gate < len(leg.course.blocks) or run.xs[-1] < leg.end:
             return None
         arrivals += [left + run.passing(x)[0] for x in places]

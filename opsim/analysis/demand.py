@@ -39,7 +39,7 @@ def peak_demand(histories: list[History]) -> tuple[float | None, list[float]]:
 
 
 def _train(history: History, known: dict[tuple[Run, float], Ramps]) -> Ramps:
-    drive = history.itinerary.service.stock.drivetrain
+    drive = history.service.stock.drivetrain
     if drive.diesel:
         return np.empty((0, 4))
     parts = [np.array([[*presence(history), drive.auxiliaries, drive.auxiliaries]])]

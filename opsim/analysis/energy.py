@@ -95,7 +95,7 @@ def accounts(histories: Iterable[History]) -> list[Account]:
     for history in histories:
         start, end = presence(history)
         used = total(map(of, history.strides))
-        found.append(Account(history.itinerary.service.stock, used, end - start))
+        found.append(Account(history.service.stock, used, end - start))
     return found
 
 
@@ -110,7 +110,7 @@ def energy_table(histories: list[History], accounts: list[Account]) -> "DataFram
             first = strides[0].run.vs[0] if strides else 0.0
             last = strides[-1].run.passing(reach(strides[-1]))[1] if strides else 0.0
             yield {
-                "train": history.itinerary.service.name,
+                "train": history.service.name,
                 "stock": stock.name,
                 "diesel": stock.drivetrain.diesel,
                 "distance_km": sum(reach(each) - each.run.xs[0] for each in strides) / KM,

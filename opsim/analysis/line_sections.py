@@ -47,7 +47,7 @@ class _Run:
     """A train's stations, and its holds with where each lies."""
 
     def __init__(self, network: Network, history: History) -> None:
-        self.name, self.stations = history.itinerary.service.name, passings(network, history)
+        self.name, self.stations = history.service.name, passings(network, history)
         places = extents(history)
         self.holds = [(each, *places[each.step, each.section]) for each in holds(network, history)]
         self.links: list[_Link] = []
@@ -165,7 +165,7 @@ def throats(network: Network, histories: Sequence[History]) -> list[Place]:
         times = blocking_times(network, history) if moves else []
         entered = {each.step: each.entered for each in times}
         for (step, name), held in groupby(moves, lambda hold: (hold.step, throat_of[hold.section])):
-            move = Passage(history.itinerary.service.name, entered[step], list(held))
+            move = Passage(history.service.name, entered[step], list(held))
             places.setdefault(name, Place(name, "throat")).passages.append(move)
     return list(places.values())
 

@@ -46,7 +46,7 @@ class Pair(NamedTuple):
     @property
     def gap(self) -> float:
         """The least time from the leader's planned start to the follower's."""
-        first, second = (each.itinerary.service.start for each in self[:2])
+        first, second = (each.service.start for each in self[:2])
         return self.contact.shift + second - first
 
     def headway(self, network: Network) -> float:
@@ -80,10 +80,10 @@ def minimum_headway(network: Network, leader: History, follower: History) -> Hea
     """
     for each in (leader, follower):
         if each.left is None:
-            raise InputError(f"'{each.itinerary.service.name}' does not finish: {each.reason}")
+            raise InputError(f"'{each.service.name}' does not finish: {each.reason}")
     pair = paired(network, leader, follower)
     if pair is None:
-        raise no_shared_track(leader.itinerary.service, follower.itinerary.service)
+        raise no_shared_track(leader.service, follower.service)
     return Headway(pair.headway(network), pair.contact.follower.block)
 
 
@@ -125,7 +125,7 @@ def reference(
 
 def run_alone(simulator: Simulator, service: Service) -> History:
     """One service on its own tracks, as if its stock did nothing else."""
-    return simulator.alone(simulator.journeys.alone(_moved(service, service.name, 0.0)))[0]
+    return simulator.alone(simulator.duties.alone(_moved(service, service.name, 0.0)))[0]
 
 
 def closest(simulator: Simulator, pair: Pair) -> Pair:
@@ -151,14 +151,14 @@ def closest(simulator: Simulator, pair: Pair) -> Pair:
 
 def _together(simulator: Simulator, pair: Pair, gap: float) -> Pair | None:
     """Run the two with this gap between their starts, neither ever held."""
-    first, second = pair.leader.itinerary.service, pair.follower.itinerary.service
+    first, second = pair.leader.service, pair.follower.service
     shift = first.start + gap - second.start
     services = _moved(first, "1", max(0.0, -shift)), _moved(second, "2", max(0.0, shift))
-    runs = simulator.run([simulator.journeys.alone(each) for each in services], ghosts=True)
+    runs = simulator.run([simulator.duties.alone(each) for each in services], ghosts=True)
     if any(each.left is None for each in runs):
         return None
-    runs.sort(key=lambda each: each.itinerary.service.name)
-    return paired(simulator.journeys.network, *runs)
+    runs.sort(key=lambda each: each.service.name)
+    return paired(simulator.duties.network, *runs)
 
 
 def _moved(service: Service, name: str, by: float) -> Service:
@@ -177,7 +177,7 @@ def kinds(simulator: Simulator, services: Iterable[Service]) -> list[list[Servic
     """Trains of one stock, path and stopping pattern, each group in order of start."""
     groups: dict[object, list[Service]] = {}
     for service in sorted(services, key=lambda each: (each.start, each.name)):
-        path = simulator.journeys.alone(service).diagram.path
+        path = simulator.duties.alone(service).path
         stops = tuple(call.station for call in service.calls if call.stop)
         ends = service.calls[0].station, service.calls[-1].station
         groups.setdefault((service.stock, path.blocks, stops, ends), []).append(service)

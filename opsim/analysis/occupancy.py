@@ -51,7 +51,7 @@ class Capacity:
         like: str | None = None,
     ) -> None:
         network = day.network
-        self.histories = day.simulator.run(day.journeys, ghosts=True)
+        self.histories = day.simulator.run(day.duties, ghosts=True)
         running = [each for each in self.histories if each.left is not None]
         places = [*line_sections(network, running), *throats(network, running)]
         times = [each.time + TOUCHING for place in places for each in place.passages]
@@ -109,7 +109,7 @@ class Capacity:
             "limited_by": tightest.get("section"),
             "sections": rows,
             "unfinished": [
-                {"train": each.itinerary.service.name, "reason": each.reason}
+                {"train": each.service.name, "reason": each.reason}
                 for each in self.histories
                 if each.left is None
             ],

@@ -53,9 +53,9 @@ def extents(history: History) -> dict[tuple[int, int], tuple[float, float]]:
 
 def _laid_out(history: History) -> Iterator[tuple[Stage, float, float]]:
     """Each stage, with the distances of its x = 0 and of its last station."""
-    half, distance = history.itinerary.service.stock.length / 2, 0.0
+    half, distance = history.service.stock.length / 2, 0.0
     for stage in history.itinerary.stages:
-        origin = distance + half * stage.leg.way.from_rest
+        origin = distance + half * stage.leg.from_rest
         distance = origin + stage.places[-1] - half * (not stage.leg.flying)
         yield stage, origin, distance
 

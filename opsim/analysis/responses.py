@@ -8,7 +8,7 @@ from opsim.errors import Fault, InputError
 from opsim.network.places import closed_sections
 from opsim.simulation.control.rules import RULES
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Journey
+from opsim.simulation.plans.duty import Duty
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Service, Timetable
 from opsim.timetable.scenario import (
@@ -27,14 +27,14 @@ from opsim.timetable.scenario import (
 def respond(
     simulator: Simulator,
     timetable: Timetable,
-    journeys: list[Journey],
+    duties: list[Duty],
     scenario: Scenario,
     detail: bool,
 ) -> tuple[list[History], Changes]:
-    """`journeys` are the timetable's. Raises InputError for orders that cannot be carried out."""
+    """`duties` are the timetable's. Raises InputError for orders that cannot be carried out."""
     cancelled = [each for each in scenario.incidents if isinstance(each, CancelledTrain)]
     if not cancelled and not scenario.responses:
-        return simulator.run(journeys, detail, scenario), Changes()
+        return simulator.run(duties, detail, scenario), Changes()
     orders: list[Response] = [
         Cancel(
             label=each.label, place=each.place, trains=(each.train,), spare_stock=each.spare_stock
@@ -46,7 +46,7 @@ def respond(
         try:
             amender.apply(order)
             if not faults:
-                journeys = _journeys(simulator, amender, order)
+                duties = _duties(simulator, amender, order)
         except InputError as error:
             faults += error.faults
         if isinstance(order, Redispatch):
@@ -69,12 +69,12 @@ def respond(
     for order in scenario.responses:
         if isinstance(order, SingleLineWorking):
             return _work_single_line(simulator, amender, scenario, order), amender.changes
-    return simulator.run(journeys, detail, scenario), amender.changes
+    return simulator.run(duties, detail, scenario), amender.changes
 
 
-def _journeys(simulator: Simulator, amender: Amender, order: Response) -> list[Journey]:
+def _duties(simulator: Simulator, amender: Amender, order: Response) -> list[Duty]:
     try:
-        return simulator.journeys.of(amender.timetable())
+        return simulator.duties.of(amender.timetable())
     except InputError as error:
         causes = (f"{order.label} cannot be worked: {fault.cause}" for fault in error.faults)
         raise InputError(Fault(order.place, cause) for cause in causes) from None
@@ -99,10 +99,10 @@ def _work_single_line(
     closures = [each for each in scenario.incidents if isinstance(each, TrackClosure)]
     tried: set[tuple[str, int]] = set()
     while True:
-        histories = simulator.run(_journeys(simulator, amender, order), True, scenario)
+        histories = simulator.run(_duties(simulator, amender, order), True, scenario)
         added = False
         for history, index in _held(histories, closures):
-            if (key := (history.itinerary.service.name, index)) not in tried:
+            if (key := (history.service.name, index)) not in tried:
                 if _divert(simulator, amender, history, closures[index], order):
                     added = True
                 tried.add(key)
@@ -124,12 +124,12 @@ def _divert(
     simulator: Simulator, amender: Amender, held: History, closure: TrackClosure, order: Response
 ) -> bool:
     """False for a train that was already past the last points when the track closed."""
-    journeys, name = simulator.journeys, held.itinerary.service.name
-    line = journeys.network.lines[closure.line]
-    closed = closed_sections(journeys.network, line, closure.low, closure.high, closure.direction)
+    duties, name = simulator.duties, held.service.name
+    line = duties.network.lines[closure.line]
+    closed = closed_sections(duties.network, line, closure.low, closure.high, closure.direction)
 
     def blocks(service: Service) -> set[object]:
-        return set(journeys.alone(service).diagram.path.blocks)
+        return set(duties.alone(service).path.blocks)
 
     before = amender.services[name]
     unwished = tuple(call._replace(track=None) for call in before.calls)
@@ -152,9 +152,7 @@ def _divert(
         return False
     # The services of one stock have one path, so each of them that passes here is diverted.
     for service in _workings(amender, name):
-        if any(
-            not closed.isdisjoint(b.sections) for b in journeys.alone(service).diagram.path.blocks
-        ):
+        if any(not closed.isdisjoint(b.sections) for b in duties.alone(service).path.blocks):
             service = amender.pinned(service.name)
             if calls != before.calls:
                 service = replace(

@@ -42,8 +42,8 @@ def summarise(histories: list[History], delays: Delays) -> dict[str, Any]:
         "last_arrival_s": max(_times(h.arrivals[-1] for h in histories), default=None),
         "latest": [
             {
-                "train": history.itinerary.service.name,
-                "station": history.itinerary.service.calls[-1].station,
+                "train": history.service.name,
+                "station": history.service.calls[-1].station,
                 "delay_s": late[history],
             }
             for history in sorted(arrived, key=lambda history: -late[history])[:5]
@@ -51,7 +51,7 @@ def summarise(histories: list[History], delays: Delays) -> dict[str, Any]:
         ],
         "too_fast": [
             {
-                "train": history.itinerary.service.name,
+                "train": history.service.name,
                 "from": margin.origin,
                 "to": margin.destination,
                 "short_by_s": round(margin.needed - margin.planned, 2),
@@ -62,7 +62,7 @@ def summarise(histories: list[History], delays: Delays) -> dict[str, Any]:
         ],
         "overruns": [
             {
-                "train": history.itinerary.service.name,
+                "train": history.service.name,
                 "signal": overrun.signal,
                 "speed_kmh": round(overrun.speed / KMH, 2),
                 "overrun_m": round(overrun.distance, 2),
@@ -71,7 +71,7 @@ def summarise(histories: list[History], delays: Delays) -> dict[str, Any]:
             for overrun in history.overruns
         ],
         "unfinished": [
-            {"train": history.itinerary.service.name, "reason": history.reason}
+            {"train": history.service.name, "reason": history.reason}
             for history in histories
             if history.left is None
         ],

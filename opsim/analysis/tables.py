@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def trains(histories: list[History], delays: Delays) -> "DataFrame":
     def rows() -> Iterator[tuple[object, ...]]:
         for history in histories:
-            service = history.itinerary.service
+            service = history.service
             yield (
                 *(service.name, service.stock.name, service.category),
                 *(service.calls[0].station, service.calls[-1].station),
@@ -55,7 +55,7 @@ def occupations(histories: list[History]) -> "DataFrame":
         for time, event, _, _, _, section in history.events:
             if event == "enter_section":
                 if section not in inside:
-                    rows.append([history.itinerary.service.name, section, time, None])
+                    rows.append([history.service.name, section, time, None])
                 row, depth = inside.get(section, (rows[-1], 0))
                 inside[section] = row, depth + 1
             elif event == "clear_section":
@@ -70,7 +70,7 @@ def occupations(histories: list[History]) -> "DataFrame":
 def events(histories: list[History]) -> "DataFrame":
     rows = []
     for history in histories:
-        name = history.itinerary.service.name
+        name = history.service.name
         for time, event, leg, x, speed, detail in history.events:
             line, position = leg.course.locate(x)
             rows.append((time, name, event, line.name, position / KM, speed / KMH, detail))
@@ -82,7 +82,7 @@ def trajectories(histories: list[History]) -> "DataFrame":
     return frame(
         "train time_s line km speed_kmh",
         (
-            (history.itinerary.service.name, time, line.name, position / KM, speed / KMH)
+            (history.service.name, time, line.name, position / KM, speed / KMH)
             for history in histories
             for time, line, position, speed in trace(history)
         ),

@@ -38,7 +38,7 @@ def points(run: Run, course: Course, start: float, end: float) -> Iterator[Point
 def trace(history: History) -> list[Point]:
     """From entering the network to leaving it."""
     found: list[Point] = []
-    if history.entered is not None and history.itinerary.service.calls[0].stop:
+    if history.entered is not None and history.service.calls[0].stop:
         found.append(Point(history.entered, *history.itinerary.stages[0].leg.course.locate(0), 0.0))
     for start, end, run, leg, _ in history.strides:
         for point in points(run, leg.course, start, end):

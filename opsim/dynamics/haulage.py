@@ -15,7 +15,7 @@ from opsim.units import G
 Array = NDArray[np.float64]
 
 
-class Duty(NamedTuple):
+class Task(NamedTuple):
     """A steady speed, or with no speed a start at this acceleration."""
 
     speed: float
@@ -54,21 +54,21 @@ class Haulage:
         first, last = self.start + length / 2, self.end + length / 2
         return np.unique(np.clip([*changes, *(changes + length), last], first, last))
 
-    def forces(self, duty: Duty, heads: Array) -> Forces:
+    def forces(self, task: Task, heads: Array) -> Forces:
         """On the whole train, with its mass spread evenly behind each head."""
-        return Forces._make(part[0] for part in self._forces_on([self.stock], duty, heads))
+        return Forces._make(part[0] for part in self._forces_on([self.stock], task, heads))
 
-    def _forces_on(self, bodies: Sequence[Stock | Vehicle], duty: Duty, heads: Array) -> Forces:
+    def _forces_on(self, bodies: Sequence[Stock | Vehicle], task: Task, heads: Array) -> Forces:
         """With a row for each of some bodies that follow one another."""
         track, wind = self.track, self.stock.conditions.wind
         figures = [
             (
                 body.length,
                 body.mass * G,
-                body.resistance(duty.speed, 1.0, wind),
-                body.resistance(duty.speed, 2.0, wind),
-                0.0 if duty.speed else body.breakaway,
-                body.inertial_mass * duty.acceleration,
+                body.resistance(task.speed, 1.0, wind),
+                body.resistance(task.speed, 2.0, wind),
+                0.0 if task.speed else body.breakaway,
+                body.inertial_mass * task.acceleration,
             )
             for body in bodies
         ]
@@ -88,19 +88,19 @@ class Haulage:
             same * inertia,
         )
 
-    def margin(self, duty: Duty) -> float:
+    def margin(self, task: Task) -> float:
         """The effort to spare at the worst place."""
-        return self.stock.force(duty.speed) - float(self.forces(duty, self.heads).total.max())
+        return self.stock.force(task.speed) - float(self.forces(task, self.heads).total.max())
 
-    def couplers(self, duty: Duty, heads: Array) -> Array:
+    def couplers(self, task: Task, heads: Array) -> Array:
         """The pull on the coupler behind each vehicle but the last (rows) at each place (columns).
 
         The powered vehicles share the effort needed in proportion to what each can give. A push is
         negative. Where the train needs no effort, each vehicle is taken to brake itself.
         """
         vehicles = self.stock.vehicles
-        needed = np.cumsum(self._forces_on(vehicles, duty, heads).total, axis=0)
-        given = np.cumsum([self._pull(vehicle, duty.speed) for vehicle in vehicles])
+        needed = np.cumsum(self._forces_on(vehicles, task, heads).total, axis=0)
+        given = np.cumsum([self._pull(vehicle, task.speed) for vehicle in vehicles])
         pulls = np.outer(given / (given[-1] or 1.0), needed[-1]) - needed
         return np.where(needed[-1] > 0, pulls, 0.0)[:-1]
 

@@ -55,7 +55,7 @@ def train_notes(outcome: Outcome, charges: Sequence[Charge]) -> dict[str, dict[s
     )
     notes = {}
     for history, account in zip(outcome.histories, outcome.accounts, strict=True):
-        service = history.itinerary.service
+        service = history.service
         told = explainer.sentences(
             service.name, service.calls[-1].station, outcome.delays.at(history, -1)
         )

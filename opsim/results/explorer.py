@@ -89,7 +89,7 @@ class _Packer:
 
     def data(self) -> dict[str, Any]:
         histories, before = self.outcome.histories, self.explorer.before
-        services = [history.itinerary.service for history in histories]
+        services = [history.service for history in histories]
         # Where the timetable gives no categories, the stock is what tells trains apart.
         by_category = len({each.category for each in services}) > 1
         kinds = [each.category if by_category else each.stock.name for each in services]
@@ -155,7 +155,7 @@ class _Packer:
             ]
             for i, (call, berth) in enumerate(zip(service.calls, berths, strict=True))
         ]
-        ran = {stride.leg.way: stride.leg for stride in history.strides}
+        ran = {stride.leg.outline: stride.leg for stride in history.strides}
         train = {
             "name": service.name,
             "kind": kind,
@@ -164,7 +164,7 @@ class _Packer:
             "reason": history.reason,
             "points": self._points(points),
             "stops": stops,
-            "legs": [self.legs[ran.get(stage.leg.way, stage.leg)] for stage in stages],
+            "legs": [self.legs[ran.get(stage.leg.outline, stage.leg)] for stage in stages],
             "notes": list(self.explorer.notes.get(service.name, {}).items()),
         }
         return train | (self._signalling(history) if self.full else {"held": self._held(history)})
@@ -235,7 +235,7 @@ class _Packer:
             return Patch(incident.label, fields["line"], low, high, start, end)
         for history in self.outcome.histories if "train" in fields else ():
             blamed = [cause.time for cause in history.causes if cause.name == incident.label]
-            if blamed and history.itinerary.service.name == fields["train"]:
+            if blamed and history.service.name == fields["train"]:
                 points = trace(history)
                 stands = ((a, b) for a, b in pairwise(points) if a.speed == b.speed == 0)
                 stood = next(((a, b) for a, b in stands if b.time > blamed[0]), None)

@@ -8,6 +8,7 @@ from opsim.dynamics.run import Run
 from opsim.network.model import Block
 from opsim.simulation.plans.duty import Itinerary
 from opsim.simulation.plans.leg import Leg
+from opsim.timetable.model import Service
 
 
 class Stride(NamedTuple):
@@ -85,6 +86,10 @@ class History:
     missed: list[tuple[str, str]] = field(default_factory=list)
     """The station and the feeding train of each connection that it did not keep."""
     overruns: list[Overrun] = field(default_factory=list)
+
+    @property
+    def service(self) -> Service:
+        return self.itinerary.service
 
     @classmethod
     def blank(cls, itinerary: Itinerary) -> "History":

@@ -152,7 +152,7 @@ def _fail_train(incident: scenario.TrainFailure, world: World) -> None:
 @arrange.register
 def _keep_at_stop(incident: scenario.AtStop, world: World) -> None:
     train = world.trains[incident.train]
-    calls = train.history_of(incident.train).itinerary.service.calls
+    calls = train.history_of(incident.train).service.calls
     rows = (i for i, call in enumerate(calls) if call.station == incident.station)
     if (row := next((i for i in rows if calls[i].stop or not i), None)) is not None:
         train.driver.at_stops.setdefault((incident.train, row), []).append(incident)

@@ -13,7 +13,7 @@ from opsim.simulation.control.rules import Rule, first_come
 from opsim.simulation.control.signaller import Signaller
 from opsim.simulation.history import History
 from opsim.simulation.incidents import arrange
-from opsim.simulation.plans.duty import Journey, Journeys
+from opsim.simulation.plans.duty import Duties, Duty
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.train.endings import conclude
 from opsim.simulation.train.train import Train
@@ -25,7 +25,7 @@ from opsim.timetable.scenario import AtStop, Scenario, SlowRunning
 class Simulator:
     """A network and a way of working it. What one run computes, the next ones reuse."""
 
-    journeys: Journeys
+    duties: Duties
     driving: Driving = "timetable"
     rule: Rule = first_come
     planner: Planner = field(default_factory=Planner)
@@ -37,7 +37,7 @@ class Simulator:
 
     def run(
         self,
-        journeys: Sequence[Journey],
+        duties: Sequence[Duty],
         detail: bool = True,
         scenario: Scenario | None = None,
         ghosts: bool = False,
@@ -49,20 +49,20 @@ class Simulator:
         and it wishes for none, and otherwise takes what it needs. Their lockings are then the
         timetable's blocking times, and if none overlap, the real run is this very run.
         """
-        world = World(self.journeys, self.planner, self.driving, detail, ghosts)
+        world = World(self.duties, self.planner, self.driving, detail, ghosts)
         world.traced = self.traced or detail
-        ranked = sorted(journeys, key=_rank)
+        ranked = sorted(duties, key=_rank)
         trains = [Train(world, each, rank) for rank, each in enumerate(ranked, start=FIRST_RANK)]
-        services = [(each, train) for train in trains for each in train.journey.diagram.services]
+        services = [(each, train) for train in trains for each in train.duty.services]
         world.trains = {service.name: train for service, train in services}
         world.boarding = any(call.dwell_growth for each, _ in services for call in each.calls)
         dispatched = self.rule is not first_come and len(trains) > 1 and not ghosts
-        if dispatched or not all(_plain(self.journeys, journey) for journey in ranked):
+        if dispatched or not all(_plain(self.duties, duty) for duty in ranked):
             world.signaller = signaller = Signaller(
                 world, trains, self.guarded and len(trains) > 1 and not ghosts
             )
             if dispatched:
-                alone = {train: self.unhindered(train.journey) for train in trains}
+                alone = {train: self.unhindered(train.duty) for train in trains}
                 forecast = Forecast(alone, world.network.opposites)
                 signaller.dispatcher = Dispatcher(world, self.rule, forecast, signaller.travellers)
         for incident in scenario.incidents if scenario else ():
@@ -77,26 +77,24 @@ class Simulator:
             while world.signaller and world.signaller.relent():
                 world.env.run()
         histories = [history for train in trains for history in conclude(train)]
-        return sorted(
-            histories, key=lambda h: (h.itinerary.service.start, h.itinerary.service.name)
-        )
+        return sorted(histories, key=lambda h: (h.service.start, h.service.name))
 
-    def alone(self, journey: Journey, detail: bool = True) -> list[History]:
+    def alone(self, duty: Duty, detail: bool = True) -> list[History]:
         """One train with no other and no incident. It waits for no connection."""
-        return replace(self, rule=first_come).run([journey], detail)
+        return replace(self, rule=first_come).run([duty], detail)
 
-    def unhindered(self, journey: Journey) -> list[History]:
+    def unhindered(self, duty: Duty) -> list[History]:
         """The same in detail, kept for the next time that it is asked for."""
-        if (key := (journey.diagram.path, *journey.diagram.services)) not in self._alone:
-            self._alone[key] = self.alone(journey)
+        if (key := (duty.path, *duty.services)) not in self._alone:
+            self._alone[key] = self.alone(duty)
         return self._alone[key]
 
 
-def _rank(journey: Journey) -> tuple[int, float, str]:
-    first = journey.diagram.services[0]
+def _rank(duty: Duty) -> tuple[int, float, str]:
+    first = duty.services[0]
     return first.precedence, first.start, first.name
 
 
-def _plain(journeys: Journeys, journey: Journey) -> bool:
-    services, visits, path = journey.diagram
-    return journeys.steps(path, visits, services[0].stock.length).plain
+def _plain(duties: Duties, duty: Duty) -> bool:
+    services, visits, path, _ = duty
+    return duties.holdings(path, visits, services[0].stock.length).plain

@@ -8,7 +8,7 @@ from simpy import Event, Resource
 
 from opsim.network.model import Berth
 from opsim.simulation.clock import Clock
-from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.track.locks import Interlocking
 from opsim.simulation.track.state import Conditions
@@ -34,11 +34,11 @@ class Occupants:
 
 class World:
     def __init__(
-        self, journeys: Journeys, planner: Planner, driving: Driving, detail: bool, ghosts: bool
+        self, duties: Duties, planner: Planner, driving: Driving, detail: bool, ghosts: bool
     ) -> None:
         self.env = Clock()
-        self.journeys = journeys
-        self.network = network = journeys.network
+        self.duties = duties
+        self.network = network = duties.network
         self.planner = planner
         self.driving = driving
         self.detail = detail
@@ -55,7 +55,7 @@ class World:
         self.last_departures: dict[tuple[str, object], float] = {}
         self.awaited: dict[tuple[str, str], list[Train]] = {}
         """The trains that wait for a connection, by its train and station."""
-        self.conditions = Conditions(journeys)
+        self.conditions = Conditions(duties)
         self.interlocking = Interlocking(network.rules.release, network.opposites, ghosts)
         self.occupants: defaultdict[int, Occupants] = defaultdict(Occupants)
         """Who is in each section. It is kept apart from the locks, so that it can check them."""

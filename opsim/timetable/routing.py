@@ -1,7 +1,6 @@
 """The path of each train through the network, turnarounds included."""
 
 from functools import cache, partial
-from typing import NamedTuple
 
 from opsim.errors import Fault, InputError, suggestion
 from opsim.network.model import Network
@@ -9,13 +8,9 @@ from opsim.network.pathfinder import NoPathError, PathFinder
 from opsim.network.paths import Path, Visit
 from opsim.timetable.model import Call, Service, Timetable
 
-
-class Diagram(NamedTuple):
-    """The services that one physical train works in turn. Two in a row share one visit."""
-
-    services: tuple[Service, ...]
-    visits: tuple[Visit, ...]
-    path: Path
+Routed = tuple[tuple[Service, ...], tuple[Visit, ...], Path]
+"""The services that one physical train works in turn, the stations that it visits, and its path.
+Two services in a row share one visit."""
 
 
 class Router:
@@ -26,7 +21,7 @@ class Router:
         self._finder = cache(partial(PathFinder, network))
         self._known: dict[object, tuple[tuple[Visit, ...], Path]] = {}
 
-    def diagrams(self, timetable: Timetable) -> list[Diagram]:
+    def route_all(self, timetable: Timetable) -> list[Routed]:
         """Raises InputError with every train that has no path."""
         by_name = {service.name: service for service in timetable.services}
         later = {service.turns_into for service in timetable.services}
@@ -37,14 +32,14 @@ class Router:
                 while (name := services[-1].turns_into) in by_name:
                     services.append(by_name[name])
                 try:
-                    found.append(self.diagram(*services))
+                    found.append(self.route(*services))
                 except InputError as error:
                     faults += error.faults
         if faults:
             raise InputError(dict.fromkeys(faults))
         return found
 
-    def diagram(self, *services: Service) -> Diagram:
+    def route(self, *services: Service) -> Routed:
         visits: list[tuple[str, bool, str | None]] = []
         for service in services:
             calls = [(call.station, call.stop, call.track) for call in service.calls]
@@ -68,7 +63,7 @@ class Router:
                 self._known[key] = made, self._finder(avoid).through(made, key[0])
             except NoPathError as error:
                 raise InputError([self._no_path(rows, error)]) from None
-        return Diagram(services, *self._known[key])
+        return services, *self._known[key]
 
     def _unknown(self, service: Service, call: Call) -> list[Fault]:
         berths = self._network.berths

@@ -11,7 +11,7 @@ from pytest import approx
 import opsim
 from opsim.files.inputs import read_inputs
 from opsim.network.build import build_network
-from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.simulator import Simulator
 from tests import laws, railways
 from tests.strategies import flat
@@ -233,10 +233,10 @@ def test_a_train_goes_round_a_ring_and_passes_the_same_place_twice():
 def test_without_the_guard_a_deadlock_ends_the_run_and_names_the_ring(tmp_path):
     rows = [shuttle(i, "railcar", 120 * (i // 2), back=i % 2) for i in range(6)]
     description, timetable = read_inputs(*write(tmp_path, BRANCH, flat(rows)))
-    journeys = Journeys(build_network(description))
-    assert all(each.left for each in Simulator(journeys).run(journeys.of(timetable)))
+    duties = Duties(build_network(description))
+    assert all(each.left for each in Simulator(duties).run(duties.of(timetable)))
     reasons = [
-        each.reason or "" for each in Simulator(journeys, guarded=False).run(journeys.of(timetable))
+        each.reason or "" for each in Simulator(duties, guarded=False).run(duties.of(timetable))
     ]
     ring = next(reason for reason in reasons if reason.startswith("deadlock: "))
     waits = [wait.split() for wait in ring.removeprefix("deadlock: ").split("; ")]

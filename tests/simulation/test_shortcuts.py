@@ -12,7 +12,7 @@ from pytest import approx
 
 from opsim.analysis.day import Day
 from opsim.simulation.plans import driving, planner
-from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.simulator import Simulator
 from opsim.simulation.track.locks import Interlocking
@@ -89,7 +89,7 @@ def test_a_brief_run_would_see_two_trains_in_one_section():
 @given(SEEDS)
 def test_results_are_the_same_without_the_caches(make, seed):
     cached = make(seed)
-    bare = Simulator(Journeys(cached.network, size=0), planner=Planner(size=0))
+    bare = Simulator(Duties(cached.network, size=0), planner=Planner(size=0))
     uncached = {name: getattr(driving, name).__wrapped__ for name in ("_ceiling", "_onward")}
     first = cached.run()
     with patch.multiple(driving, **uncached):

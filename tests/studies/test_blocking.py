@@ -17,7 +17,7 @@ from tests.support import FLEET, HEADER, line, network, write
 def ghosts(folder, net, rows, fleet=FLEET, header=HEADER):
     description, timetable = read_inputs(*write(folder, net, rows, fleet, header))
     day = Day(build_network(description), timetable)
-    return day, day.simulator.run(day.journeys, ghosts=True)
+    return day, day.simulator.run(day.duties, ghosts=True)
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_it_is_taken_at_the_first_station_on_both_ways_even_with_no_row(tmp_path
     assert (facts["station"], facts["headway_s"]) == ("M", approx(117))
     assert facts["start_gap_s"] == approx(117 + 200)
     day = read_day(*write(tmp_path, net, rows)).day
-    runs = [day.simulator.unhindered(each)[0] for each in day.journeys]
+    runs = [day.simulator.unhindered(each)[0] for each in day.duties]
     assert minimum_headway(day.network, *runs).seconds == approx(117)
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from opsim.network.choices import Option
 from opsim.network.model import Block
-from opsim.simulation.plans.holdings import Steps
+from opsim.simulation.plans.holdings import Holdings
 
 Blocks = tuple[Block, ...]
 
@@ -26,7 +26,7 @@ PATIENCE = 40
 class Traveller:
     """A train that has taken `taken` steps, and will take step i at `order[i]` by `blocks[i]`."""
 
-    def __init__(self, steps: Steps) -> None:
+    def __init__(self, steps: Holdings) -> None:
         self.steps = steps
         self.blocks = steps.blocks
         self.order = [0] * len(self.blocks)

@@ -23,8 +23,8 @@ class Signaller:
         self.dispatcher: Dispatcher | None = None
         self.travellers: dict[Train, Traveller] = {}
         for train in trains:
-            _, visits, path = train.journey.diagram
-            steps = world.journeys.steps(path, visits, train.service.stock.length)
+            _, visits, path, _ = train.duty
+            steps = world.duties.holdings(path, visits, train.service.stock.length)
             self.travellers[train] = Traveller(steps)
         self._trains = {traveller: train for train, traveller in self.travellers.items()}
         self._watchers: dict[Train, dict[Train, None]] = {}
@@ -54,7 +54,7 @@ class Signaller:
         It may be moved to another track first. If refused, it is told when to ask again.
         """
         traveller, world = self.travellers[train], self._world
-        steps, own = traveller.steps, train.journey.diagram.path.blocks
+        steps, own = traveller.steps, train.duty.path.blocks
         self._holds.pop(train, None)
         if step >= len(own):
             # Beyond where it leaves the network, a train needs only that the track is free.

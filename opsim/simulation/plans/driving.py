@@ -54,8 +54,8 @@ def flat_out_runs(stages: Sequence[Stage]) -> Iterator[tuple[Stage, Run]]:
     """
     for before, stage in zip([None, *stages], stages, strict=False):
         leg = stage.leg
-        run = leg.from_rest if leg.way.from_rest else leg.at_speed
-        if before and not (last := before.leg).way.turning and last.gate < len(last.course.blocks):
+        run = leg.flat_out
+        if before and not (last := before.leg).turning and last.gate < len(last.course.blocks):
             target, block = last.stopping.target(last.gate), last.gate + before.block - stage.block
             if target and target.start < last.end and not leg.course.blocks[block].line.infill:
                 run = _after_closed(leg, block)
@@ -114,7 +114,7 @@ def _onward(leg: Leg, x: float, speed: float, stop_at: int | None) -> Run:
 def _careful(situation: Situation, trouble: Trouble) -> Run:
     leg, _, x, speed, _, _, stop_at, _, deadlines, eco, _ = situation
     motion = leg.limits.motion
-    free = leg.at_speed if speed is None else leg.from_rest
+    free = leg.run_at_speed if speed is None else leg.run_from_rest
     ceiling, same_from = clipped(leg.ceiling, x, leg.end), x
     if situation.stale and (target := stale_target(situation)):
         ceiling = lowered(ceiling, leg.stopping.stale_curve(*situation.stale))

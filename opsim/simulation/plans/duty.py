@@ -11,10 +11,10 @@ from opsim.network.course import Course, snap
 from opsim.network.model import Berth, Network
 from opsim.network.paths import Path, Visit
 from opsim.signalling.systems import horizon
-from opsim.simulation.plans.holdings import Steps
-from opsim.simulation.plans.leg import Leg, Way
+from opsim.simulation.plans.holdings import Holdings
+from opsim.simulation.plans.leg import Leg, Outline
 from opsim.timetable.model import Call, Service, Timetable
-from opsim.timetable.routing import Diagram, Router
+from opsim.timetable.routing import Router
 
 CACHED = 50_000
 
@@ -41,10 +41,12 @@ class Itinerary(NamedTuple):
     stages: tuple[Stage, ...]
 
 
-class Journey(NamedTuple):
+class Duty(NamedTuple):
     """All that one physical train does, from entering the network to leaving it."""
 
-    diagram: Diagram
+    services: tuple[Service, ...]
+    visits: tuple[Visit, ...]
+    path: Path
     itineraries: tuple[Itinerary, ...]
 
 
@@ -55,8 +57,8 @@ def due(call: Call) -> float | None:
     return min(call.arrival, call.departure - call.min_dwell)
 
 
-class Journeys:
-    """Makes the journeys of timetables on one network. Like trains share their legs."""
+class Duties:
+    """Makes the duties of timetables on one network. Like trains share their legs."""
 
     def __init__(self, network: Network, size: int = CACHED) -> None:
         self.network = network
@@ -67,24 +69,22 @@ class Journeys:
         """A leg as incidents have changed it."""
         self._stages = lru_cache(size)(self._new_stages)
         self._replacing = lru_cache(size // 10)(lambda path, i, by: path.replacing(network, i, by))
-        self.steps = lru_cache(size)(
-            lambda path, visits, length: Steps(network, path, visits, length)
+        self.holdings = lru_cache(size)(
+            lambda path, visits, length: Holdings(network, path, visits, length)
         )
 
     @collector_paused()
-    def of(self, timetable: Timetable) -> list[Journey]:
-        return [self._journey(diagram) for diagram in self._router.diagrams(timetable)]
+    def of(self, timetable: Timetable) -> list[Duty]:
+        return [self._duty(*routed) for routed in self._router.route_all(timetable)]
 
-    def alone(self, service: Service) -> Journey:
+    def alone(self, service: Service) -> Duty:
         """One service as if its stock did nothing else."""
-        return self._journey(self._router.diagram(service))
+        return self._duty(*self._router.route(service))
 
-    def rerouted(self, journey: Journey, block: int, option: Option) -> Journey:
-        diagram = journey.diagram
-        return self._journey(diagram._replace(path=self._replacing(diagram.path, block, option)))
+    def rerouted(self, duty: Duty, block: int, option: Option) -> Duty:
+        return self._duty(duty.services, duty.visits, self._replacing(duty.path, block, option))
 
-    def _journey(self, diagram: Diagram) -> Journey:
-        services, visits, path = diagram
+    def _duty(self, services: tuple[Service, ...], visits: tuple[Visit, ...], path: Path) -> Duty:
         itineraries, first = [], 0
         for service in services:
             last = first + len(service.calls) - 1
@@ -92,7 +92,7 @@ class Journeys:
                 Itinerary(service, *self._stages(service.stock, path, visits, first, last))
             )
             first = last
-        return Journey(diagram, tuple(itineraries))
+        return Duty(services, visits, path, tuple(itineraries))
 
     def _new_stages(
         self, stock: Stock, path: Path, visits: tuple[Visit, ...], origin: int, end: int
@@ -115,8 +115,8 @@ class Journeys:
                 self.network, point, start - stock.length - behind, start + length + ahead, 1, depth
             )
             turning = path.arrivals[last] != path.departures[last]
-            way = length, from_rest, flying, turning, places if flying else places[:-1]
-            leg = self._leg(stock, blocks, snap(start - begins), way)
+            outline = length, from_rest, flying, turning, places if flying else places[:-1]
+            leg = self._leg(stock, blocks, snap(start - begins), outline)
             stages.append(Stage(leg, low, first - origin, last - origin, places))
         points = (path.departures[origin], *path.arrivals[origin + 1 : end + 1])
         return tuple(point.berth for point in points), tuple(stages)
@@ -126,6 +126,6 @@ class Journeys:
         stock: Stock,
         blocks: Option,
         origin: float,
-        way: tuple[float, bool, bool, bool, tuple[float, ...]],
+        outline: tuple[float, bool, bool, bool, tuple[float, ...]],
     ) -> Leg:
-        return Leg(Way(Course(blocks, origin), *way), stock, self.network.rules)
+        return Leg(Outline(Course(blocks, origin), *outline), stock, self.network.rules)

@@ -11,7 +11,7 @@ from opsim.network.paths import Path, Visit
 from opsim.signalling.systems import overlap_after
 
 
-class Steps:
+class Holdings:
     """Step i takes block i. `blocks` arguments are the path's, with any options in their place."""
 
     def __init__(

@@ -42,7 +42,7 @@ Mark = tuple[float, Kind, int]
 """Something that happens when the head is at x, to the section, signal, block or call."""
 
 
-class Way(NamedTuple):
+class Outline(NamedTuple):
     """Where a leg goes. x is zero at the head when it begins, and it ends at `end`."""
 
     course: Course
@@ -61,20 +61,22 @@ class Leg:
 
     def __init__(
         self,
-        way: Way,
+        outline: Outline,
         stock: Stock,
         rules: Rules,
         zones: tuple[Zone, ...] = (),
         deaf: tuple[float, ...] = (),
     ) -> None:
-        self.way, self.stock, self.rules, self.zones = way, stock, rules, zones
-        self.course, self.end, self.flying = course, end, flying = way.course, way.end, way.flying
+        self.outline, self.stock, self.rules, self.zones = outline, stock, rules, zones
+        course, end, from_rest, flying, turning, passes = outline
+        self.course, self.end = course, end
+        self.from_rest, self.flying, self.turning = from_rest, flying, turning
         self.limits = Limits(course, stock, end, flying, zones=zones, deaf=deaf)
-        self.outlook = Outlook(course, self.limits.motion, rules, way.from_rest)
+        self.outlook = Outlook(course, self.limits.motion, rules, from_rest)
         self.stopping = Stopping(self.outlook, self.limits, rules)
         blocks = course.blocks
         beyond = range(len(blocks) if flying else self.outlook.next_signal(end), len(blocks))
-        self.gate = next((i for i in beyond if way.turning or blocks[i].route), len(blocks))
+        self.gate = next((i for i in beyond if turning or blocks[i].route), len(blocks))
         """The first block that is not asked for until the train is to leave its stop."""
         ceiling = self.stopping.cautious(self.limits.ceiling)
         if self.gate < len(blocks):
@@ -89,15 +91,15 @@ class Leg:
         """The sections of each block, less those that the train has left behind."""
         marks, going_on = self._section_marks() + self._signal_marks(), Kind.SIGNAL
         marks = [m for m in marks if (0 <= m[0] < end if m[1] >= going_on else 0 < m[0] <= end)]
-        self.marks = sorted(marks + [(x, Kind.CALL, i) for i, x in enumerate(way.passes)])
+        self.marks = sorted(marks + [(x, Kind.CALL, i) for i, x in enumerate(passes)])
 
     @cached_property
     def wanted_at_start(self) -> int:
         """How many blocks the train needs to know of before it moves, or enters at speed."""
         wanted = max(self.outlook.wanted_at(0.0), (self.outlook.starter or 0) + 1)
-        if not self.way.from_rest:
+        if not self.from_rest:
             for block in self.on_curve:
-                if block >= wanted and self.stopping.needed_at(block, self.at_speed) != 0:
+                if block >= wanted and self.stopping.needed_at(block, self.run_at_speed) != 0:
                     break
                 wanted = max(wanted, block + 1)
         return wanted
@@ -115,14 +117,19 @@ class Leg:
         return block if seen and not frees else None
 
     @cached_property
-    def from_rest(self) -> Run:
+    def run_from_rest(self) -> Run:
         """The flat-out run of a train that nothing hinders."""
         return drive(self.limits.motion, self.ceiling, 0.0, 0.0)
 
     @cached_property
-    def at_speed(self) -> Run:
+    def run_at_speed(self) -> Run:
         """The same for a train that enters the network on the move."""
         return drive(self.limits.motion, self.ceiling, 0.0, None)
+
+    @property
+    def flat_out(self) -> Run:
+        """Whichever of the two the leg begins with."""
+        return self.run_from_rest if self.from_rest else self.run_at_speed
 
     def _section_marks(self) -> list[Mark]:
         course, length = self.course, self.stock.length

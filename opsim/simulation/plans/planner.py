@@ -72,9 +72,9 @@ def _shared(situation: Situation) -> Plan:
 
 def _rejoins(leg: Leg, run: Run) -> float:
     """When a hindered run meets the leg's own ceiling for good, as in braking for its stop."""
-    if run.xs[-1] < leg.end or not leg.way.from_rest:
+    if run.xs[-1] < leg.end or not leg.from_rest:
         return inf
-    free, found = leg.from_rest, inf
+    free, found = leg.run_from_rest, inf
     lost = run.ts[-1] - free.ts[-1]
     for i in range(len(run.xs) - 2, -1, -1):
         x, speed, time = run.xs[i], run.vs[i], run.ts[i]

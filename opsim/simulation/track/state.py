@@ -12,7 +12,7 @@ from opsim.dynamics.stock import Stock
 from opsim.network.course import Zone
 from opsim.network.description import Line
 from opsim.network.model import Block
-from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.leg import Leg
 from opsim.timetable.scenario import Incident, SlowRunning, TractionLoss
 
@@ -45,8 +45,8 @@ class Barrier:
 
 
 class Conditions:
-    def __init__(self, journeys: Journeys) -> None:
-        self._variant = journeys.variant
+    def __init__(self, duties: Duties) -> None:
+        self._variant = duties.variant
         self.touched = False
         """Whether any incident has changed anything here yet."""
         self.obstructs = False
@@ -77,7 +77,7 @@ class Conditions:
         zones = tuple(zone for zone, _ in self.zones if any(course.stretches(*zone[:3])))
         deaf = tuple(x for place, _ in self.deaf for x in course.places(*place))
         if zones or deaf or stock is not leg.stock:
-            return self._variant(leg.way, stock, leg.rules, zones, deaf)
+            return self._variant(leg.outline, stock, leg.rules, zones, deaf)
         return leg
 
     def handicap(self, leg: Leg, train: str) -> Incident | None:
@@ -97,7 +97,7 @@ class Conditions:
         for barrier in self.barriers:
             if shut := barrier.blocks.intersection(blocks):
                 leg = train.stage.leg
-                ends = leg.way.turning or train.stage.last == len(train.service.calls) - 1
+                ends = leg.turning or train.stage.last == len(train.service.calls) - 1
                 reach = leg.end if ends and not train.service.turns_into else inf
                 parts = barrier.on(leg) if shut.issubset(leg.course.blocks) else []
                 if not parts or any(a < reach and b > -leg.stock.length for a, b in parts):

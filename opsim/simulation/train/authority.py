@@ -85,7 +85,7 @@ class Cab:
         """
         train, signaller = self._train, self._world.signaller
         blocks = leg.outlook.next_signal(0.0)
-        at_signal = not leg.way.from_rest and leg.outlook.signals[blocks : blocks + 1] == [0.0]
+        at_signal = not leg.from_rest and leg.outlook.signals[blocks : blocks + 1] == [0.0]
         if at_signal or not signaller:
             sections = [section for needs in leg.needs[: blocks + at_signal] for section in needs]
             if obstacle := self._interlocking.in_the_way(train, sections, self._env.now):

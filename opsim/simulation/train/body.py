@@ -18,7 +18,7 @@ class Body:
     def __init__(self, world: World, history: History, leg: Leg) -> None:
         self._world, self._env = world, world.env
         self.history = history
-        self.name = history.itinerary.service.name
+        self.name = history.service.name
         self.leg = leg
         self.moving = False
         self.sections: list[int] = []

@@ -28,7 +28,7 @@ def _wait(train: Train) -> str:
     station = train.service.calls[train.stage.first].station
     if train.body.history.entered is None:
         return f"never entered: waits at {station}{behind}"
-    if train.body.leg.way.turning and train.body.history.departures[train.stage.first] is None:
+    if train.body.leg.turning and train.body.history.departures[train.stage.first] is None:
         return f"waits to turn back at {station}{behind}"
     if train.driver.halt_at is not None:
         return f"waits at sight{behind}"

@@ -32,7 +32,7 @@ def _clear_and_release(train: "Train", entry: Entry) -> bool:
 
 def _call(train: "Train", entry: Entry) -> bool:
     history, index = train.body.history, train.stage.first + 1 + entry.number
-    call = history.itinerary.service.calls[index]
+    call = history.service.calls[index]
     history.arrivals[index] = history.departures[index] = train.world.env.now
     train.body.note("pass", call.station, entry.state)
     return train.world.driving != "flat-out" and due(call) is not None

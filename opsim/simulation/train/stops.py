@@ -89,7 +89,7 @@ def hand_over(train: "Train", following: History) -> None:
     for section in sections:
         body.vacate(section, state, now)
     body.history.left = now
-    body.note("turn_into", following.itinerary.service.name)
+    body.note("turn_into", following.service.name)
     following.entered = now
     train.become(following)
     body.note("turn_from", arrived.name)
@@ -105,7 +105,7 @@ def dwell(train: "Train", ready: float, fresh: bool) -> Process:
     """
     world, cab, body = train.world, train.cab, train.body
     index = train.stage.first
-    call, turning = train.service.calls[index], not fresh and body.leg.way.turning
+    call, turning = train.service.calls[index], not fresh and body.leg.turning
     if not turning and not fresh:
         train.take_up_stage()
     if train.driver.at_stops:
@@ -193,11 +193,7 @@ def _connect(train: "Train", index: int, ready: float) -> Generator[Event, objec
         if name not in world.trains:
             continue
         feeder = world.trains[name].history_of(name)
-        rows = [
-            i
-            for i, each in enumerate(feeder.itinerary.service.calls)
-            if each.station == call.station
-        ]
+        rows = [i for i, each in enumerate(feeder.service.calls) if each.station == call.station]
         last = due + longest - transfer
         if _arrival(feeder, rows) + transfer > ready:
             train.body.blame("connection", name, call.station)

@@ -9,7 +9,7 @@ from simpy.events import EventPriority
 
 from opsim.network.choices import Option
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Itinerary, Journey
+from opsim.simulation.plans.duty import Duty, Itinerary
 from opsim.simulation.plans.planner import Plan
 from opsim.simulation.train import awareness, mishaps, stops
 from opsim.simulation.train.authority import Cab
@@ -28,15 +28,15 @@ class _Ended(Exception):
 class Train:
     """It sleeps until the next thing on its way, and is woken early when its situation changes."""
 
-    def __init__(self, world: World, journey: Journey, rank: int) -> None:
+    def __init__(self, world: World, duty: Duty, rank: int) -> None:
         self.world, self._env = world, world.env
-        self.journey = journey
+        self.duty = duty
         self.rank = EventPriority(rank)
-        self.histories = [History.blank(itinerary) for itinerary in journey.itineraries]
-        self.stage = self.taken_up = journey.itineraries[0].stages[0]
+        self.histories = [History.blank(itinerary) for itinerary in duty.itineraries]
+        self.stage = self.taken_up = duty.itineraries[0].stages[0]
         """The stage that it runs, or will run next. It is on the one that it has taken up."""
         self.body = Body(world, self.histories[0], self.stage.leg)
-        self.service = journey.diagram.services[0]
+        self.service = duty.services[0]
         self.name = self.service.name
         self.cab = Cab(self, self.body, world)
         self.driver = Driver(self.body)
@@ -51,7 +51,7 @@ class Train:
         self.free_from = inf
         """The time from which a signal that clears can make no difference to its run."""
         self.failure: TrainFailure | None = None
-        calls = (call for each in journey.diagram.services for call in each.calls[1:])
+        calls = (call for each in duty.services for call in each.calls[1:])
         self.timed = world.driving != "flat-out" and any(c.reached is not None for c in calls)
         self._number = self.mark = 0
         self.process = self._env.process(self._day())
@@ -62,13 +62,11 @@ class Train:
             ready = stops.ready_time(self, 0)
             for history in self.histories:
                 if history is not self.body.history:
-                    ready = max(
-                        history.itinerary.service.start, self._env.now + self.service.turnaround
-                    )
+                    ready = max(history.service.start, self._env.now + self.service.turnaround)
                     stops.hand_over(self, history)
                 for self._number in range(len(history.itinerary.stages)):
                     self.stage = history.itinerary.stages[self._number]
-                    if self.stage.leg.way.from_rest:
+                    if self.stage.leg.from_rest:
                         fresh = history is self.histories[0] and not self._number
                         yield from stops.dwell(self, ready, fresh)
                     yield from self._drive()
@@ -83,7 +81,7 @@ class Train:
     def _drive(self) -> Process:
         """Run the leg, planning again whenever the signals, the timetable or an incident say so."""
         cab, driver, planner = self.cab, self.driver, self.world.planner
-        x, speed = 0.0, 0.0 if self.stage.leg.way.from_rest else None
+        x, speed = 0.0, 0.0 if self.stage.leg.from_rest else None
         woken = False
         while True:
             if not speed and self.resumes > self._env.now:
@@ -171,7 +169,7 @@ class Train:
 
     def become(self, history: History) -> None:
         """Go on as the stock's next service."""
-        self.body.history, self.service = history, history.itinerary.service
+        self.body.history, self.service = history, history.service
         self.name = self.body.name = self.service.name
         self.driver.errs = self.driver.errors.get(self.name)
 
@@ -181,14 +179,14 @@ class Train:
         self.driver.go_on(before.leg.end)
         self.body.leg, self.mark, self.taken_up = stage.leg, 0, stage
         self.body.stand_at(0.0)
-        if not before.leg.way.turning:
+        if not before.leg.turning:
             self.cab.shift(stage.block - before.block)
 
     def reroute(self, step: int, option: Option) -> None:
         """Take another track through a station."""
         on_it = self.stage is self.taken_up
-        self.journey = self.world.journeys.rerouted(self.journey, step, option)
-        for history, itinerary in zip(self.histories, self.journey.itineraries, strict=True):
+        self.duty = self.world.duties.rerouted(self.duty, step, option)
+        for history, itinerary in zip(self.histories, self.duty.itineraries, strict=True):
             history.itinerary = itinerary
         self.body.history.disturbed = True
         self.stage = self.itinerary.stages[self._number]
@@ -234,7 +232,7 @@ class Train:
         return self.cab.obstacle.name if self.cab.obstacle else ""
 
     def history_of(self, name: str) -> History:
-        return next(each for each in self.histories if each.itinerary.service.name == name)
+        return next(each for each in self.histories if each.service.name == name)
 
     def wake(self) -> None:
         if self.process.is_alive and self._env.active_process is not self.process:

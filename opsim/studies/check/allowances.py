@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from opsim.analysis.summary import NOTICEABLE
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Itinerary, Journey
+from opsim.simulation.plans.duty import Duty, Itinerary
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Service, Timetable
 
@@ -36,20 +36,20 @@ class Allowance(NamedTuple):
 
 
 def allowances(
-    simulator: Simulator, journeys: Sequence[Journey], histories: Mapping[str, History]
+    simulator: Simulator, duties: Sequence[Duty], histories: Mapping[str, History]
 ) -> list[Allowance]:
     flat_out = replace(simulator, driving="flat-out")
     found: list[Allowance] = []
-    for journey in journeys:
-        ran = [histories[service.name] for service in journey.diagram.services]
-        services = tuple(map(_on_its_tracks, journey.itineraries, ran))
-        if services != journey.diagram.services:
-            (journey,) = simulator.journeys.of(Timetable(services))
-        fastest = {h.itinerary.service.name: h for h in flat_out.alone(journey, detail=False)}
+    for duty in duties:
+        ran = [histories[service.name] for service in duty.services]
+        services = tuple(map(_on_its_tracks, duty.itineraries, ran))
+        if services != duty.services:
+            (duty,) = simulator.duties.of(Timetable(services))
+        fastest = {h.service.name: h for h in flat_out.alone(duty, detail=False)}
         for before, history in zip([None, *ran], ran, strict=False):
             if before is not None:
-                found += _turnaround(before, history.itinerary.service)
-            found += _legs(history, fastest[history.itinerary.service.name])
+                found += _turnaround(before, history.service)
+            found += _legs(history, fastest[history.service.name])
             found += _connections(history, histories)
     return found
 
@@ -68,7 +68,7 @@ def _on_its_tracks(planned: Itinerary, history: History) -> Service:
 
 def _legs(history: History, fastest: History) -> Iterator[Allowance]:
     """From each timed row to the next, and each stop too short for the train to leave on time."""
-    service = history.itinerary.service
+    service = history.service
     name, calls = service.name, service.calls
     origin, left = 0, service.start
     for i, call in enumerate(calls[1:], start=1):
@@ -101,19 +101,19 @@ def _legs(history: History, fastest: History) -> Iterator[Allowance]:
 
 
 def _leaving(history: History, call: int) -> float | None:
-    stops = history.itinerary.service.calls[call].stop
+    stops = history.service.calls[call].stop
     return history.departures[call] if stops else history.arrivals[call]
 
 
 def arrival(history: History, call: int) -> float | None:
     """As planned, or as run where the plan is silent."""
-    planned = history.itinerary.service.calls[call].arrival
+    planned = history.service.calls[call].arrival
     return history.arrivals[call] if planned is None else planned
 
 
 def _turnaround(before: History, service: Service) -> Iterator[Allowance]:
     if (came := arrival(before, -1)) is not None:
-        first, station = before.itinerary.service, service.calls[0].station
+        first, station = before.service, service.calls[0].station
         planned = service.start - came
         yield Allowance(
             "turnaround", service.name, 0, station, first.name, planned, first.turnaround
@@ -122,14 +122,14 @@ def _turnaround(before: History, service: Service) -> Iterator[Allowance]:
 
 def _connections(history: History, histories: Mapping[str, History]) -> Iterator[Allowance]:
     """A train with no planned departure waits for its feeder, for as long as it may."""
-    service = history.itinerary.service
+    service = history.service
     for i, call in enumerate(service.calls):
         leaves = call.departure if i else service.start
         leaves = history.departures[i] if leaves is None else leaves
         for name, transfer, _ in call.connections:
             if leaves is None or name not in histories:
                 continue
-            rows = enumerate(histories[name].itinerary.service.calls)
+            rows = enumerate(histories[name].service.calls)
             times = (arrival(histories[name], j) for j, c in rows if c.station == call.station)
             if known := [time for time in times if time is not None]:
                 came = max((time for time in known if time <= leaves), default=min(known))

@@ -40,7 +40,7 @@ def joined(network: Network, holds: Iterable[Hold]) -> list[Hold]:
 def encounters(found: Iterable[Overlap], histories: Mapping[str, History]) -> list[Overlap]:
     """The worst overlap of each two trains, in order of time. They meet anew if one turns back."""
     turns = {
-        name: [b.block for a, b in pairwise(history.itinerary.stages) if a.leg.way.turning]
+        name: [b.block for a, b in pairwise(history.itinerary.stages) if a.leg.turning]
         for name, history in histories.items()
     }
     worst: dict[frozenset[tuple[str, int]], Overlap] = {}

@@ -38,7 +38,7 @@ class Solo:
     """One service with the network to itself."""
 
     def __init__(self, simulator: Simulator, service: Service) -> None:
-        self._simulator, self._network = simulator, simulator.journeys.network
+        self._simulator, self._network = simulator, simulator.duties.network
         self.service = service
         self._history, self._holds = self._alone(service)
         self._by_place: dict[int, list[Hold]] = {}
@@ -49,7 +49,7 @@ class Solo:
         self._excerpts: dict[tuple[int, int], Excerpt] = {}
 
     def _alone(self, service: Service) -> tuple[History, list[Hold]]:
-        (history,) = self._simulator.run([self._simulator.journeys.alone(service)], ghosts=True)
+        (history,) = self._simulator.run([self._simulator.duties.alone(service)], ghosts=True)
         return history, ended_holds(self._network, history)
 
     def near(self, other: "Solo", reach: float) -> Iterator[tuple[Hold, Hold]]:

@@ -11,7 +11,7 @@ from opsim.analysis.blocking import TOUCHING
 from opsim.analysis.bookings import Bookings, Need, tracks_for
 from opsim.analysis.day import Day
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Journey
+from opsim.simulation.plans.duty import Duty
 from opsim.studies.check.allowances import Allowance, arrival
 from opsim.studies.check.precedence import precedence
 from opsim.studies.check.retiming import shifted, slowed
@@ -69,7 +69,7 @@ class _Draft:
         self.waits: Counter[Key] = Counter()
         """Before a departure, for other trains."""
         self._reasons: dict[Key, dict[str, None]] = {}
-        self._order = list[Journey]()
+        self._order = list[Duty]()
 
     def copy(self) -> "_Draft":
         other = _Draft(self._original)
@@ -120,9 +120,9 @@ class _Draft:
         for each in self.study.allowances:
             if each.short or each.kind == "turnaround":
                 lacking.setdefault(each.train, []).append(each)
-        for journey in self.study.day.journeys:
+        for duty in self.study.day.duties:
             later = 0
-            for service in journey.diagram.services:
+            for service in duty.services:
                 found = lacking.get(service.name, [])
                 for each in sorted(found, key=lambda a: (a.call, _ORDER.index(a.kind))):
                     lack, key = each.lack, (each.train, each.call)
@@ -144,8 +144,8 @@ class _Draft:
         study, moved = self.study, False
         self._order = self._order or self._choose_order()
         bookings = Bookings(study.network)
-        for journey in self._order:
-            histories = [study.histories[each.name] for each in journey.diagram.services]
+        for duty in self._order:
+            histories = [study.histories[each.name] for each in duty.services]
             keys, cuts, slack, least = self._parts(histories)
             needs = list(self._needs(histories, cuts, on_these_tracks))
             delays = bookings.fit(needs, least if again else [0] * len(keys), slack)
@@ -157,7 +157,7 @@ class _Draft:
         self.waits = +self.waits
         return moved
 
-    def _choose_order(self) -> list[Journey]:
+    def _choose_order(self) -> list[Duty]:
         study = self.study
 
         @cache
@@ -167,13 +167,13 @@ class _Draft:
             ends = [k for k, (_, call) in enumerate([*keys[1:], ("", 0)]) if not call]
             return list(self._needs(histories, cuts, False)), slack, ends
 
-        def place(journey: Journey, bookings: Bookings) -> float:
-            needs, slack, ends = wants(*(each.name for each in journey.diagram.services))
+        def place(duty: Duty, bookings: Bookings) -> float:
+            needs, slack, ends = wants(*(each.name for each in duty.services))
             delays = bookings.fit(needs, [0] * len(slack), slack)
             bookings.book(needs, delays)
             return sum(delays[k] for k in ends)
 
-        return precedence(study.day.journeys, study.conflicts, Bookings(study.network), place)
+        return precedence(study.day.duties, study.conflicts, Bookings(study.network), place)
 
     def _parts(
         self, histories: Sequence[History]
@@ -182,7 +182,7 @@ class _Draft:
         train came there, how much sooner it could leave, and its delay with no waits at all."""
         keys, cuts, slack, least = list[Key](), list[float](), list[int](), list[int]()
         for before, history in zip([None, *histories], histories, strict=False):
-            service, waited = history.itinerary.service, 0
+            service, waited = history.service, 0
             for i, call in enumerate(service.calls[:-1]):
                 if i and not call.stop:
                     continue
@@ -191,7 +191,7 @@ class _Draft:
                     cuts.append(history.arrivals[i] or 0.0)
                 elif before is not None:
                     cuts.append(before.arrivals[-1] or 0.0)
-                    ready = (arrival(before, -1) or 0.0) + before.itinerary.service.turnaround
+                    ready = (arrival(before, -1) or 0.0) + before.service.turnaround
                     spare = max(0, floor(service.start - ready + TOUCHING))
                 keys.append((service.name, i))
                 slack.append(spare)
@@ -203,7 +203,7 @@ class _Draft:
     ) -> Iterator[Need]:
         network = self.study.network
         for history in histories:
-            for hold in self.study.holds[history.itinerary.service.name]:
+            for hold in self.study.holds[history.service.name]:
                 # A route that is claimed on arrival is for a departure that follows at once.
                 first = bisect_left(
                     cuts, hold.start + (TOUCHING if hold.block.route else -TOUCHING)

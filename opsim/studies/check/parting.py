@@ -34,14 +34,14 @@ class Parting:
     Where it could, each delay is tried by running the two."""
 
     def __init__(self, simulator: Simulator) -> None:
-        self._simulator, self._network = simulator, simulator.journeys.network
+        self._simulator, self._network = simulator, simulator.duties.network
         self._solo = lru_cache(1024)(partial(Solo, simulator))
 
     def least_delay(self, fixed: History, moved: History) -> float:
         """How much later the whole of one train must run to be clear of another."""
         network, delay = self._network, None
         if any(each.block.room < inf for each in moved.lockings):
-            solos, reach = [self._solo(h.itinerary.service) for h in (fixed, moved)], REACH
+            solos, reach = [self._solo(h.service) for h in (fixed, moved)], REACH
             while True:
                 try:
                     delay = self._search(*excerpts(solos[0], solos[1], reach), reach)
@@ -63,8 +63,8 @@ class Parting:
             if delay > reach and not whole:
                 raise _TooShort
             services = fixed.service, shifted(moved.service, delay)
-            ran = simulator.run([simulator.journeys.alone(each) for each in services], ghosts=True)
-            a, b = ran if ran[0].itinerary.service is services[0] else ran[::-1]
+            ran = simulator.run([simulator.duties.alone(each) for each in services], ghosts=True)
+            a, b = ran if ran[0].service is services[0] else ran[::-1]
             if not (fixed.stands_for_the_whole(a, 0.0) and moved.stands_for_the_whole(b, delay)):
                 raise _TooShort
             one, other = _Ran(a, ended_holds(network, a)), _Ran(b, ended_holds(network, b))

@@ -6,24 +6,24 @@ import networkx as nx
 
 from opsim.analysis.blocking import Overlap
 from opsim.analysis.bookings import Bookings
-from opsim.simulation.plans.duty import Journey
+from opsim.simulation.plans.duty import Duty
 
 _MOST_TOGETHER = 6
 """The most trains whose order is chosen at once, which keeps the work in step with their number."""
 
 
 def precedence(
-    journeys: Sequence[Journey],
+    duties: Sequence[Duty],
     conflicts: Iterable[Overlap],
     bookings: Bookings,
-    place: Callable[[Journey, Bookings], float],
-) -> list[Journey]:
+    place: Callable[[Duty, Bookings], float],
+) -> list[Duty]:
     """By priority, and then by time; but equals in conflict go in the order that costs least.
 
     `place` books a train, and returns what its delay costs.
     """
-    ranked = sorted(journeys, key=_rank)
-    index = {each.name: i for i, journey in enumerate(ranked) for each in journey.diagram.services}
+    ranked = sorted(duties, key=_rank)
+    index = {each.name: i for i, duty in enumerate(ranked) for each in duty.services}
     rivals: nx.Graph[int] = nx.empty_graph(len(ranked))
     pairs = ((index[first.train], index[second.train]) for first, second in conflicts)
     rivals.add_edges_from((a, b) for a, b in pairs if _rank(ranked[a])[0] == _rank(ranked[b])[0])
@@ -50,24 +50,24 @@ def precedence(
     return list(_feeders_first(ranked, index, chosen))
 
 
-def _rank(journey: Journey) -> tuple[int, float, str]:
-    services = journey.diagram.services
+def _rank(duty: Duty) -> tuple[int, float, str]:
+    services = duty.services
     return min(each.precedence for each in services), services[0].start, services[0].name
 
 
 def _feeders_first(
-    journeys: Sequence[Journey], index: dict[str, int], order: list[int]
-) -> Iterator[Journey]:
+    duties: Sequence[Duty], index: dict[str, int], order: list[int]
+) -> Iterator[Duty]:
     """A train comes after those that it waits for, or it would push them later for ever."""
     seen: set[int] = set()
     stack = [(i, False) for i in reversed(order)]
     while stack:
         i, ready = stack.pop()
         if ready:
-            yield journeys[i]
+            yield duties[i]
         elif i not in seen:
             seen.add(i)
-            calls = (call for each in journeys[i].diagram.services for call in each.calls)
+            calls = (call for each in duties[i].services for call in each.calls)
             names = (each.train for call in calls for each in call.connections)
             feeders = sorted({index[name] for name in names if name in index}, reverse=True)
             stack += [(i, True), *((j, False) for j in feeders)]

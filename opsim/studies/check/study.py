@@ -37,12 +37,10 @@ class Feasibility:
 
     def __init__(self, day: Day) -> None:
         self.day, self.network = day, day.network
-        ran = day.simulator.run(day.journeys, ghosts=True)
-        self.histories = {history.itinerary.service.name: history for history in ran}
+        ran = day.simulator.run(day.duties, ghosts=True)
+        self.histories = {history.service.name: history for history in ran}
         self.stock_of = {
-            service.name: journey.diagram.services[0].name
-            for journey in day.journeys
-            for service in journey.diagram.services
+            service.name: duty.services[0].name for duty in day.duties for service in duty.services
         }
         self.holds = {name: ended_holds(day.network, h) for name, h in self.histories.items()}
         self.unfinished = [history for history in ran if history.left is None]
@@ -54,7 +52,7 @@ class Feasibility:
 
     @cached_property
     def allowances(self) -> list[Allowance]:
-        return allowances(self.day.simulator, self.day.journeys, self.histories)
+        return allowances(self.day.simulator, self.day.duties, self.histories)
 
     @cached_property
     def shortages(self) -> list[Allowance]:
@@ -80,8 +78,8 @@ class Feasibility:
         if self.conflicts or self.unfinished:
             return []
         found = []
-        for real in self.day.simulator.run(self.day.journeys, detail=False):
-            service = real.itinerary.service
+        for real in self.day.simulator.run(self.day.duties, detail=False):
+            service = real.service
             ideal = self.histories[service.name]
             pairs = zip(
                 real.arrivals + real.departures, ideal.arrivals + ideal.departures, strict=True
@@ -119,8 +117,7 @@ class Feasibility:
                 for train, time, other, where, loss in self.hindrances
             ],
             "unfinished": [
-                {"train": each.itinerary.service.name, "reason": each.reason}
-                for each in self.unfinished
+                {"train": each.service.name, "reason": each.reason} for each in self.unfinished
             ],
             "too_long": [row for each in self.histories.values() for row in _too_long(each)],
             "tightest_buffers": [self.buffer_row(each) for each in self.buffers[:TIGHTEST]],

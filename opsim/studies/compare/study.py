@@ -67,7 +67,7 @@ class Comparison:
         run, load = outcome.summary, capacity.summary
         flat_out, headways = _alone(day)
         for history in outcome.histories:
-            train, finished = history.itinerary.service.name, history.left is not None
+            train, finished = history.service.name, history.left is not None
             delay = outcome.delays.at(history, -1) if finished else None
             seen = history.counts["restrictive_aspect"]
             self._trains.append(
@@ -77,9 +77,7 @@ class Comparison:
         self._sections += [(name, *(row[key] for key in keys)) for row in load["sections"]]
         self._unfinished += [{"variant": name} | each for each in run["unfinished"]]
         stock_of = {
-            service.name: journey.diagram.services[0].name
-            for journey in day.journeys
-            for service in journey.diagram.services
+            service.name: duty.services[0].name for duty in day.duties for service in duty.services
         }
         held = [hold for history in capacity.histories for hold in holds(day.network, history)]
         clashes = overlaps(day.network, held, stock_of)
@@ -129,8 +127,7 @@ def _alone(day: Day) -> tuple[dict[str, float], dict[str, float]]:
         if run.left is None or (pair := paired(day.network, run, run)) is None:
             continue
         time = sum(
-            (leg.from_rest if leg.way.from_rest else leg.at_speed).passing(places[-1])[0]
-            for leg, _, _, _, places in run.itinerary.stages
+            leg.flat_out.passing(places[-1])[0] for leg, _, _, _, places in run.itinerary.stages
         )
         times |= dict.fromkeys(names, time)
         headways |= dict.fromkeys(names, closest(day.simulator, pair).headway(day.network))

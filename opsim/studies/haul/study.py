@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from opsim.analysis.frames import frame
-from opsim.dynamics.haulage import Array, Duty, Haulage, double_headed, hauled_mass, with_load
+from opsim.dynamics.haulage import Array, Haulage, Task, double_headed, hauled_mass, with_load
 from opsim.dynamics.stock import MAX_LENGTH, Stock
 from opsim.errors import InputError
 from opsim.network.model import Network
@@ -43,15 +43,15 @@ def check_haul(
         speed = min(USUAL_SPEED, max(hop.limits.motion.permitted.over(0.0, distance)))
     start = -stock.length / 2
     train = Haulage(stock, hop.course.track(stock), start, start + distance)
-    return HaulStudy(alone, train, Duty(speed), Duty(0.0, acceleration), coupler)
+    return HaulStudy(alone, train, Task(speed), Task(0.0, acceleration), coupler)
 
 
 @dataclass(frozen=True)
 class HaulStudy:
     alone: RunningTime
     train: Haulage
-    haul: Duty
-    restart: Duty
+    haul: Task
+    restart: Task
     coupler: float
     """The most that a coupler may bear, pulled or pushed."""
 
@@ -85,7 +85,7 @@ class HaulStudy:
     @cached_property
     def forces(self) -> "DataFrame":
         heads, stock = self.train.heads, self.train.stock
-        haul, restart = (self.train.forces(duty, heads) for duty in (self.haul, self.restart))
+        haul, restart = (self.train.forces(task, heads) for task in (self.haul, self.restart))
         figures = [
             haul.gradient / (stock.mass * G) / PERMILLE,
             haul.total / KN,
@@ -112,12 +112,12 @@ class HaulStudy:
         line, position = self.alone.hops[0].course.locate(float(x))
         return {"line": line.name, "km": round(position / KM, 3)}
 
-    def _effort_check(self, duty: Duty) -> dict[str, Any]:
+    def _effort_check(self, task: Task) -> dict[str, Any]:
         stock, heads = self.train.stock, self.train.heads
-        forces = self.train.forces(duty, heads)
+        forces = self.train.forces(task, heads)
         worst = int(forces.total.round(3).argmax())
-        needed, available = float(forces.total[worst]), stock.force(duty.speed)
-        slips = available < stock.motors(duty.speed)
+        needed, available = float(forces.total[worst]), stock.force(task.speed)
+        slips = available < stock.motors(task.speed)
         weight = (stock.adhesive_mass or 0.0) * stock.conditions.units * G
         return {
             "passes": needed <= available,
@@ -137,19 +137,19 @@ class HaulStudy:
         heads = train.heads
         hardest = np.argsort(-train.forces(self.haul, heads).total)[:COUPLER_PLACES]
         heads = heads[np.sort(hardest)]
-        return heads, np.array([train.couplers(duty, heads) for duty in (self.haul, self.restart)])
+        return heads, np.array([train.couplers(task, heads) for task in (self.haul, self.restart)])
 
     def _coupler_check(self) -> dict[str, Any] | None:
         if len(self.train.stock.vehicles) < 2:
             return None
         heads, pulls = self._pulls(self.train)
         sizes = np.abs(pulls)
-        duty, coupler, place = np.unravel_index(sizes.round(3).argmax(), sizes.shape)
+        task, coupler, place = np.unravel_index(sizes.round(3).argmax(), sizes.shape)
         return {
             "passes": bool(sizes.max() <= self.coupler),
             **self._place(heads[place]),
             "behind": int(coupler) + 1,
-            "pushed": bool(pulls[duty, coupler, place] < 0),
+            "pushed": bool(pulls[task, coupler, place] < 0),
             "haul_kn": _kn(sizes[0].max()),
             "restart_kn": _kn(sizes[1].max()),
             "limit_kn": _kn(self.coupler),

@@ -15,7 +15,7 @@ from opsim.network.description import Description
 from opsim.network.model import Network
 from opsim.simulation.control.rules import Rule
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.simulator import Simulator
 from opsim.simulation.world import Driving
@@ -73,7 +73,7 @@ class Study:
     def days(self) -> list[Day]:
         """One for each variant. Raises InputError if a train has no path."""
         network = self.network
-        simulator = Simulator(Journeys(network), self.driving, self.rule, Planner(CACHED_PLANS))
+        simulator = Simulator(Duties(network), self.driving, self.rule, Planner(CACHED_PLANS))
         days = {
             timetable: Day(network, timetable, orders=self.orders, simulator=simulator)
             for timetable in dict.fromkeys(variant.timetable for variant in self.variants)
@@ -92,7 +92,7 @@ class Study:
         def end_of(service: Service) -> float:
             if (planned := service.calls[-1].reached) is not None:
                 return planned
-            (alone,) = day.simulator.unhindered(day.simulator.journeys.alone(service))
+            (alone,) = day.simulator.unhindered(day.simulator.duties.alone(service))
             return max(time for time in (service.start, *alone.arrivals) if time is not None)
 
         drawn = self.disturbances.draw(self.seed, replication, day.timetable.services, end_of)
@@ -105,7 +105,7 @@ class Study:
         if self._made % RENEWAL == 0:
             vars(self).pop("days", None)
         day, outcome = self.days[task[0]], self.run(*task, detail=False)
-        histories = {each.itinerary.service.name: each for each in outcome.histories}
+        histories = {each.service.name: each for each in outcome.histories}
         delays = [
             delay
             for service in day.timetable.services
@@ -137,9 +137,9 @@ def _spread(simulator: Simulator, histories: Sequence[History]) -> dict[str, dic
         for history in histories
         for cause in history.causes
         if cause.kind in PASSED_ON
-        for name in (cause.name, history.itinerary.service.name)
+        for name in (cause.name, history.service.name)
     }
-    traced = [each for each in histories if each.itinerary.service.name in involved]
+    traced = [each for each in histories if each.service.name in involved]
     sums: dict[str, dict[str, float]] = {
         by: defaultdict(float) for by in ("train", "place", "cause")
     }

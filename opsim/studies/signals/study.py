@@ -17,7 +17,7 @@ from opsim.network.description import DECREASING, INCREASING, Description, Line,
 from opsim.network.model import Network
 from opsim.signalling.systems import SYSTEMS
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Journeys
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.simulator import Simulator
 from opsim.studies.signals.limits import Cause, single_track, tightest_place
 from opsim.studies.signals.model import Model
@@ -105,7 +105,7 @@ class SignalsStudy:
         self._opposed: list[tuple[float, str, str, Cause]] = [
             (seconds, line, "both", cause)
             for seconds, line, cause in single_track(
-                simulator.journeys.network, _alone(simulator, self._chosen)
+                simulator.duties.network, _alone(simulator, self._chosen)
             )
             if all(Heading(line, way) in models for way in WORDS)
         ]
@@ -130,7 +130,7 @@ class SignalsStudy:
         return replace(self._original, lines=tuple(lines))
 
     def _simulator(self, description: Description) -> Simulator:
-        return Simulator(Journeys(build_network(description)), self._day.simulator.driving)
+        return Simulator(Duties(build_network(description)), self._day.simulator.driving)
 
     def _model(self, simulator: Simulator, heading: Heading) -> Model | None:
         runs = zip(self._everyone, _alone(simulator, self._everyone), strict=True)
@@ -148,7 +148,7 @@ class SignalsStudy:
         return Model(site, SYSTEMS[line.signalling], rules, (edges, limits), chosen, everyone)
 
     def _measure(self, simulator: Simulator, heading: Heading) -> Trial:
-        network, blocks = simulator.journeys.network, dict[object, tuple[float, Hold]]()
+        network, blocks = simulator.duties.network, dict[object, tuple[float, Hold]]()
         for history in _alone(simulator, self._chosen):
             held = [each for each in holds(network, history) if _on(heading, each)]
             for leader, follower in shared(network, held, held):
@@ -157,7 +157,7 @@ class SignalsStudy:
         flat_out = replace(simulator, driving="flat-out", _alone={})
         untimed = _kinds([_untimed(each) for each in self._everyone])
         running = [
-            inf if each.reason else (each.arrivals[-1] or 0.0) - each.itinerary.service.start
+            inf if each.reason else (each.arrivals[-1] or 0.0) - each.service.start
             for each in _alone(flat_out, untimed)
         ]
         return Trial(self._posts[heading], list(blocks.values()), running, simulator)
@@ -288,7 +288,7 @@ class SignalsStudy:
 
 
 def _alone(simulator: Simulator, services: Sequence[Service]) -> list[History]:
-    return [simulator.unhindered(simulator.journeys.alone(each))[0] for each in services]
+    return [simulator.unhindered(simulator.duties.alone(each))[0] for each in services]
 
 
 def _kinds(services: Sequence[Service]) -> list[Service]:

@@ -69,10 +69,10 @@ def passages(history: History, heading: Heading) -> Iterator[Passage]:
     legs = [list(strides) for _, strides in groupby(history.strides, lambda s: (s.leg, s.step))]
     for i, strides in enumerate(legs, start=1):
         trip.append(strides)
-        if i == len(legs) or strides[0].leg.way.turning:
+        if i == len(legs) or strides[0].leg.turning:
             left = legs[i][0].start if i < len(legs) else history.left
             if (offset := _offset([each[0].leg for each in trip], heading)) is not None:
-                yield _passage(history.itinerary.service.name, trip, offset, left or 0.0)
+                yield _passage(history.service.name, trip, offset, left or 0.0)
             trip = []
 
 
@@ -96,7 +96,7 @@ def _passage(train: str, trip: list[list[Stride]], u: float, left: float) -> Pas
     for strides in trip:
         leg = strides[0].leg
         motion, course = leg.limits.motion, leg.course
-        if leg.way.from_rest:
+        if leg.from_rest:
             routes = (x for x, b in zip(course.signals, course.blocks, strict=True) if b.route)
             stops.append(Stop(u, u + next((x for x in routes if x >= 0), inf), strides[0].start))
         for start, end, run, _, _ in strides:

@@ -57,8 +57,8 @@ class Ways:
 
     def __init__(self, simulator: Simulator, model: History) -> None:
         self._simulator, self._model = simulator, model
-        self.service = model.itinerary.service
-        self.network = simulator.journeys.network
+        self.service = model.service
+        self.network = simulator.duties.network
         self.rows: list[Row] = []
         self._calls: dict[int, int] = {}
         """For each listed row, its number among the model's calls."""
@@ -69,7 +69,7 @@ class Ways:
 
     def _lay_rows(self) -> None:
         calls = self.service.calls
-        path = self._simulator.journeys.alone(self.service).diagram.path
+        path = self._simulator.duties.alone(self.service).path
         for i, call in enumerate(calls):
             if i:
                 for block in path.blocks[path.departures[i - 1].block + 1 : path.arrivals[i].block]:
@@ -136,7 +136,7 @@ class Ways:
         for _ in rows:
             # A time that the train cannot keep is put back, which may change how it drives.
             trial, first, last = self._trial(start, end, planned)
-            (history,) = self._simulator.alone(self._simulator.journeys.alone(trial))
+            (history,) = self._simulator.alone(self._simulator.duties.alone(trial))
             late = {
                 row: float(ceil(time - _LATER))
                 for row, time in zip(rows, history.arrivals[first:], strict=False)
@@ -191,7 +191,7 @@ class Ways:
             return {}
         share = max(1.0, times[high] / max(1.0, _flat_out(self._model, leg)))
         trial, first, _ = self._trial(start, end, {})
-        (itinerary,) = self._simulator.journeys.alone(trial).itineraries
+        (itinerary,) = self._simulator.duties.alone(trial).itineraries
         stage = next(i for i, each in enumerate(itinerary.stages) if each.first == first)
         return {end.row: float(ceil(share * _flat_out(History.blank(itinerary), stage)))}
 
@@ -241,4 +241,4 @@ class Ways:
 
 def _flat_out(history: History, stage: int) -> float:
     leg, *_, places = history.itinerary.stages[stage]
-    return (leg.from_rest if leg.way.from_rest else leg.at_speed).passing(places[-1])[0]
+    return leg.flat_out.passing(places[-1])[0]

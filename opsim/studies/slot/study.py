@@ -55,7 +55,7 @@ class SlotStudy:
     ) -> None:
         """A path may take `most` seconds longer than the train does alone."""
         self.day, self.name, self.first, self.last, self.most = day, name, first, last, most
-        self.others = day.simulator.run(day.journeys)
+        self.others = day.simulator.run(day.duties)
         self._ways = ways = Ways(day.simulator, self._model(like))
         if len(ways.direct) < len(ways.booked) - 1:
             raise InputError(f"train {like.name} cannot keep to its tracks from stop to stop")
@@ -68,7 +68,7 @@ class SlotStudy:
 
     def _model(self, like: Service) -> History:
         """The train alone. It has no connection, and stands as long as its boarding takes today."""
-        today = next((each for each in self.others if each.itinerary.service is like), None)
+        today = next((each for each in self.others if each.service is like), None)
         calls = []
         for i, call in enumerate(like.calls):
             dwell = call.min_dwell
@@ -77,7 +77,7 @@ class SlotStudy:
                 dwell = dwell if arrival is None or departure is None else departure - arrival
             calls.append(call._replace(min_dwell=dwell, dwell_growth=0.0, connections=()))
         service = replace(like, name=self.name, calls=tuple(calls), turns_into=None)
-        (history,) = self.day.simulator.alone(self.day.simulator.journeys.alone(service))
+        (history,) = self.day.simulator.alone(self.day.simulator.duties.alone(service))
         if history.left is None:
             raise InputError(f"train {like.name} cannot finish even alone: {history.reason}")
         return history
@@ -116,8 +116,8 @@ class SlotStudy:
         if second not in self._offers:
             hops = self._search.hops(second)
             service, simulator = self._ways.service_of(hops), self.day.simulator
-            journeys = [*self.day.journeys, simulator.journeys.alone(service)]
-            run = {_name(each): each for each in simulator.run(journeys, detail=False)}
+            duties = [*self.day.duties, simulator.duties.alone(service)]
+            run = {_name(each): each for each in simulator.run(duties, detail=False)}
             history, (hop, departure) = run[self.name], hops[-1]
             arrival = history.arrivals[-1]
             sound = (
@@ -149,9 +149,7 @@ class SlotStudy:
     def history(self, number: int) -> History:
         """A path in detail."""
         simulator = self.day.simulator
-        return simulator.unhindered(simulator.journeys.alone(self.slots[number - 1].best.service))[
-            0
-        ]
+        return simulator.unhindered(simulator.duties.alone(self.slots[number - 1].best.service))[0]
 
     def _waits(self, offer: Offer) -> dict[int, float]:
         """By row, the time that it stands beyond what its model does."""
@@ -245,7 +243,7 @@ class SlotStudy:
 
 
 def _name(history: History) -> str:
-    return history.itinerary.service.name
+    return history.service.name
 
 
 def _undisturbed(before: History, after: History) -> bool:

@@ -60,8 +60,7 @@ class Impact:
         self.baseline, self.outcome = baseline, outcome
         self.scenario = outcome.scenario or Scenario()
         self.before, self.after = (
-            {each.itinerary.service.name: each for each in day.histories}
-            for day in (baseline, outcome)
+            {each.service.name: each for each in day.histories} for day in (baseline, outcome)
         )
         self.stops = {name: list(self._stops(name)) for name in self.before}
         self.ends = {
@@ -72,7 +71,7 @@ class Impact:
 
     def _stops(self, name: str) -> Iterator[Stop]:
         before, after = self.before[name], self.after.get(name)
-        calls = before.itinerary.service.calls
+        calls = before.service.calls
         rows = self.outcome.changes.rows.get(name, range(len(calls)))
         places = {row: i for i, row in enumerate(rows)}
         for row, call in enumerate(calls):
@@ -84,7 +83,7 @@ class Impact:
                 yield Stop(name, call.station, status, was, None, late, None)
                 continue
             if row and not i and (was := before.departures[row]) is not None:
-                late = max(0.0, was - after.itinerary.service.start)
+                late = max(0.0, was - after.service.start)
             time, delay = _time(after, i), self.outcome.delays.at(after, i)
             status = "not reached" if time is None else "served"
             yield Stop(name, call.station, status, was, time, late, delay)

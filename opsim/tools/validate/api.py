@@ -170,7 +170,7 @@ class _Review:
             with self.noting():
                 amender.apply(response)
             try:
-                day.simulator.journeys.of(amender.timetable())
+                day.simulator.duties.of(amender.timetable())
             except InputError as error:
                 causes = (f"{response.label} cannot be worked: {f.cause}" for f in error.faults)
                 raise InputError(Fault(response.place, cause) for cause in causes) from None
