@@ -24,7 +24,7 @@ TUESDAY = "2024-03-05"
 KM = 1 / 111.195
 """In degrees, near the equator."""
 PLACES = {"A": (0, 0), "B": (5, 0), "C": (10, 0), "D": (20, 0), "E": (14, 6), "F": (3, 8)}
-PAU = Path(__file__).parents[2] / "networks" / "pau-canfranc" / "network.yaml"
+PAU = Path(__file__).parents[3] / "networks" / "pau-canfranc" / "network.yaml"
 
 
 def tables(trips, **more):

@@ -17,7 +17,7 @@ from opsim.network.description import Line
 from tests import support
 from tests.support import gradients, line, network
 
-PAGE = (Path(__file__).resolve().parents[2] / "docs" / "networks.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).resolve().parents[3] / "docs" / "networks.md").read_text(encoding="utf-8")
 _, JUNCTION, CROSSING = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
 
 LOOPS = {
