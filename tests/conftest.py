@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+pytest_plugins = ["tests.commands"]
 pytest.register_assert_rewrite("tests.laws")
 
 settings.register_profile(

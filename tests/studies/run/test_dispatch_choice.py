@@ -11,7 +11,7 @@ import opsim
 from opsim.cli import main
 from tests.support import EIGHT, line, network, run, stop, write
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
+DOCS = Path(__file__).resolve().parents[3] / "docs"
 
 
 def blocks(page, language):

@@ -13,7 +13,7 @@ from opsim.cli import main
 from tests import support
 from tests.support import IDEAL, gradients, line, network
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 NETWORK = ROOT / "networks/pau-canfranc/network.yaml"
 STOCK = ROOT / "timetables/pau-canfranc/stock.yaml"
 SLOPE = 9.81 * (43 + 800 / 200)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-RAILTOOLKIT = Path(__file__).resolve().parents[3] / "shared" / "data" / "railtoolkit"
+RAILTOOLKIT = Path(__file__).resolve().parents[4] / "shared" / "data" / "railtoolkit"
 needs_railtoolkit = pytest.mark.skipif(
     not RAILTOOLKIT.is_dir(), reason="the railtoolkit files are not beside the checkout"
 )
