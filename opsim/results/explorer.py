@@ -18,7 +18,7 @@ from opsim.network.model import Block
 from opsim.results.routes import routes
 from opsim.results.schematic import diagram
 from opsim.results.style import category_colours
-from opsim.signalling.kvb import Target
+from opsim.signalling.protection import Target
 from opsim.simulation.history import History
 from opsim.simulation.plans.leg import Leg
 from opsim.timetable.scenario import Incident
@@ -283,6 +283,6 @@ def _leg(leg: Leg) -> dict[str, Any]:
         "end": leg.end,
         "limits": along(motion.permitted),
         "gradient": along(motion.track.gradient),
-        "kvb": along(leg.limits.kvb),
-        "targets": [_target(each, 0.0) for each in leg.limits.targets if each.start < leg.end],
+        "kvb": along(leg.protection.fitted),
+        "targets": [_target(each, 0.0) for each in leg.protection.targets if each.start < leg.end],
     }

@@ -1,15 +1,15 @@
-"""KVB's alert and emergency curves, and how a run stands to them."""
+"""KVB: its balises, its alert and emergency curves, and how a run stands to them."""
 
-from bisect import bisect_right
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
 from math import inf, sqrt
-from typing import NamedTuple
 
 from opsim.dynamics.ceiling import Ceiling, clipped, level
 from opsim.dynamics.motion import LEAST_BRAKING, Motion
 from opsim.dynamics.run import Run
 from opsim.dynamics.track import Steps
+from opsim.network.course import Course
+from opsim.signalling.protection import Breach, Target, distance, over_limits
+from opsim.signalling.systems import SYSTEMS
 from opsim.units import KMH, G
 
 REACTION = 5.0
@@ -20,83 +20,94 @@ EMERGENCY_MARGIN = 10 * KMH
 RELEASE_SPEED = 30 * KMH
 DEFAULT_BRAKING = 0.7
 
-
-def distance(speed: float, target: float, delay: float, deceleration: float) -> float:
-    """D = T·v + (v² − v_t²) / (2·(γ + g·i)): the distance to come from a speed to a target."""
-    return delay * speed + (speed * speed - target * target) / (2 * deceleration)
+LOOK_BACK = 3000.0
+"""The highest limit and the steepest descent within this distance place a limit's balise."""
 
 
-def speed_at(distance: float, target: float, delay: float, deceleration: float) -> float:
-    """The speed from which the target can just be met in a distance."""
-    lag = delay * deceleration
-    return sqrt(lag * lag + target * target + 2 * deceleration * distance) - lag
+class KVB:
+    """The `Protection` of French lines with lineside signals. Balises tell it of what is ahead."""
 
+    name = "kvb"
+    reaction = REACTION
 
-@dataclass(frozen=True, slots=True)
-class Target:
-    """What the on-board unit holds from `start` to `until`: be at `speed` by `x`.
+    def __init__(self, course: Course, motion: Motion, deaf: Collection[float] = ()) -> None:
+        self._motion, stock = motion, motion.stock
+        self.delay = stock.kvb_delay
+        self.deceleration = stock.emergency_braking or DEFAULT_BRAKING
+        self.deaf = deaf
+        self.fitted = Steps(
+            (start, stock.kvb and span.line.kvb and not SYSTEMS[span.line.signalling].cab)
+            for start, _, span, _ in course.spans
+        )
+        self._anywhere = any(self.fitted.values)
+        self._steady = motion.permitted.combine(self.fitted, lambda v, on: v if on else inf)
+        self.infills: Sequence[float] = [x for x, _ in course.balises if self.fitted.at(x)]
+        self.targets: Sequence[Target] = self._announced(course) if self._anywhere else []
 
-    Its curves never fall below `floor` and their margins.
-    """
+    def supervises(self, x: float) -> bool:
+        return bool(self.fitted.before(x))
 
-    start: float
-    until: float
-    x: float
-    speed: float
-    floor: float
-    delay: float
-    deceleration: float
+    def before_signal(self, start: float, x: float, release_speed: float) -> Target:
+        return self._read(start, x, 0.0, release_speed)
 
-    @classmethod
-    def read(cls, motion: Motion, start: float, x: float, speed: float, floor: float) -> "Target":
-        """The target that a balise at `start` gives. A speed of zero is a closed signal.
+    def _read(self, start: float, x: float, speed: float, floor: float) -> Target:
+        """The target that a balise at `start` gives.
 
         The gradient is the most falling one on the way, so that the curve is safe all along.
         """
-        stock = motion.stock
-        gamma = stock.emergency_braking or DEFAULT_BRAKING
-        deceleration = max(LEAST_BRAKING, gamma + G * min(motion.steepest.over(start, x)))
-        return cls(start, x, x, speed, floor, stock.kvb_delay, deceleration)
+        steepest = min(self._motion.steepest.over(start, x))
+        deceleration = max(LEAST_BRAKING, self.deceleration + G * steepest)
+        return Target(start, x, x, speed, floor, self.delay, deceleration)
 
-    def careful(self, top: float) -> Ceiling:
+    def careful(self, target: Target, top: float) -> Ceiling:
         """A careful driver's speed, up to `top`: just under the alert curve, then the floor."""
-        delay = self.delay + REACTION
+        delay = target.delay + REACTION
         # Chords between speeds √v apart stray from the curve by delay/8 metres at most.
-        target = self.x - delay / 4
-        x, speed = self.x, self.floor
-        curve: Ceiling = level(speed, x, min(self.until, x + 1e6))
+        aim = target.x - delay / 4
+        x, speed = target.x, target.floor
+        curve: Ceiling = level(speed, x, min(target.until, x + 1e6))
         faster = speed
-        while speed < top and x > self.start:
-            before = target - distance(faster, self.speed, delay, self.deceleration)
+        while speed < top and x > target.start:
+            before = aim - distance(faster, target.speed, delay, target.deceleration)
             curve.append((before, x, faster * faster, speed * speed))
             x, speed, faster = before, faster, faster + sqrt(faster)
-        return clipped(curve[::-1], self.start, self.until)
+        return clipped(curve[::-1], target.start, target.until)
 
-    def first_over(self, run: Run, delay: float, floor: float) -> float:
-        """Where a run first goes over the curve with this delay and floor; infinity if nowhere."""
-        for x0, x1, v0, v1 in run.pieces(self.start, self.until):
-            if v0 <= floor and v1 <= floor:
-                continue
-            if distance(v0 if v0 > v1 else v1, self.speed, delay, self.deceleration) < self.x - x1:
-                continue  # even its higher speed at its further end is under the curve
-            # Past the curve is where an expression that is quadratic in time is positive.
-            span = 2 * (x1 - x0) / (v0 + v1)
-            a = (v1 - v0) / span
-            early = (floor - v0) / a if v0 < floor else 0.0
-            late = (floor - v0) / a if v1 < floor else span
-            ratio = 1 + a / self.deceleration
-            over = distance(v0, self.speed, delay, self.deceleration) - (self.x - x0)
-            time = _first_positive(a * ratio / 2, delay * a + v0 * ratio, over, early, late)
-            if time < inf:
-                return x0 + (v0 + a * time / 2) * time
-        return inf
+    def breaches(self, run: Run, targets: Sequence[Target]) -> tuple[list[Breach], Breach | None]:
+        if self._anywhere and (found := alerts(run, self._steady, targets)):
+            return found, emergency(run, self._steady, targets)
+        return [], None
+
+    def _announced(self, course: Course) -> list[Target]:
+        track, top = self._motion.track, max(self._motion.permitted.values)
+        placed = {limit: x for x, limit in reversed(course.balises)}
+        targets = []
+        for (x, speed), before in zip(list(track.limits)[1:], track.limits.values, strict=False):
+            if speed < min(before, top) and x > 0 and self.supervises(x) and x not in self.deaf:
+                fastest = max(track.limits.over(x - LOOK_BACK, x))
+                steepest = min(track.gradient.over(x - LOOK_BACK, x))
+                start = placed.get(x, x - announcement(fastest, speed, steepest))
+                targets.append(self._read(start, x, speed, speed))
+        return targets
 
 
-class Breach(NamedTuple):
-    """Where a run goes over a curve. `target` is the x of the limit or signal behind it."""
+def announcement(speed: float, target: float, gradient: float = 0.0) -> float:
+    """How far before a lower limit its balise lies, unless the network says otherwise.
 
-    x: float
-    target: float
+    Far enough to alert both a passenger train (γ 0.7, t_b 2 s) at the line speed and a long
+    freight (γ 0.5, t_b 16 s) at up to 120 km/h.
+    """
+    fall = max(-0.3, G * min(0.0, gradient))
+    return max(
+        distance(speed, target, 2 + REACTION, 0.7 + fall),
+        distance(min(speed, 120 * KMH), target, 16 + REACTION, 0.5 + fall),
+    )
+
+
+def floor(target: Target, margin: float) -> float:
+    """Where a curve levels out. The lower release speed has half the margins."""
+    low = target.speed == 0 and target.floor < RELEASE_SPEED
+    return target.floor + (margin / 2 if low else margin)
 
 
 def alerts(run: Run, limits: Steps, targets: Iterable[Target]) -> list[Breach]:
@@ -114,28 +125,31 @@ def _breaches(
 ) -> list[Breach]:
     found = over_limits(run, limits, margin)
     for target in targets:
-        # Towards a signal with the lower release speed, the margins are halved too.
-        share = 0.5 if target.speed == 0 and target.floor < RELEASE_SPEED else 1.0
-        x = target.first_over(run, target.delay + reaction, target.floor + share * margin)
+        x = _first_over(run, target, target.delay + reaction, floor(target, margin))
         if x < inf:
             found.append(Breach(x, target.x))
     return sorted(found)
 
 
-def over_limits(run: Run, limits: Steps, margin: float) -> list[Breach]:
-    """Where a run first exceeds each steady limit by a margin."""
-    if (top := max(run.vs)) <= min(limits.values) + margin:
-        return []
-    found = []
-    for start, end, limit in limits.pieces(run.xs[0], run.xs[-1]):
-        if top > (limit := limit + margin + 1e-9):
-            for x0, x1, v0, v1 in run.pieces(start, end):
-                if max(v0, v1) > limit:
-                    share = 0.0 if v0 > limit else (limit**2 - v0 * v0) / (v1 * v1 - v0 * v0)
-                    begins = limits.xs[bisect_right(limits.xs, start) - 1]
-                    found.append(Breach(x0 + (x1 - x0) * share, begins))
-                    break
-    return found
+def _first_over(run: Run, target: Target, delay: float, lowest: float) -> float:
+    """Where a run first goes over the curve with this delay and lowest; infinity if nowhere."""
+    for x0, x1, v0, v1 in run.pieces(target.start, target.until):
+        if v0 <= lowest and v1 <= lowest:
+            continue
+        higher = v0 if v0 > v1 else v1
+        if distance(higher, target.speed, delay, target.deceleration) < target.x - x1:
+            continue  # even its higher speed at its further end is under the curve
+        # Past the curve is where an expression that is quadratic in time is positive.
+        span = 2 * (x1 - x0) / (v0 + v1)
+        a = (v1 - v0) / span
+        early = (lowest - v0) / a if v0 < lowest else 0.0
+        late = (lowest - v0) / a if v1 < lowest else span
+        ratio = 1 + a / target.deceleration
+        over = distance(v0, target.speed, delay, target.deceleration) - (target.x - x0)
+        time = _first_positive(a * ratio / 2, delay * a + v0 * ratio, over, early, late)
+        if time < inf:
+            return x0 + (v0 + a * time / 2) * time
+    return inf
 
 
 def _first_positive(a: float, b: float, c: float, early: float, late: float) -> float:

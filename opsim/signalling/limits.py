@@ -10,25 +10,8 @@ from opsim.dynamics.motion import Motion
 from opsim.dynamics.stock import Stock
 from opsim.dynamics.track import Steps
 from opsim.network.course import Course, Zone
-from opsim.signalling.kvb import REACTION, Target, distance
-from opsim.signalling.systems import SYSTEMS
-from opsim.units import KMH, G
-
-LOOK_BACK = 3000.0
-"""The highest limit and the steepest descent within this distance place a limit's balise."""
-
-
-def announcement(speed: float, target: float, gradient: float = 0.0) -> float:
-    """How far before a lower limit its balise lies, unless the network says otherwise.
-
-    Far enough to alert both a passenger train (γ 0.7, t_b 2 s) at the line speed and a long
-    freight (γ 0.5, t_b 16 s) at up to 120 km/h.
-    """
-    fall = max(-0.3, G * min(0.0, gradient))
-    return max(
-        distance(speed, target, 2 + REACTION, 0.7 + fall),
-        distance(min(speed, 120 * KMH), target, 16 + REACTION, 0.5 + fall),
-    )
+from opsim.signalling.kvb import KVB
+from opsim.signalling.protection import Protection
 
 
 class Limits:
@@ -48,15 +31,7 @@ class Limits:
         self.top = max(motion.permitted.values)
         self.runaway = motion.runaway(0.0, end)
         """A descent that the brakes cannot hold. The ceiling ends at rest before it."""
-        self.kvb = Steps(
-            (start, stock.kvb and span.line.kvb and not SYSTEMS[span.line.signalling].cab)
-            for start, _, span, _ in course.spans
-        )
-        self.supervised = motion.permitted.combine(self.kvb, lambda v, on: v if on else inf)
-        """The steady limit that KVB holds the train to."""
-        self.deaf = deaf
-        """The x of each signal and limit whose balise has failed."""
-        self.targets = self._announced(course) if any(self.kvb.values) else []
+        self.protection: Protection = KVB(course, motion, deaf)
         if self.runaway:
             end, flying = self.runaway.x, False
         kept = motion.permitted
@@ -65,8 +40,8 @@ class Limits:
         ceiling = stepped(kept, 0.0, course.end if flying else end)
         if stock.speed_cap < self.top:
             ceiling = lowered(ceiling, level(stock.speed_cap, 0.0, course.end))
-        for target in self.targets:
-            ceiling = lowered(ceiling, target.careful(self.top))
+        for target in self.protection.targets:
+            ceiling = lowered(ceiling, self.protection.careful(target, self.top))
         self.ceiling: Ceiling = braked(ceiling, motion.braking, inf if flying else 0.0)
         """With `flying` it goes on past `end`, to the end of the course."""
         if stock.coasting:
@@ -74,20 +49,3 @@ class Limits:
             self.ceiling = coasting_before_braking(
                 motion, self.ceiling, fastest, lambda speed: speed * (1 - stock.coasting), end
             )
-
-    def _announced(self, course: Course) -> list[Target]:
-        track = self.motion.track
-        placed = {limit: x for x, limit in reversed(course.balises)}
-        targets = []
-        for (x, speed), before in zip(list(track.limits)[1:], track.limits.values, strict=False):
-            if (
-                speed < min(before, self.top)
-                and x > 0
-                and self.kvb.before(x)
-                and x not in self.deaf
-            ):
-                fastest = max(track.limits.over(x - LOOK_BACK, x))
-                steepest = min(track.gradient.over(x - LOOK_BACK, x))
-                start = placed.get(x, x - announcement(fastest, speed, steepest))
-                targets.append(Target.read(self.motion, start, x, speed, speed))
-        return targets

@@ -1,15 +1,14 @@
 """How a train must drive towards a block that it does not hold, or does not yet know about."""
 
-from dataclasses import replace
 from math import sqrt
 
 from opsim.dynamics.ceiling import UNBOUNDED, Ceiling, braked, clipped, level, lowered, speed_under
 from opsim.dynamics.roots import root
 from opsim.dynamics.run import Run
 from opsim.network.description import Rules
-from opsim.signalling.kvb import REACTION, Target, distance
 from opsim.signalling.limits import Limits
 from opsim.signalling.outlook import Outlook
+from opsim.signalling.protection import Target, distance
 from opsim.units import KMH
 
 VISA_SPEED = 30 * KMH
@@ -22,41 +21,41 @@ EARLY = 0.01
 class Stopping:
     def __init__(self, outlook: Outlook, limits: Limits, rules: Rules) -> None:
         self._outlook, self._limits, self._visa = outlook, limits, rules.visa
+        self._protection = limits.protection
         self._curves: dict[int, Ceiling] = {}
         self._targets: dict[tuple[int, float | None], Target | None] = {}
         self._stale: dict[tuple[int, float], Ceiling] = {}
 
     def target(self, block: int, until: float | None = None) -> Target | None:
-        """What KVB supervises before a closed signal, from the balise that warns of it."""
+        """What is supervised before a closed signal, from the balise that warns of it."""
         if (block, until) not in self._targets:
             self._targets[block, until] = self._target(block, until)
         return self._targets[block, until]
 
     def stale_curve(self, block: int, until: float) -> Ceiling:
-        """The highest speed of a careful driver while KVB holds a cleared signal closed."""
+        """The highest speed of a careful driver while a cleared signal is still supervised."""
         if (block, until) not in self._stale:
             target, end = self.target(block, until), self._outlook.course.end
-            held = lowered(
-                level(UNBOUNDED, 0.0, end), target.careful(self._limits.top) if target else []
-            )
+            careful = self._protection.careful(target, self._limits.top) if target else []
+            held = lowered(level(UNBOUNDED, 0.0, end), careful)
             self._stale[block, until] = braked(held, self._limits.motion.braking)
         return self._stale[block, until]
 
     def _target(self, block: int, until: float | None) -> Target | None:
         outlook = self._outlook
         x, post = outlook.signals[block], outlook.warned[block]
-        if post is None or not self._limits.kvb.before(x):
+        if post is None or not self._protection.supervises(x):
             return None
         start = outlook.posts[post].x
-        if start in self._limits.deaf and (start := self.next_balise(start)) >= x:
+        if start in self._protection.deaf and (start := self.next_balise(start)) >= x:
             return None
-        release = outlook.course.blocks[block].release_speed
-        target = Target.read(self._limits.motion, start, x, 0.0, release)
-        return target if until is None else replace(target, until=until)
+        release_speed = outlook.course.blocks[block].release_speed
+        target = self._protection.before_signal(start, x, release_speed)
+        return target if until is None else target._replace(until=until)
 
     def next_balise(self, x: float) -> float:
         """Where a head at x next learns of the signals ahead."""
-        while (x := self._outlook.next_balise(x)) in self._limits.deaf:
+        while (x := self._outlook.next_balise(x)) in self._protection.deaf:
             x += 1e-6
         return x
 
@@ -66,7 +65,7 @@ class Stopping:
             limits, end = self._limits, self._outlook.signals[block]
             curve = level(limits.top + 1, 0.0, end)
             if target := self.target(block):
-                curve = lowered(curve, target.careful(limits.top))
+                curve = lowered(curve, self._protection.careful(target, limits.top))
             for x, speed in self._speeds(block):
                 curve = lowered(curve, level(speed, x, end))
             self._curves[block] = braked(curve, limits.motion.braking, 0.0)
@@ -101,7 +100,7 @@ class Stopping:
         motion, end = self._limits.motion, self._outlook.signals[block]
         speed, rate, delay = self._limits.top, min(motion.braking.over(x, end)), 0.0
         if target := self.target(block):
-            rate, delay = min(rate, target.deceleration), target.delay + REACTION
+            rate, delay = min(rate, target.deceleration), target.delay + self._protection.reaction
             speed = max(speed, target.floor)
         return distance(speed, 0.0, delay, rate) + delay <= end - x
 

@@ -6,7 +6,8 @@ from pytest import approx
 
 from opsim.dynamics.run import Run
 from opsim.dynamics.track import Steps
-from opsim.signalling.kvb import Target, alerts, emergency
+from opsim.signalling.kvb import alerts, emergency
+from opsim.signalling.protection import Target
 
 CLOSED = Target(start=0, until=2000, x=2000, speed=0, floor=30 / 3.6, delay=2, deceleration=1)
 

@@ -9,7 +9,7 @@ from math import inf
 from operator import attrgetter
 
 from opsim.dynamics.run import Run
-from opsim.signalling import kvb
+from opsim.signalling.protection import Target, distance, over_limits
 from opsim.simulation.plans.driving import NO_TROUBLE, stale_target
 from opsim.simulation.plans.leg import Kind
 from opsim.simulation.plans.situation import Situation
@@ -109,11 +109,11 @@ def _asks(situation: Situation, run: Run) -> Iterator[Entry]:
 
 
 def _breaches(situation: Situation, run: Run) -> list[Entry]:
-    """The balises of limits, and what KVB and the speed record make of the run."""
+    """The balises of limits, and what the protection and the speed record make of the run."""
     leg, trouble = situation.leg, situation.trouble or NO_TROUBLE
     limits, start, end = leg.limits, run.xs[0], run.xs[-1]
     entries, targets = [], []
-    for i, target in enumerate(limits.targets):
+    for i, target in enumerate(leg.protection.targets):
         if start < target.start <= end:
             entries.append(_entry(run, Kind.BALISE, i, target.start))
         if target.start < end and target.until > start:
@@ -121,18 +121,14 @@ def _breaches(situation: Situation, run: Run) -> list[Entry]:
     if leg.zones:
         entries += _zones(situation, run)
     if not trouble.excused:
-        for x, begins in kvb.over_limits(run, limits.motion.permitted, OVERSPEED):
+        for x, begins in over_limits(run, limits.motion.permitted, OVERSPEED):
             entries.append(_entry(run, Kind.OVERSPEED, 0, x, begins))
-    if (
-        any(limits.kvb.values)
-        and not trouble.excused
-        and not (trouble.brake and trouble.brake.emergency)
-    ):
+    if not trouble.excused and not (trouble.brake and trouble.brake.emergency):
         targets += filter(None, _signal_targets(situation))
-        if alerts := kvb.alerts(run, limits.supervised, targets):
-            entries += [_entry(run, Kind.ALERT, 0, *breach) for breach in alerts]
-            if breach := kvb.emergency(run, limits.supervised, targets):
-                entries.append(_entry(run, Kind.EMERGENCY, 0, *breach))
+        alerts, emergency = leg.protection.breaches(run, targets)
+        entries += [_entry(run, Kind.ALERT, 0, *breach) for breach in alerts]
+        if emergency:
+            entries.append(_entry(run, Kind.EMERGENCY, 0, *emergency))
     return sorted(entries, key=_ORDER)
 
 
@@ -141,16 +137,14 @@ def _zones(situation: Situation, run: Run) -> Iterator[Entry]:
     leg = situation.leg
     for i, zone in enumerate(leg.zones):
         motion, top = leg.limits.motion, leg.limits.top
-        lead = (
-            0.0 if zone.table == "supply" else kvb.distance(top, 0, 20, min(motion.braking.values))
-        )
+        lead = 0.0 if zone.table == "supply" else distance(top, 0, 20, min(motion.braking.values))
         parts = list(leg.course.stretches(*zone[:3]))
         start, end = parts[0][0] - lead, parts[-1][1] + leg.stock.length
         if start < run.xs[-1] and end > run.xs[0]:
             yield _entry(run, Kind.ZONE, i, max(start, run.xs[0]))
 
 
-def _signal_targets(situation: Situation) -> tuple[kvb.Target | None, kvb.Target | None]:
+def _signal_targets(situation: Situation) -> tuple[Target | None, Target | None]:
     """The closed signals that the on-board unit knows of, or will if nothing changes."""
     leg = situation.leg
     block = leg.gate if situation.stop_at is None else situation.stop_at

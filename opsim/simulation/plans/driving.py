@@ -21,7 +21,7 @@ from opsim.dynamics.halting import halting
 from opsim.dynamics.pace import Deadline, paced
 from opsim.dynamics.run import Run
 from opsim.dynamics.track import Steps
-from opsim.signalling.kvb import DEFAULT_BRAKING, Target
+from opsim.signalling.protection import Target
 from opsim.simulation.plans.duty import Stage
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.plans.situation import Situation, Trouble
@@ -35,9 +35,7 @@ def run_in(situation: Situation) -> Run:
     trouble = situation.trouble or NO_TROUBLE
     leg, _, x, speed, *_ = situation
     if trouble.brake:
-        gamma = (
-            (leg.stock.emergency_braking or DEFAULT_BRAKING) if trouble.brake.emergency else None
-        )
+        gamma = leg.protection.deceleration if trouble.brake.emergency else None
         bound = clipped(_booked_stop(leg, x), x, _authority(situation))
         return halting(leg.limits.motion, x, speed or 0.0, trouble.brake.delay, gamma, bound)
     if trouble.driver:
@@ -50,7 +48,7 @@ def run_in(situation: Situation) -> Run:
 def flat_out_runs(stages: Sequence[Stage]) -> Iterator[tuple[Stage, Run]]:
     """The quickest run of each stage for a train that nothing hinders.
 
-    After a stop before a route, KVB still holds that route's signal closed until the next balise.
+    After a stop before a route, the protection holds its signal closed until the next balise.
     """
     for before, stage in zip([None, *stages], stages, strict=False):
         leg = stage.leg
@@ -69,7 +67,7 @@ def _after_closed(leg: Leg, block: int) -> Run:
 
 
 def stale_target(situation: Situation) -> Target | None:
-    """What KVB still supervises towards a signal that has cleared."""
+    """What the protection still supervises towards a signal that has cleared."""
     return situation.leg.stopping.target(*situation.stale) if situation.stale else None
 
 
@@ -90,7 +88,7 @@ def _ceiling(leg: Leg, stale: tuple[int, float] | None, stop_at: int | None) -> 
 
 
 def _released(situation: Situation, stale: tuple[int, float]) -> Run | None:
-    """Trains that KVB brings down to its release speed all pass the next balise at that speed, so
+    """Trains that are brought down to the release speed all pass the next balise at that speed, so
     they share their run from there on. None for any other train."""
     leg, _, x, speed, _, _, stop_at, _, _, _, _ = situation
     target = leg.stopping.target(*stale)

@@ -72,6 +72,7 @@ class Leg:
         self.course, self.end = course, end
         self.from_rest, self.flying, self.turning = from_rest, flying, turning
         self.limits = Limits(course, stock, end, flying, zones=zones, deaf=deaf)
+        self.protection = self.limits.protection
         self.outlook = Outlook(course, self.limits.motion, rules, from_rest)
         self.stopping = Stopping(self.outlook, self.limits, rules)
         blocks = course.blocks
@@ -164,7 +165,7 @@ class Leg:
         return [
             *((post.sight, Kind.SIGHT, i) for i, post in enumerate(outlook.posts)),
             *((post.x, Kind.SIGNAL, i) for i, post in enumerate(outlook.posts)),
-            *((x, Kind.INFILL, 0) for x, _ in self.course.balises if self.limits.kvb.at(x)),
+            *((x, Kind.INFILL, 0) for x in self.protection.infills),
             *(
                 (x, Kind.NEED, i)
                 for i, x in enumerate(outlook.needs)

@@ -8,7 +8,7 @@ from opsim.timetable.scenario import ErringDriver
 
 
 class Brake(NamedTuple):
-    """A braking to rest that acts after `delay`: KVB's, or else the service brake."""
+    """A braking to rest that acts after `delay`: the emergency brake or the service brake."""
 
     delay: float
     emergency: bool
@@ -24,7 +24,7 @@ class Trouble(NamedTuple):
     halt_at: float | None = None
     """Something stands in the way at this x."""
     excused: bool = False
-    """The driver had no warning of a new limit, so KVB is not to blame them for it."""
+    """The driver had no warning of a new limit, and so is not to be blamed for breaking it."""
 
 
 class Situation(NamedTuple):
@@ -40,7 +40,7 @@ class Situation(NamedTuple):
     stop_at: int | None
     """The block that the train must stop before."""
     stale: tuple[int, float] | None
-    """A block whose signal has cleared, and the next balise, until which KVB holds it closed."""
+    """A block whose signal has cleared, and the next balise, until which it is supervised."""
     deadlines: tuple[Deadline, ...]
     eco: bool
     trouble: Trouble | None

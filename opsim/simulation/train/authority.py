@@ -1,4 +1,4 @@
-"""A train's movement authority: what it has locked, and what its driver and KVB know of that."""
+"""A train's movement authority: what it has locked, and what its driver and protection know."""
 
 from collections.abc import Iterable
 from math import inf
@@ -39,7 +39,7 @@ class Cab:
         self.ordered: str | None = None
         """The failed signal that the train has an order to pass."""
         self.closed: tuple[int, float] | None = None
-        """The block that KVB holds closed, and the x of the next balise."""
+        """The block that the protection holds closed, and the x of the next balise."""
         self._conditions = world.conditions
         self._plain = False
         self._lockings: list[Locking] = []
@@ -59,7 +59,7 @@ class Cab:
 
     @property
     def stale(self) -> tuple[int, float] | None:
-        """A block that KVB holds closed although its signal has cleared, and until where."""
+        """A block that the protection holds closed although it has cleared, and until where."""
         closed = self.closed
         if closed is None or closed[0] >= self.held:
             return None
@@ -252,7 +252,7 @@ class Cab:
     def read_balise(self, x: float, reach: int) -> None:
         """The on-board unit learns what a signal that tells of `reach` blocks shows."""
         leg = self._body.leg
-        if x not in leg.limits.deaf:
+        if x not in leg.protection.deaf:
             closed = self.held < reach
             self.closed = (self.held, leg.stopping.next_balise(x + 1e-6)) if closed else None
 

@@ -22,7 +22,7 @@ class Driver:
         self.halt_at: float | None = None
         self.excused = False
         self.brake_acts: float | None = None
-        """When the emergency brake that KVB has ordered acts, or acted."""
+        """When the emergency brake that the protection has ordered acts, or acted."""
         self.fails: TrainFailure | None = None
         """A failure that the train is braking for."""
         self.at_stops: dict[tuple[str, int], list[AtStop]] = {}

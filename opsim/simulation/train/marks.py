@@ -71,7 +71,7 @@ def _signal(train: "Train", entry: Entry) -> bool:
     body = train.body
     train.cab.read_balise(entry.state[0], entry.reach)
     if train.world.detail:
-        event = "balise" if body.leg.limits.kvb.before(entry.x) else "pass_signal"
+        event = "balise" if body.leg.protection.supervises(entry.x) else "pass_signal"
         body.note(event, train.cab.aspect(entry.number), entry.state)
     train.cab.ordered = None
     if train.driver.overran:
@@ -96,7 +96,7 @@ def _enter(train: "Train", entry: Entry) -> bool:
 
 
 def _balise(train: "Train", entry: Entry) -> bool:
-    target = train.body.leg.limits.targets[entry.number]
+    target = train.body.leg.protection.targets[entry.number]
     detail = f"{target.speed / KMH:.0f} km/h in {target.x - entry.x:.0f} m"
     train.body.note("balise", detail, entry.state)
     return train.driver.relapses(entry.state)
@@ -115,13 +115,13 @@ def _cause(train: "Train", entry: Entry) -> str:
     leg = train.body.leg
     if entry.target <= entry.x:
         return f"over the limit of {leg.limits.motion.permitted.at(entry.x + 1e-6) / KMH:.0f} km/h"
-    speed = next((each.speed for each in leg.limits.targets if each.x == entry.target), 0.0)
+    speed = next((each.speed for each in leg.protection.targets if each.x == entry.target), 0.0)
     what = f"{speed / KMH:.0f} km/h" if speed else "a closed signal"
     return f"{what} in {entry.target - entry.x:.0f} m"
 
 
 def _alert(train: "Train", entry: Entry) -> bool:
-    if _first(train, "kvb_alert", entry, _cause(train, entry)):
+    if _first(train, f"{train.body.leg.protection.name}_alert", entry, _cause(train, entry)):
         mishaps.react(train, max(entry.target, entry.x))
     return False
 

@@ -29,20 +29,20 @@ def react(train: "Train", target: float) -> None:
 
 
 def trip(train: "Train", cause: str, state: State) -> None:
-    """KVB applies the brake. The driver is careful from now on."""
-    train.body.count("kvb_emergency_braking", cause, state)
+    """The protection applies the brake. The driver is careful from now on."""
+    train.body.count(f"{train.body.leg.protection.name}_emergency_braking", cause, state)
     if train.driver.errs:
         train.body.blame_incident(train.driver.errs)
     train.driver.errs = None
-    train.driver.brake_acts = train.world.env.now + train.body.leg.stock.kvb_delay
+    train.driver.brake_acts = train.world.env.now + train.body.leg.protection.delay
 
 
 def pass_at_danger(train: "Train", state: State) -> None:
     leg, driver = train.body.leg, train.driver
     driver.pass_at_danger(leg.course.blocks[train.cab.held].signal, state)
     if (
-        leg.limits.kvb.before(state[0])
-        and state[0] not in leg.limits.deaf
+        leg.protection.supervises(state[0])
+        and state[0] not in leg.protection.deaf
         and driver.brake_acts is None
     ):
         trip(train, "a closed signal was passed", state)

@@ -108,7 +108,7 @@ class Train:
             if not speed and driver.brake_acts is not None:
                 yield from self.stand(self._env.now + leg.rules.reset)
                 driver.brake_acts = None
-                self.body.note("kvb_reset")
+                self.body.note(f"{leg.protection.name}_reset")
             elif x == leg.end:
                 if driver.fails and not speed:
                     mishaps.fail(self, driver.fails)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from opsim.network.course import Course
 from opsim.network.model import Block, Network
-from opsim.signalling.limits import LOOK_BACK
+from opsim.signalling.kvb import LOOK_BACK
 from opsim.signalling.systems import SYSTEMS
 
 CONTEXT = 10_000.0

@@ -13,13 +13,13 @@ from opsim.network.course import Course
 from opsim.network.description import Rules
 from opsim.network.model import Network
 from opsim.signalling import kvb
-from opsim.signalling.kvb import Target
 from opsim.signalling.limits import Limits
 from opsim.signalling.outlook import Outlook
+from opsim.signalling.protection import Target, distance, speed_at
 from opsim.signalling.stopping import Stopping
 from opsim.signalling.systems import SYSTEMS
 from opsim.studies.audit.approaches import approaches
-from opsim.studies.audit.trips import Trips, floor
+from opsim.studies.audit.trips import Trips
 from opsim.units import KM, KMH
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ class _Inspection:
                 yield course.signals[block], f"signal {course.blocks[block].signal}", gaps
         edges = [*course.signals, course.end]
         start, end = edges[blocks.start], edges[blocks.stop]
-        for target in self._limits.targets:
+        for target in self._limits.protection.targets:
             if start <= target.x < end:
                 name = f"limit of {target.speed / KMH:.0f} km/h"
                 yield target.x, name, list(self._supervision(target))
@@ -176,7 +176,7 @@ class _Inspection:
             if gap := _late("emergency", target, highest, 0.0, trips.floor):
                 reached, overrun = trips.outcome(target.start, highest)
                 yield gap._replace(reached=reached, overrun=overrun)
-            lowest = floor(target, kvb.ALERT_MARGIN)
+            lowest = kvb.floor(target, kvb.ALERT_MARGIN)
             if gap := _late("alert", target, permitted, kvb.REACTION, lowest):
                 yield gap
         yield from self._beyond_the_formula(target, trips)
@@ -186,8 +186,8 @@ class _Inspection:
         motion, end, allowed = self._motion, target.x, 0.0
         if not target.speed:
             end = trips.run(target.x, trips.floor).xs[-1]
-            past = Target.read(motion, target.x, end, 0.0, target.floor)
-            allowed = kvb.distance(trips.floor, 0.0, past.delay, past.deceleration)
+            past = self._limits.protection.before_signal(target.x, end, target.floor)
+            allowed = distance(trips.floor, 0.0, past.delay, past.deceleration)
         slippery = min(motion.level_braking.over(target.start, end)) < trips.gamma
         if not slippery and min(motion.steepest.over(target.start, end)) >= 0:
             return
@@ -201,8 +201,8 @@ class _Inspection:
 def _late(kind: str, target: Target, speed: float, reaction: float, lowest: float) -> Gap | None:
     """The gap, if a train at this speed is already over a curve as it reads the balise."""
     available, delay = target.x - target.start, target.delay + reaction
-    curve = max(lowest, kvb.speed_at(available, target.speed, delay, target.deceleration))
+    curve = max(lowest, speed_at(available, target.speed, delay, target.deceleration))
     if speed - curve <= _NOTHING:
         return None
-    needed = kvb.distance(speed, target.speed, delay, target.deceleration)
+    needed = distance(speed, target.speed, delay, target.deceleration)
     return Gap(kind, speed, available, needed, speed - curve)

@@ -7,8 +7,8 @@ from opsim.dynamics.ceiling import UNBOUNDED, level
 from opsim.dynamics.halting import halting
 from opsim.dynamics.run import Run
 from opsim.signalling import kvb
-from opsim.signalling.kvb import Target
 from opsim.signalling.limits import Limits
+from opsim.signalling.protection import Target, distance, speed_at
 from opsim.units import KMH
 
 SPEED_STEP = 5 * KMH
@@ -25,19 +25,13 @@ class Outcome(NamedTuple):
     """How far past the target the train is at rest (a signal) or within KVB's margin (a limit)."""
 
 
-def floor(target: Target, margin: float) -> float:
-    """Where a curve levels out. The lower release speed has half the margins."""
-    low = target.speed == 0 and target.floor < kvb.RELEASE_SPEED
-    return target.floor + (margin / 2 if low else margin)
-
-
 class Trips:
     """Emergency brakings towards one target."""
 
     def __init__(self, limits: Limits, target: Target) -> None:
         self._motion, self._target = limits.motion, target
-        self.gamma = limits.motion.stock.emergency_braking or kvb.DEFAULT_BRAKING
-        self.floor = floor(target, kvb.EMERGENCY_MARGIN)
+        self.gamma = limits.protection.deceleration
+        self.floor = kvb.floor(target, kvb.EMERGENCY_MARGIN)
 
     def run(self, x: float, speed: float) -> Run:
         """From the order to brake to rest."""
@@ -65,7 +59,7 @@ class Trips:
 
     def _highest(self, x: float) -> float:
         target, permitted = self._target, self._motion.permitted
-        curve = kvb.speed_at(target.x - x, target.speed, target.delay, target.deceleration)
+        curve = speed_at(target.x - x, target.speed, target.delay, target.deceleration)
         return min(max(curve, self.floor), permitted.before(x) + kvb.EMERGENCY_MARGIN)
 
     def _places(self) -> set[float]:
@@ -73,7 +67,7 @@ class Trips:
         steady = [v + kvb.EMERGENCY_MARGIN for v in motion.permitted.over(target.start, target.x)]
         steps = range(int((max(steady) - self.floor) / SPEED_STEP) + 1)
         speeds = [*steady, *(self.floor + i * SPEED_STEP for i in steps)]
-        ahead = [kvb.distance(v, target.speed, target.delay, target.deceleration) for v in speeds]
+        ahead = [distance(v, target.speed, target.delay, target.deceleration) for v in speeds]
         # At the floor, the worst for a limit is a brake that acts just as the train gets there.
         coast = 0.0
         for _ in range(4):

@@ -9,6 +9,7 @@ from opsim.analysis.frames import frame, record
 from opsim.dynamics.motion import LEAST_BRAKING
 from opsim.errors import InputError
 from opsim.signalling import kvb
+from opsim.signalling.protection import distance, speed_at
 from opsim.units import KMH, PERMILLE, G
 
 if TYPE_CHECKING:
@@ -71,11 +72,11 @@ class Case:
         return frame(COLUMNS, map(self._row, self._distances(_FINER)))
 
     def _needs(self, speed: float, reaction: float = 0.0) -> float:
-        return kvb.distance(speed, self.target, self.delay + reaction, self.deceleration)
+        return distance(speed, self.target, self.delay + reaction, self.deceleration)
 
     def _row(self, distance: float) -> tuple[float, float, float, float]:
         alert, emergency = (
-            kvb.speed_at(distance, self.target, self.delay + reaction, self.deceleration) / KMH
+            speed_at(distance, self.target, self.delay + reaction, self.deceleration) / KMH
             for reaction in (kvb.REACTION, 0.0)
         )
         return distance, alert, emergency, emergency - alert

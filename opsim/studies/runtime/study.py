@@ -131,7 +131,7 @@ class RunningTime:
             "driving": self.working.driving if orders.has_margin else "flat-out",
             "distance_km": round(distance / KM, 6),
             "top_speed_kmh": round(max(max(hop.run.vs) for hop in hops) / KMH, 2),
-            "kvb": any(any(hop.limits.kvb.values) for hop in hops),
+            "kvb": any(any(hop.limits.protection.fitted.values) for hop in hops),
             "diesel": self.stock.drivetrain.diesel,
             "reason": self.reason,
             **(dict.fromkeys(whole) if self.reason else whole),
