@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 STUDIES := $(wildcard reports/*/make.py)
 
-.PHONY: demo test lint benchmark reports $(STUDIES)
+.PHONY: demo test lint benchmark compare reports $(STUDIES)
 
 demo: $(VENV)/.has-test
 	$(BIN)/opsim demo
@@ -23,6 +23,11 @@ lint: $(VENV)/.has-dev
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python -m tests.benchmarks.speed; missed=$$?; \
 		$(BIN)/python -m tests.benchmarks.montecarlo && exit $$missed
+
+# The same results as the release? Choose otherwise with: make compare COMMIT=main CASES=random
+compare: COMMIT ?= bfbf0e7
+compare: $(VENV)/.has-test
+	$(BIN)/python -m tests.release.compare $(COMMIT) $(CASES)
 
 # Each study's script writes the README.md and the figures beside it.
 reports: $(STUDIES)
