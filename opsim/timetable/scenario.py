@@ -205,6 +205,10 @@ class SingleLineWorking(Response):
     """The trains that a track closure would hold go past it on another track."""
 
 
+DISPATCHING_RULES = ("first-come", "planned", "priority")
+"""The names of the built-in rules, by which a scenario can choose one."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Redispatch(Response):
     rule: str

@@ -7,7 +7,6 @@ from pydantic import BeforeValidator, Field
 from opsim.files.scenario.context import Context, Entry
 from opsim.files.validation import Flag, Name, Time, one_of
 from opsim.files.values import quoted
-from opsim.simulation.control.rules import RULES
 from opsim.timetable import scenario
 from opsim.timetable.scenario import Incident, Response
 from opsim.units import clock
@@ -110,7 +109,7 @@ class CancelEntry(Entry):
 
 
 class DispatchEntry(Entry):
-    rule: Annotated[str, one_of(*RULES)]
+    rule: Annotated[str, one_of(*scenario.DISPATCHING_RULES)]
 
     def made(self, context: Context) -> Response:
         return scenario.Redispatch(label=f"{self.rule} dispatching", rule=self.rule)

@@ -9,7 +9,8 @@ from pytest import approx
 
 from opsim.errors import InputError
 from opsim.files.inputs import read_inputs, read_with_scenario
-from opsim.timetable.scenario import ErringDriver, SpeedRestriction
+from opsim.simulation.control.rules import RULES
+from opsim.timetable.scenario import DISPATCHING_RULES, ErringDriver, SpeedRestriction
 from tests import support
 from tests.support import HEADER, IDEAL, line, network
 
@@ -128,3 +129,7 @@ def test_a_slip_in_a_category_does_not_lose_its_limits(tmp_path, refused):
 
     assert len(read("FREIGHT", "ME100", "ICE", "suburban", "")) == 5
     refused(lambda: read("frieght", "frieght", "me 120"), (2, "'freight'"), (6, "'me120'"))
+
+
+def test_a_scenario_can_name_every_built_in_dispatching_rule():
+    assert tuple(RULES) == DISPATCHING_RULES
