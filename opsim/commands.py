@@ -1,31 +1,38 @@
 """The list of subcommands. All are imported to print the help, so all must import quickly."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from opsim import __version__
-from opsim.studies.audit import command as audit
-from opsim.studies.capacity import command as capacity
-from opsim.studies.check import command as check
-from opsim.studies.compare import command as compare
-from opsim.studies.fit import command as fit
-from opsim.studies.haul import command as haul
-from opsim.studies.headway import command as headway
-from opsim.studies.kvb import command as kvb
-from opsim.studies.montecarlo import command as montecarlo
-from opsim.studies.run import command as run
-from opsim.studies.runtime import command as runtime
-from opsim.studies.signals import command as signals
-from opsim.studies.size import command as size
-from opsim.studies.slot import command as slot
-from opsim.studies.stock import command as stock
-from opsim.studies.whatif import command as whatif
-from opsim.studies.why import command as why
-from opsim.tools import demo, new, schema
 from opsim.tools.exporting import command as export
 from opsim.tools.importing import command as imports
-from opsim.tools.validate import command as validate
+from opsim.version import __version__
+
+COMMANDS = {
+    "demo": "opsim.tools.demo",
+    "new": "opsim.tools.new",
+    "validate": "opsim.tools.validate.command",
+    "run": "opsim.studies.run.command",
+    "check": "opsim.studies.check.command",
+    "headway": "opsim.studies.headway.command",
+    "capacity": "opsim.studies.capacity.command",
+    "slot": "opsim.studies.slot.command",
+    "signals": "opsim.studies.signals.command",
+    "compare": "opsim.studies.compare.command",
+    "whatif": "opsim.studies.whatif.command",
+    "why": "opsim.studies.why.command",
+    "montecarlo": "opsim.studies.montecarlo.command",
+    "runtime": "opsim.studies.runtime.command",
+    "stock": "opsim.studies.stock.command",
+    "haul": "opsim.studies.haul.command",
+    "size": "opsim.studies.size.command",
+    "fit": "opsim.studies.fit.command",
+    "kvb": "opsim.studies.kvb.command",
+    "audit": "opsim.studies.audit.command",
+    "schema": "opsim.tools.schema",
+}
+"""In the order of the help, each with the module that has the function of that name."""
 
 # Plain help: drawing it with Rich would double the time that it takes.
 app = typer.Typer(
@@ -35,30 +42,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    demo.demo,
-    new.new,
-    validate.validate,
-    run.run,
-    check.check,
-    headway.headway,
-    capacity.capacity,
-    slot.slot,
-    signals.signals,
-    compare.compare,
-    whatif.whatif,
-    why.why,
-    montecarlo.montecarlo,
-    runtime.runtime,
-    stock.stock,
-    haul.haul,
-    size.size,
-    fit.fit,
-    kvb.kvb,
-    audit.audit,
-    schema.schema,
-):
-    app.command()(command)
+for name, module in COMMANDS.items():
+    app.command()(getattr(import_module(module), name))
 app.add_typer(imports.app)
 app.add_typer(export.app)
 

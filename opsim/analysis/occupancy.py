@@ -50,7 +50,7 @@ class Capacity:
         period: str | None = None,
         like: str | None = None,
     ) -> None:
-        network = day.network
+        self.network = network = day.network
         self.histories = day.simulator.run(day.duties, ghosts=True)
         running = [each for each in self.histories if each.left is not None]
         places = [*line_sections(network, running), *throats(network, running)]

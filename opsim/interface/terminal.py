@@ -66,6 +66,8 @@ def show(
             cells = [row[0] + pads[0], *map(str.__add__, pads[1:], row[1:])]
             console.print(f"  {'  '.join(cells)}", style=None if index else "bold")
     for title, items in (lists or {}).items():
+        if not items:
+            continue
         console.print(f"\n{title}", style="bold")
         for item in items[:LISTED]:
             console.print(f"  {item}")

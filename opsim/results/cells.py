@@ -3,6 +3,7 @@
 from math import isfinite
 from typing import TYPE_CHECKING, NamedTuple
 
+from opsim.results.words import Rows
 from opsim.units import clock
 
 if TYPE_CHECKING:
@@ -30,7 +31,12 @@ class Sheet(NamedTuple):
     left_out: int
 
 
-def sheet(table: "DataFrame") -> Sheet:
+def sheet(table: "DataFrame | Rows") -> Sheet:
+    from pandas import DataFrame
+
+    if not isinstance(table, DataFrame):
+        names, *rows = table or [[]]
+        table = DataFrame(rows, columns=list(names))
     columns, cells = [], []
     for name in map(str, table.columns):
         *words, unit = name.split("_")

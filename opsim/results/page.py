@@ -3,12 +3,10 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib.resources import files
 from typing import TYPE_CHECKING
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from opsim.results.cells import Sheet, sheet
+from opsim.results.cells import sheet
+from opsim.results.words import Rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,15 +31,17 @@ class Page:
     charts: "Mapping[str, Figure]" = field(default_factory=dict)
     findings: Mapping[str, Sequence[str]] = field(default_factory=dict)
     more_figures: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    tables: "Mapping[str, DataFrame]" = field(default_factory=dict)
+    tables: "Mapping[str, DataFrame | Rows]" = field(default_factory=dict)
 
     def html(self) -> str:
+        from jinja2 import Environment, PackageLoader, StrictUndefined
+
         charts = {}
         if self.charts:
             from opsim.results.style import inline_svg
 
             charts = {heading: inline_svg(figure) for heading, figure in self.charts.items()}
-        sheets: dict[str, Sheet] = {name: sheet(t) for name, t in self.tables.items() if len(t)}
+        sheets = {heading: sheet(table) for heading, table in self.tables.items()}
         environment = Environment(
             loader=PackageLoader("opsim.results"),
             autoescape=True,
@@ -53,7 +53,7 @@ class Page:
         return environment.get_template("page.html").render(
             page=self,
             charts=charts,
-            sheets=sheets,
+            sheets={heading: each for heading, each in sheets.items() if each.rows},
             data=self.explorer and self.explorer.packed(),
             script=self.explorer and _script(),
         )
@@ -61,6 +61,8 @@ class Page:
 
 def _script() -> str:
     """The modules as one, since a page that is opened from a file cannot import others."""
+    from importlib.resources import files
+
     folder = files("opsim.results") / "scripts"
     text = "\n".join((folder / f"{name}.js").read_text(encoding="utf-8") for name in SCRIPTS)
     return re.sub(r"^import [^;]*;\n|^export ", "", text, flags=re.MULTILINE)

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
+from operator import attrgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
-from opsim import __version__
-from opsim.arguments import (
-    StrPath,
-    check_choices,
-    figure_formats,
-    pick_files,
-)
+from opsim.arguments import StrPath, check_choices, figure_formats, pick_files
+from opsim.errors import InputError
 from opsim.files.output import write_files
-from opsim.results.words import as_json
+from opsim.results.page import Page
+from opsim.results.words import Brief, as_json
+from opsim.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-    from opsim.results.page import Page
+Files = dict[str, Callable[[], "str | DataFrame"]]
+"""How to make each output file, by its name."""
+Charts = dict[str, Callable[[], "Figure"]]
+"""How to draw each chart, by its name, the main one first."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,10 @@ class Origin:
 
 
 class Result:
-    """A subclass gives its summary, its headline, its files, its figures and its page."""
+    """A subclass gives its summary, that summary in words, its files, its charts and its page.
+
+    The methods for the last four begin with an underscore, since they are not for users.
+    """
 
     def __init__(self, origin: Origin) -> None:
         self._origin = origin
@@ -65,8 +69,11 @@ class Result:
         """The key figures: what the command's `--json` prints."""
         raise NotImplementedError
 
-    def _headline(self) -> str:
+    def _brief(self) -> Brief:
         raise NotImplementedError
+
+    def _headline(self) -> str:
+        return self._brief().headline
 
     def _files(self, folder: Path) -> Mapping[str, Callable[[], str | DataFrame]]:
         """Those besides `summary.json`, the page and the figures, by their names in `folder`."""
@@ -79,6 +86,15 @@ class Result:
     def _page(self) -> Page:
         """Its `made_from` is added to."""
         raise NotImplementedError
+
+    def _csv(self, *tables: str, prefix: str = "") -> Files:
+        """A CSV file for each of these attributes, with its name."""
+        return {f"{prefix}{name}.csv": partial(getattr, self, name) for name in tables}
+
+    def _drawn(self, **headings: str) -> dict[str, Figure]:
+        """For a page: those of the named charts that this result has, by their headings."""
+        charts = self._charts()
+        return {heading: charts[name]() for name, heading in headings.items() if name in charts}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._headline()}>"
@@ -97,8 +113,6 @@ class Result:
 
     def figure(self, name: str | None = None) -> Figure:
         """A new matplotlib figure: the main one, or the one that is written under this name."""
-        from opsim.errors import InputError
-
         charts = self._charts()
         if not charts:
             raise InputError("this result has no figure")
@@ -136,3 +150,40 @@ class Result:
                 Path(folder), files, [file for file in self._origin.files if file.is_file()]
             )
         return [Path(folder, name) for name in files]
+
+
+class Study(Protocol):
+    """The computation behind a result. It knows nothing of files and plots."""
+
+    @property
+    def summary(self) -> dict[str, Any]: ...
+
+
+S = TypeVar("S", bound=Study)
+
+
+class StudyResult(Result, Generic[S]):
+    """A result that takes its summary, and each `StudyTable`, from one study."""
+
+    def __init__(self, origin: Origin, study: S) -> None:
+        super().__init__(origin)
+        self._study = study
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The key figures: what the command's `--json` prints."""
+        return self._study.summary
+
+
+class StudyTable(property):
+    """A table of a `StudyResult`, which is the study's attribute of the same name."""
+
+    def __init__(self, doc: str) -> None:
+        self.__doc__ = doc
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        super().__init__(attrgetter(f"_study.{name}"), doc=self.__doc__)
+
+    if TYPE_CHECKING:
+
+        def __get__(self, result: Any, owner: type | None = None, /) -> DataFrame: ...  # type: ignore[override]

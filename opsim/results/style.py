@@ -18,8 +18,10 @@ MUTED = "#52606d"
 RULE = "#dde2e7"
 
 # From the palette of Okabe and Ito, whose colours stay apart for colour-blind readers.
-_USUAL_COLOURS = {"long-distance": "#d55e00", "regional": "#0072b2", "freight": "#000000"}
-_OTHER_COLOURS = ("#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+BLUE, ORANGE, RED, GREEN = "#0072b2", "#e69f00", "#d55e00", "#009e73"
+PINK, SKY = "#cc79a7", "#56b4e9"
+_USUAL_COLOURS = {"long-distance": RED, "regional": BLUE, "freight": "#000000"}
+_OTHER_COLOURS = (GREEN, PINK, ORANGE, SKY)
 
 _SETTINGS = {
     "font.size": 9,
@@ -43,7 +45,10 @@ _MOST_TICKS = 14
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Draw with our settings, whatever the user's are. A `$` in a name is not mathematics."""
+    """Draw with our settings, whatever the user's are. A `$` in a name is not mathematics.
+
+    Write `@house_style()` above a function that draws a chart.
+    """
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         # The browser draws the text, with fonts of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")

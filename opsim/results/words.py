@@ -1,9 +1,9 @@
 """Summaries put into words, once for both the terminal and the page."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import floor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from opsim.units import KM, KMH, MINUTE, clock
 
@@ -12,6 +12,19 @@ if TYPE_CHECKING:
     from opsim.timetable.scenario import Scenario
 
 Summary = Mapping[str, Any]
+Rows = Sequence[Sequence[str]]
+"""A table in words. Its first row is its heading, and its first column is names."""
+
+
+class Brief(NamedTuple):
+    """A summary in words, as the terminal shows it."""
+
+    headline: str
+    figures: Mapping[str, str] = {}
+    """The key figures, by label."""
+    findings: Mapping[str, Sequence[str]] = {}
+    """Lists, by heading. One that is empty is not shown."""
+    table: Rows = ()
 
 
 def as_json(summary: Summary) -> str:
@@ -28,9 +41,33 @@ def duration(seconds: float) -> str:
     return f"{minute} min {second:02} s" if minute else f"{second} s"
 
 
-def count(number: int, noun: str) -> str:
+def count(many: int, noun: str) -> str:
     """A number with its noun, as in `1 train` and `2 trains`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{many:,} {noun}{'' if many == 1 else 's'}"
+
+
+def number(value: float | None, decimals: int) -> str:
+    """A figure for a table, or a dash where there is none."""
+    return "-" if value is None else f"{value:z,.{decimals}f}"
+
+
+def hour_and_minute(seconds: float) -> str:
+    """A time on the clock, with its seconds only if it has any."""
+    return clock(seconds).removesuffix(":00")
+
+
+def window(summary: Summary) -> str:
+    """The time window of a study, as in `from 07:00 to 09:00`."""
+    return f"from {hour_and_minute(summary['from_s'])} to {hour_and_minute(summary['to_s'])}"
+
+
+def unmeasured(summary: Summary) -> dict[str, list[str]]:
+    """The trains that a study of blocking times had to leave out, under their heading."""
+    items = [
+        f"{each['train']}{f' ({name})' if (name := each.get('variant')) else ''}: {each['reason']}"
+        for each in summary["unfinished"]
+    ]
+    return {"Trains that cannot finish, and so have no headway or occupancy": items}
 
 
 def run_headline(summary: Summary) -> str:

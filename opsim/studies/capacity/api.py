@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from opsim.analysis.occupancy import CEILINGS, Capacity
 from opsim.arguments import Driving, StrPath, check_choices
 from opsim.interface.choosing import pick_trains, read_window
 from opsim.interface.inputs import read_day
-from opsim.network.model import Network
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, StudyResult, StudyTable
+from opsim.results.words import Brief
+from opsim.studies.capacity import words
 from opsim.studies.capacity.hourly import hourly
-from opsim.studies.capacity.words import capacity_figures, capacity_headline, unfinished
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
-
-    from opsim.results.page import Page
 
 
 def capacity(
@@ -49,66 +46,51 @@ def capacity(
     (model,) = pick_trains(inputs.day.timetable, like=like)
     study = Capacity(inputs.day, *window, line_kind, period, model.name if model else None)
     origin = inputs.origin(start=start, end=end, line_kind=line_kind, period=period, like=like)
-    return CapacityResult(origin, inputs.day.network, study)
+    return CapacityResult(origin, study)
 
 
-class CapacityResult(Result):
-    """The occupancy of a network in one time window. `opsim.capacity` makes it."""
+class CapacityResult(StudyResult[Capacity]):
+    """The occupancy of a network in one time window. `opsim.capacity` makes it.
 
-    def __init__(self, origin: Origin, network: Network, study: Capacity) -> None:
-        super().__init__(origin)
-        self._network, self._study = network, study
+    Its summary has the busiest section, and every place.
+    """
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The busiest section, and every place: what `opsim capacity --json` prints."""
-        return self._study.summary
-
-    @property
-    def sections(self) -> DataFrame:
-        """One row for each line section and throat, the busiest first."""
-        return self._study.sections
-
-    @property
-    def sequence(self) -> DataFrame:
-        """Each place's trains in order, with the minimum headway to the next."""
-        return self._study.sequence
+    sections = StudyTable("A row for each line section and throat, the busiest first.")
+    sequence = StudyTable("Each place's trains in order, with the minimum headway to the next.")
 
     @cached_property
     def hours(self) -> DataFrame:
         """Each place's occupancy in each hour of the window, compressed alone."""
-        return hourly(self._network, self._study)
+        return hourly(self._study.network, self._study)
 
-    def _headline(self) -> str:
-        return capacity_headline(self.summary)
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
-        names = ("sections", "sequence", "hours")
-        return {f"{name}.csv": partial(getattr, self, name) for name in names}
+    def _files(self, folder: Path) -> Files:
+        return self._csv("sections", "sequence", "hours")
 
-    def _charts(self) -> dict[str, Callable[[], Figure]]:
+    def _charts(self) -> Charts:
         from opsim.studies.capacity.charts import hours_chart, occupancy_chart
 
-        charts: dict[str, Callable[[], Figure]] = {}
-        if self.summary["sections"]:
-            charts["capacity"] = partial(occupancy_chart, self.summary)
-            charts["hours"] = lambda: hours_chart(self.summary, self.hours)
-        return charts
+        if not self.summary["sections"]:
+            return {}
+        return {
+            "capacity": lambda: occupancy_chart(self.summary),
+            "hours": lambda: hours_chart(self.summary, self.hours),
+        }
 
     def _page(self) -> Page:
-        from opsim.results.page import Page
-
-        summary, charts = self.summary, self._charts()
-        figures = {"Highest occupancy of a section": f"{summary['occupancy_percent']:.1f} %"}
-        figures |= capacity_figures(summary)
+        brief, highest = self._brief(), f"{self.summary['occupancy_percent']:.1f} %"
+        figures = {"Highest occupancy of a section": highest, **brief.figures}
         figures.pop("Listed", None)
         sections = self.sections.astype({"more_trains": float})
-        headings = {"hours": "Occupancy by place and hour", "capacity": "Over the whole window"}
         return Page(
-            f"Capacity: {self._network.name}",
-            self._headline(),
+            f"Capacity: {self._study.network.name}",
+            brief.headline,
             figures,
-            charts={text: charts[name]() for name, text in headings.items() if name in charts},
-            findings=unfinished(summary),
+            charts=self._drawn(
+                hours="Occupancy by place and hour", capacity="Over the whole window"
+            ),
+            findings=brief.findings,
             tables={"Sections and throats": sections.dropna(axis="columns", how="all")},
         )

@@ -1,13 +1,12 @@
 """`opsim capacity`."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from typer import Option
 
-import opsim
-from opsim.interface import options, terminal, timetable_options
-from opsim.results import words as summary
-from opsim.studies.capacity import words
+from opsim.interface import options, timetable_options
+from opsim.interface.answering import answer
 
 
 def capacity(
@@ -31,27 +30,18 @@ def capacity(
     as_json: options.AsJson = False,
 ) -> None:
     """Measure how full each line section and throat is (UIC 406)."""
-    folder = options.folder_for(out, figures)
-    with terminal.working("Compressing the timetable"):
-        result = opsim.capacity(
-            network,
-            timetable,
-            stock=stock,
-            start=start,
-            end=end,
-            line_kind=line_kind,
-            period=period,
-            like=like,
-            driving=driving,
-        )
-        facts, written = result.summary, result.write(folder, figures=figures) if folder else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            words.capacity_headline(facts),
-            words.capacity_figures(facts),
-            words.unfinished(facts),
-            written,
-            words.capacity_table(facts),
-        )
+    from opsim.studies.capacity import api
+
+    study = partial(
+        api.capacity,
+        network,
+        timetable,
+        stock=stock,
+        start=start,
+        end=end,
+        line_kind=line_kind,
+        period=period,
+        like=like,
+        driving=driving,
+    )
+    answer(study, "Compressing the timetable", out, figures, as_json)

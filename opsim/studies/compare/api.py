@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import get_args
 
 from opsim.analysis.day import Day
 from opsim.arguments import Driving, StrPath, check_choices
@@ -18,25 +18,14 @@ from opsim.files.stock.reader import built_in, read_stock
 from opsim.files.values import quoted
 from opsim.interface.choosing import read_window
 from opsim.network.build import build_network
-from opsim.network.model import Network
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
+from opsim.results.words import Brief
 from opsim.signalling.systems import SYSTEMS
-from opsim.studies.capacity.words import (
-    compare_answer,
-    compare_figures,
-    compare_headline,
-    compare_table,
-    unfinished,
-)
+from opsim.studies.compare import words
 from opsim.studies.compare.study import Comparison, Variant
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from opsim.results.page import Page
 
 _KVB = {
     "on": {"kvb": True, "infill": False},
@@ -121,7 +110,7 @@ def compare(
         {"driving": driving, "start": start, "end": end}
         | {name: ", ".join(values) or None for name, values in varied.items()},
     )
-    return CompareResult(origin, days["base"][0].network, Comparison(days, *window))
+    return CompareResult(origin, Comparison(days, *window))
 
 
 def _listed(given: StrPath | Iterable[StrPath]) -> list[str]:
@@ -164,61 +153,37 @@ def _swapped(timetable: Timetable, swap: str, file: StrPath | None) -> Timetable
     return Timetable(tuple(services.values()))
 
 
-class CompareResult(Result):
-    """One timetable under its base and some variants. `opsim.compare` makes it."""
+class CompareResult(StudyResult[Comparison]):
+    """One timetable under its base and some variants. `opsim.compare` makes it.
 
-    def __init__(self, origin: Origin, network: Network, study: Comparison) -> None:
-        super().__init__(origin)
-        self._network, self._study = network, study
+    Its summary has the figures of each variant.
+    """
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The figures of each variant: what `opsim compare --json` prints."""
-        return self._study.summary
+    variants = StudyTable("A row for each variant, the base first.")
+    trains = StudyTable("By variant: each train's flat-out time, like-train headway and delay.")
+    sections = StudyTable("The occupancy of each line section and throat, in each variant.")
 
-    @property
-    def variants(self) -> DataFrame:
-        """One row for each variant, the base first."""
-        return self._study.variants
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    @property
-    def trains(self) -> DataFrame:
-        """Each train's flat-out time, headway behind its like and delay, in each variant."""
-        return self._study.trains
+    def _files(self, folder: Path) -> Files:
+        return self._csv("variants") | self._csv("trains", "sections", prefix="variant_")
 
-    @property
-    def sections(self) -> DataFrame:
-        """The occupancy of each line section and throat, in each variant."""
-        return self._study.sections
+    def _charts(self) -> Charts:
+        from opsim.studies.compare.charts import compare_chart
 
-    def _headline(self) -> str:
-        return compare_headline(self.summary)
-
-    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
-        return {
-            "variants.csv": lambda: self.variants,
-            "variant_trains.csv": lambda: self.trains,
-            "variant_sections.csv": lambda: self.sections,
-        }
-
-    def _charts(self) -> dict[str, Callable[[], Figure]]:
-        from opsim.studies.capacity.charts import compare_chart
-
-        return {"compare": partial(compare_chart, self.summary)}
+        return {"compare": lambda: compare_chart(self.summary)}
 
     def _page(self) -> Page:
-        from opsim.results.page import Page
-        from opsim.results.worded import worded
-
-        summary = self.summary
+        brief = self._brief()
         return Page(
-            f"Comparison: {self._network.name}",
-            f"{compare_answer(summary)} {self._headline()}",
-            compare_figures(summary),
+            f"Comparison: {self._study.network.name}",
+            f"{words.best_variants(self.summary)} {brief.headline}",
+            words.key_figures(self.summary),
             charts={"The variants against the base": self.figure()},
-            findings=unfinished(summary),
+            findings=brief.findings,
             tables={
-                "Side by side": worded(compare_table(summary)),
+                "Side by side": brief.table,
                 "Sections and throats": self.sections,
                 "Trains": self.trains,
             },

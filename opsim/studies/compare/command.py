@@ -1,14 +1,13 @@
 """`opsim compare`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-import opsim
-from opsim.interface import options, terminal, timetable_options
-from opsim.results import words as summary
-from opsim.studies.capacity import words
+from opsim.interface import options, timetable_options
+from opsim.interface.answering import answer
 
 
 def compare(
@@ -40,28 +39,24 @@ def compare(
     as_json: options.AsJson = False,
 ) -> None:
     """Run one timetable under other networks, signalling or trains."""
-    folder = options.folder_for(out, figures)
-    with terminal.working("Running the variants"):
-        result = opsim.compare(
-            network,
-            timetable,
-            stock=stock,
-            networks=networks or (),
-            signalling=_split(signalling),
-            kvb=_split(kvb),
-            stocks=other_stock or (),
-            trains=train_stock or (),
-            scenario=scenario,
-            start=start,
-            end=end,
-            driving=driving,
-        )
-        facts, written = result.summary, result.write(folder, figures=figures) if folder else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        headline, table = words.compare_headline(facts), words.compare_table(facts)
-        terminal.show(headline, {}, words.unfinished(facts), written, table)
+    from opsim.studies.compare import api
+
+    study = partial(
+        api.compare,
+        network,
+        timetable,
+        stock=stock,
+        networks=networks or (),
+        signalling=_split(signalling),
+        kvb=_split(kvb),
+        stocks=other_stock or (),
+        trains=train_stock or (),
+        scenario=scenario,
+        start=start,
+        end=end,
+        driving=driving,
+    )
+    answer(study, "Running the variants", out, figures, as_json)
 
 
 def _split(lists: list[str] | None) -> list[str]:

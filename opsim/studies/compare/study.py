@@ -53,6 +53,7 @@ class Comparison:
         start: float | None = None,
         end: float | None = None,
     ) -> None:
+        self.network = variants["base"][0].network
         self._rows: list[tuple[object, ...]] = []
         self._trains: list[tuple[object, ...]] = []
         self._sections: list[tuple[object, ...]] = []

@@ -1,13 +1,12 @@
 """`opsim headway`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Option
 
-import opsim
-from opsim.interface import options, terminal
-from opsim.results import words as summary
-from opsim.studies.capacity import words
+from opsim.interface import options
+from opsim.interface.answering import answer
 
 
 def headway(
@@ -26,19 +25,15 @@ def headway(
     as_json: options.AsJson = False,
 ) -> None:
     """Find how closely one train can follow another, and why."""
-    folder = options.folder_for(out, figures)
-    with terminal.working("Working out the headways"):
-        result = opsim.headway(
-            network, timetable, stock=stock, leader=leader, follower=follower, driving=driving
-        )
-        facts, written = result.summary, result.write(folder, figures=figures) if folder else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            words.headway_headline(facts),
-            words.headway_figures(facts),
-            words.headway_lists(facts),
-            written,
-            words.headway_table(facts),
-        )
+    from opsim.studies.headway import api
+
+    study = partial(
+        api.headway,
+        network,
+        timetable,
+        stock=stock,
+        leader=leader,
+        follower=follower,
+        driving=driving,
+    )
+    answer(study, "Working out the headways", out, figures, as_json)

@@ -38,7 +38,7 @@ class Headways:
     """With no `leader` or no `follower`, the first train of each kind takes that place in turn."""
 
     def __init__(self, day: Day, leader: Service | None, follower: Service | None) -> None:
-        self._simulator, self._network = day.simulator, day.network
+        self._simulator, self.network = day.simulator, day.network
         self.single = bool(leader and follower)
         groups = [] if self.single else kinds(day.simulator, day.timetable.services)
         if not (leader or follower) and len(groups) > MOST_KINDS:
@@ -67,11 +67,11 @@ class Headways:
 
     def _on_own_tracks(self, first: Service, second: Service) -> Pair | None:
         if (first, second) not in self._own:
-            self._own[first, second] = paired(self._network, self._runs[first], self._runs[second])
+            self._own[first, second] = paired(self.network, self._runs[first], self._runs[second])
         return self._own[first, second]
 
     def _row(self, first: Service, second: Service) -> tuple[Any, ...]:
-        network, pair = self._network, self._pairs[first, second]
+        network, pair = self.network, self._pairs[first, second]
         there, back, *alike = (
             own
             for key in ((first, second), (second, first), (first, first), (second, second))
@@ -135,11 +135,11 @@ class Headways:
     def stations(self) -> list[tuple[str, float]]:
         """Those of the stairs, each with its km along the leader's run."""
         run = self._pairs[self._longest].leader if self._longest else None
-        found = passings(self._network, run) if run else []
+        found = passings(self.network, run) if run else []
         return [(each.station, each.distance / KM) for each in found]
 
     def _stairs(self, first: Service, second: Service) -> Iterator[tuple[object, ...]]:
-        network, pair = self._network, self._pairs[first, second]
+        network, pair = self.network, self._pairs[first, second]
         zero, places = reference(network, pair.leader, pair.follower)[1], extents(pair.leader)
         steps = {each.section: each.step for each in reversed(pair.leader.lockings)}
         sides: list[tuple[str, Service, History, float]] = [

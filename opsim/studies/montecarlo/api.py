@@ -11,7 +11,6 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from opsim import __version__
 from opsim.analysis.parallel import check_workers, run_all
 from opsim.arguments import Dispatch, Driving, StrPath, check_choices, out_of_range
 from opsim.errors import NOWHERE, Fault, InputError
@@ -29,6 +28,7 @@ from opsim.studies.montecarlo.words import (
 )
 from opsim.studies.run.api import RunResult
 from opsim.timetable.disturbances import LONGEST
+from opsim.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -286,7 +286,6 @@ class MonteCarloResult(Result):
 
     def _page(self) -> Page:
         from opsim.results.page import Page
-        from opsim.results.worded import worded
 
         summary = self.summary
         shown = ["variant"] * bool(summary["variants"]) + _SHOWN.split()
@@ -300,7 +299,7 @@ class MonteCarloResult(Result):
             },
             findings=montecarlo_findings(summary),
             tables={
-                "Variants against the baseline": worded(variant_table(summary)),
+                "Variants against the baseline": variant_table(summary),
                 "Trains, at their last station": self.trains.filter(shown),
                 "Stations": self.stations.filter(shown),
             },

@@ -192,7 +192,6 @@ class SlotResult(Result):
 
     def _page(self) -> Page:
         from opsim.results.page import Page
-        from opsim.results.worded import worded
 
         summary = self.summary
         return Page(
@@ -202,7 +201,7 @@ class SlotResult(Result):
             charts={"Free paths among the other trains": self.figure()},
             findings=slot_findings(summary),
             tables={
-                "Ranges of departure": worded(slot_table(summary)),
+                "Ranges of departure": slot_table(summary),
                 "Calls of each path": self.paths,
                 "Departures that each train shuts": self.obstacles.rename(
                     columns={"from_s": "start_s", "to_s": "end_s"}

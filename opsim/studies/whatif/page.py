@@ -8,7 +8,6 @@ from opsim.analysis.attribution import attribute
 from opsim.results.day_page import train_notes
 from opsim.results.explorer import Explorer
 from opsim.results.page import Page
-from opsim.results.worded import worded
 from opsim.results.words import Summary
 from opsim.studies.whatif.charts import sweep_chart
 from opsim.studies.whatif.study import Impact
@@ -23,9 +22,9 @@ def whatif_page(summary: Summary, first: Impact, tables: Mapping[str, DataFrame]
     worded_tables = {}
     if len(summary["scenarios"]) > 1:
         figures = {"Scenario shown": first.scenario.name} | figures
-        worded_tables["The scenarios side by side"] = worded(rows)
+        worded_tables["The scenarios side by side"] = rows
     if sweep:
-        worded_tables["Each run of the sweep"] = worded(sweep_table(sweep))
+        worded_tables["Each run of the sweep"] = sweep_table(sweep)
     return Page(
         f"What if: {outcome.network.name}",
         whatif_headline(summary),
