@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 import opsim
-from opsim.files.xlsx import writer as export_xlsx
+from opsim.files.xlsx import exporter as export_xlsx
 from opsim.tools.exporting import api as export
 from opsim.tools.exporting.command import app
 from tests import support

@@ -8,7 +8,8 @@ from itertools import accumulate, pairwise
 from math import isfinite
 
 from opsim.files.gtfs.archive import Feed
-from opsim.files.gtfs.model import Call, Notes, Spot, Trip, counted
+from opsim.files.gtfs.model import Call, Spot, Trip
+from opsim.files.importing.notes import Notes
 from opsim.files.text import refusal
 from opsim.files.values import quoted
 from opsim.units import clock
@@ -16,6 +17,7 @@ from opsim.units import clock
 MAX_TRAINS = 100_000
 MAX_CALLS = 1_900_000
 DAY = 86_400
+LONGEST_TURNAROUND = 3600
 
 _TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 
@@ -97,11 +99,10 @@ def complete(trips: list[Trip], spots: dict[str, Spot], notes: Notes) -> list[Tr
                 blanks += last - first - 1
         kept.append(trip)
     for reason, names in unfit.items():
-        notes.omit(f"Trips {reason}", names)
+        notes.leave_out.count(f"Trips {reason}", names)
     if blanks:
-        notes.assumed.append(f"Blank times, filled in by distance: {blanks:,}.")
-    if wrapped:
-        notes.assumed.append(f"Trips whose clock starts again at midnight: {counted(wrapped)}.")
+        notes.assume(f"Blank times, filled in by distance: {blanks:,}")
+    notes.assume.count("Trips whose clock starts again at midnight", wrapped)
     return kept
 
 
@@ -163,10 +164,8 @@ def repeat(feed: Feed, trips: list[Trip], notes: Notes) -> list[Trip]:
                 for call in trip.calls
             ]
             made.append(replace(trip, calls=calls, block=""))
-    if loose:
-        text = "Trips given only by a headway run at exactly that interval"
-        notes.assumed.append(f"{text}: {counted(sorted(loose))}.")
-    notes.omit(
+    notes.assume.count("Trips given only by a headway run at exactly that interval", sorted(loose))
+    notes.leave_out.count(
         "The block_id of trips that repeat by frequency",
         (trip.id for trip in trips if trip.block and trip.id in starts),
     )
@@ -186,7 +185,7 @@ def name_trains(trips: list[Trip]) -> None:
         taken.add(trip.name.casefold())
 
 
-def link_blocks(trips: list[Trip], longest: int, notes: Notes) -> None:
+def link_blocks(trips: list[Trip], notes: Notes) -> None:
     """Make turnarounds of `block_id`. The trips are in order of departure."""
     last: dict[str, Trip] = {}
     apart, stabled = [], []
@@ -196,11 +195,12 @@ def link_blocks(trips: list[Trip], longest: int, notes: Notes) -> None:
             wait = start.departure - end.arrival
             if end.station != start.station or wait < 0 or before.mode != trip.mode:
                 apart.append(f"{before.name} to {trip.name}")
-            elif wait > longest:
+            elif wait > LONGEST_TURNAROUND:
                 stabled.append(f"{before.name} to {trip.name}")
             else:
                 before.turns_into = trip
                 end.departure, start.arrival = end.arrival, start.departure
         last[trip.block] = trip
-    notes.omit("Turnarounds between trips of a block that do not meet", apart)
-    notes.omit(f"Turnarounds of over {longest // 60} min, taken as a visit to sidings", stabled)
+    notes.leave_out.count("Turnarounds between trips of a block that do not meet", apart)
+    cause = f"Turnarounds of over {LONGEST_TURNAROUND // 60} min, taken as a visit to sidings"
+    notes.leave_out.count(cause, stabled)

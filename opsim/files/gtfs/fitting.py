@@ -4,8 +4,9 @@ from functools import cache
 from pathlib import Path
 
 from opsim.errors import suggestion
-from opsim.files.gtfs.model import Notes, Spot, Trip
+from opsim.files.gtfs.model import Spot, Trip
 from opsim.files.gtfs.stations import keep_calls, match, words
+from opsim.files.importing.notes import Notes
 from opsim.files.text import refusal
 from opsim.network.model import Network
 from opsim.network.pathfinder import NoPathError, PathFinder
@@ -27,15 +28,13 @@ def rename(
         unknown = next((name for name in used if name not in names), used[0])
         hint = f"the feed has '{unknown}'{suggestion(unknown, network.berths)}"
         raise refusal(file, f"no trip calls at two stations of this network; {hint}")
-    notes.assumed += [
-        f"The feed's '{ours}' is the network's '{theirs}'"
-        f"{', though the names differ' * (words(ours) != words(theirs))}."
-        for ours, theirs in sorted(names.items(), key=lambda n: (words(n[0]) == words(n[1]), n))
-        if ours != theirs
-    ]
+    for ours, theirs in sorted(names.items(), key=lambda n: (words(n[0]) == words(n[1]), n)):
+        if ours != theirs:
+            doubt = "" if words(ours) == words(theirs) else ", though the names differ"
+            notes.assume(f"The feed's '{ours}' is the network's '{theirs}'{doubt}")
     missing = [name for name in used if name not in names]
-    notes.omit("Stations that are not on the network, with the calls there", missing)
-    notes.omit("Trips with fewer than two stations on the network", [*short, *local])
+    notes.leave_out.count("Stations that are not on the network, with the calls there", missing)
+    notes.leave_out.count("Trips with fewer than two stations on the network", [*short, *local])
     return trips, {theirs: spots[ours] for ours, theirs in sorted(names.items())}
 
 
@@ -54,7 +53,8 @@ def routable(trips: list[Trip], network: Network, file: Path, notes: Notes) -> l
     visits = {trip: tuple(Visit(call.station, call.stop) for call in trip.calls) for trip in trips}
     why = {trip: obstacle(visits[trip], trip.mode.length_m) for trip in trips}
     for reason in sorted(set(why.values()) - {""}):
-        notes.omit(f"Trains with no path ({reason})", (t.name for t in trips if why[t] == reason))
+        names = (trip.name for trip in trips if why[trip] == reason)
+        notes.leave_out.count(f"Trains with no path ({reason})", names)
     kept = [trip for trip in trips if not why[trip]]
     if not kept:
         raise refusal(file, f"no train has a path on this network: {why[trips[0]]}")
@@ -65,5 +65,5 @@ def routable(trips: list[Trip], network: Network, file: Path, notes: Notes) -> l
         ):
             broken.append(f"{trip.name} to {then.name}")
             trip.turns_into = None
-    notes.omit("Turnarounds that the network does not allow", broken)
+    notes.leave_out.count("Turnarounds that the network does not allow", broken)
     return kept

@@ -1,23 +1,20 @@
 """A network on which the trains of a feed can run."""
 
 from itertools import pairwise
-from typing import NamedTuple
 
-from opsim.files.gtfs.layout import Keys, choose_tracks, lay_out
+from opsim.files.gtfs.layout import choose_tracks, lay_out
 from opsim.files.gtfs.links import WINDING, Links
-from opsim.files.gtfs.model import Mode, Notes, Pair, Spot, Trip, counted, pair
+from opsim.files.gtfs.model import Mode, Pair, Spot, Trip, pair
 from opsim.files.gtfs.speeds import MARGIN, STEP_KMH, choose_stock, fit_limits
 from opsim.files.gtfs.traffic import Traffic
-
-
-class Inferred(NamedTuple):
-    lines: list[Keys]
-    stock: dict[Trip, Mode]
+from opsim.files.importing.notes import Notes
+from opsim.files.importing.writing import Keys
 
 
 def infer(
     trips: list[Trip], spots: dict[str, Spot], measured: dict[Pair, float], notes: Notes
-) -> Inferred:
+) -> tuple[list[Keys], dict[Trip, Mode]]:
+    """The lines of the network file, and the train of each trip."""
     links = Links(trips, spots, measured)
     traffic = Traffic(trips, links)
     stock = choose_stock(trips, lambda a, b: links.length(links.way(a, b)))
@@ -28,14 +25,18 @@ def infer(
     legs = {pair(*leg) for trip in trips for leg in pairwise(trip.stations)}
     blocks = sorted({line["block_length_m"] for line in lines})
     known = sum(link in measured for link in limits)
-    notes.assumed += [
-        "Every line is level and straight, with two tracks or more, lineside signals and no KVB.",
+    notes.assume(
+        "Every line is level and straight, with two tracks or more, lineside signals and no KVB"
+    )
+    notes.assume(
         f"Of {len(limits):,} distances between neighbouring stations, {known:,} are the feed's own;"
-        f" any other is the straight line plus {WINDING - 1:.0%}.",
+        f" any other is the straight line plus {WINDING - 1:.0%}"
+    )
+    notes.assume(
         f"Each speed limit is what the quickest train there needs, plus {MARGIN - 1:.0%}, rounded"
-        f" up to {STEP_KMH} km/h: {_span(sorted(limits.values()))} km/h.",
-        f"Blocks suit the headways of each line: {_span(blocks)} m.",
-    ]
+        f" up to {STEP_KMH} km/h: {_span(sorted(limits.values()))} km/h"
+    )
+    notes.assume(f"Blocks suit the headways of each line: {_span(blocks)} m")
     rows = [row for line in lines for row in line["stations"]]
     lists = {
         "Legs that pass other stations, on the track of the trains that call there": _named(
@@ -55,8 +56,9 @@ def infer(
             _named(tight)
         ),
     }
-    notes.assumed += [f"{what}: {counted(names, 4)}." for what, names in lists.items() if names]
-    return Inferred(lines, stock)
+    for what, names in lists.items():
+        notes.assume.count(what, names, shown=4)
+    return lines, stock
 
 
 def _span(values: list[int]) -> str:

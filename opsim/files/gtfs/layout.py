@@ -2,15 +2,13 @@
 
 from collections import Counter
 from itertools import accumulate, combinations, groupby, pairwise
-from typing import Any
 
 from opsim.files.gtfs.links import Links
 from opsim.files.gtfs.model import Pair, Trip, pair
 from opsim.files.gtfs.traffic import Traffic
+from opsim.files.importing.writing import Keys
 from opsim.files.network.stations import MAX_TRACKS
 from opsim.units import KM, KMH
-
-Keys = dict[str, Any]
 
 PLATFORM = 400
 THROATS = 60

@@ -1,7 +1,6 @@
 """What is kept of a feed."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import asin, cos, radians, sin, sqrt
 from typing import NamedTuple
@@ -84,24 +83,9 @@ class Trip:
         return tuple(call.station for call in self.calls)
 
 
-@dataclass
-class Notes:
-    assumed: list[str] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)
-
-    def omit(self, what: str, names: Iterable[str]) -> None:
-        """Count and name the things that are left out for one reason, if there are any."""
-        if found := list(dict.fromkeys(names)):
-            self.left_out.append(f"{what}: {counted(found)}.")
-
-
 def label(text: str) -> str:
     """A name from the feed, with no control characters for a terminal to act on."""
     return tidy(re.sub("[\x00-\x1f\x7f-\x9f]", " ", text))
-
-
-def counted(names: list[str], shown: int = 8) -> str:
-    return f"{len(names):,} ({', '.join(names[:shown])}{', ...' * (len(names) > shown)})"
 
 
 Pair = tuple[str, str]

@@ -8,7 +8,8 @@ from datetime import date
 
 from opsim.errors import InputError, suggestion
 from opsim.files.gtfs.archive import Feed
-from opsim.files.gtfs.model import METRO, RAIL, TRAM, Mode, Notes, Trip, label
+from opsim.files.gtfs.model import METRO, RAIL, TRAM, Mode, Trip, label
+from opsim.files.importing.notes import Notes
 from opsim.files.text import refusal, tidy
 from opsim.files.values import quoted
 
@@ -54,7 +55,8 @@ def select(
         seen.add(key)
     feed.check()
     reasons = [f"{reason}: {count:,}" for reason, count in sorted(others.items())]
-    notes.left_out += [f"Trips {reason}." for reason in reasons]
+    for reason in reasons:
+        notes.leave_out(f"Trips {reason}")
     if not trips:
         why = f"it has only trips {'; '.join(reasons)}" if reasons else span
         raise refusal(feed.path, f"no rail trip runs on {day}; {why}")

@@ -8,7 +8,8 @@ from difflib import SequenceMatcher
 
 from opsim.files.gtfs.archive import Feed
 from opsim.files.gtfs.calls import number
-from opsim.files.gtfs.model import Call, Mode, Notes, Spot, Stop, Trip, label
+from opsim.files.gtfs.model import Call, Mode, Spot, Stop, Trip, label
+from opsim.files.importing.notes import Notes
 from opsim.files.values import quoted
 
 SAME_STATION = 600.0
@@ -85,9 +86,9 @@ def gather(trips: list[Trip], stops: dict[str, Stop], notes: Notes) -> dict[str,
         for call in trip.calls:
             call.station = names[trip.mode, call.station]
     if len(spots) < len(used):
-        notes.assumed.append(
+        notes.assume(
             f"{len(used):,} stops are {len(spots):,} stations: stops are one station if they have"
-            f" one parent, or one name within {SAME_STATION:g} m."
+            f" one parent, or one name within {SAME_STATION:g} m"
         )
     return spots
 

@@ -17,7 +17,7 @@ SLOWEST = 30 * KMH
 """A train with much time in hand runs no slower than this, and so arrives early."""
 
 
-class Visit(NamedTuple):
+class Timing(NamedTuple):
     """A train at a station. Where it only passes, the time is worked out by distance."""
 
     station: str
@@ -45,29 +45,29 @@ class Traffic:
                     call.stop = behind == links.way(call.station, after.station)[1]
         later = {trip.turns_into for trip in trips}
         for trip in trips:
-            self._add(trip, list(_visits(trip, links)), trip in later)
+            self._add(trip, list(_timings(trip, links)), trip in later)
         self.overtakes = list(self._overtakes())
 
-    def _add(self, trip: Trip, visits: list[Visit], continues: bool) -> None:
-        for a, b in pairwise(visits):
+    def _add(self, trip: Trip, timings: list[Timing], continues: bool) -> None:
+        for a, b in pairwise(timings):
             self.runs[a.station, b.station].append((a.departure, b.arrival, trip))
-        for before, here, after in zip(visits, visits[1:], visits[2:], strict=False):
+        for before, here, after in zip(timings, timings[1:], timings[2:], strict=False):
             if before.station == after.station:
                 self.turning.add(here.station)
             else:
                 self.through[here.station][pair(before.station, after.station)] += 1
             self._stay(here, f"from {before.station}")
         if not continues:
-            self._stay(visits[0], f"to {visits[1].station}")
-        last = visits[-1]
+            self._stay(timings[0], f"to {timings[1].station}")
+        last = timings[-1]
         if trip.turns_into:
             self.turning.add(last.station)
             last = last._replace(departure=trip.turns_into.calls[0].departure)
-        self._stay(last, f"from {visits[-2].station}")
+        self._stay(last, f"from {timings[-2].station}")
 
-    def _stay(self, visit: Visit, way: str) -> None:
-        stays = self._stays[visit.station].setdefault(way, [])
-        stays.append((visit.arrival - max(CLEARING, visit.early), visit.departure + CLEARING))
+    def _stay(self, timing: Timing, way: str) -> None:
+        stays = self._stays[timing.station].setdefault(way, [])
+        stays.append((timing.arrival - max(CLEARING, timing.early), timing.departure + CLEARING))
 
     def at_once(self, station: str) -> int:
         """The most trains that are at a station together."""
@@ -97,17 +97,17 @@ class Traffic:
                 running.append(run)
 
 
-def _visits(trip: Trip, links: Links) -> Iterator[Visit]:
+def _timings(trip: Trip, links: Links) -> Iterator[Timing]:
     first = trip.calls[0]
-    yield Visit(first.station, first.arrival, first.departure, True, ENTERING)
+    yield Timing(first.station, first.arrival, first.departure, True, ENTERING)
     for start, end in pairwise(trip.calls):
         way = links.way(start.station, end.station)
         along = list(accumulate(links.next_to[a][b] for a, b in pairwise(way)))
         for station, distance in zip(way[1:-1], along, strict=False):
             time = start.departure + (end.arrival - start.departure) * distance / along[-1]
-            yield Visit(station, time, time, False)
+            yield Timing(station, time, time, False)
         early = end.arrival - start.departure - along[-1] / SLOWEST
-        yield Visit(end.station, end.arrival, end.departure, end.stop, early)
+        yield Timing(end.station, end.arrival, end.departure, end.stop, early)
 
 
 def _most(stays: Iterable[tuple[float, float]]) -> int:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from opsim.files.railjson.notes import Notes
+from opsim.files.importing.notes import Notes
 from opsim.files.railjson.plan import Piece, Plan, Point
 from opsim.files.text import refusal
 

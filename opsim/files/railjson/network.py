@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from math import inf
 
+from opsim.files.importing.notes import Notes
+from opsim.files.importing.writing import Keys
 from opsim.files.railjson.blocks import Way, plain_ways
-from opsim.files.railjson.notes import Notes, unused
-from opsim.files.railjson.plan import Plan, Point
-from opsim.files.railjson.profile import Keys, Profiles, km, kmh
+from opsim.files.railjson.plan import Plan, Point, unused
+from opsim.files.railjson.profile import Profiles, km, kmh
 from opsim.files.railjson.stations import Stations
 from opsim.files.validation import FORMAT
 from opsim.network.corridors import RUN_OFF

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from opsim.errors import Fault, Place
-from opsim.files.railjson.notes import Notes, unused
+from opsim.files.importing.notes import Notes
 from opsim.files.railjson.schema import SIGNS, Infrastructure, Port, Route, Signal, Spot
 from opsim.files.text import raise_faults
 
@@ -194,3 +194,13 @@ class Plan:
             }
             piece = ways.pop() if len(ways) == 1 else None
         return None
+
+
+def unused(name: str, taken: set[str]) -> str:
+    """The name, with a number if it is `taken` already. It is then taken."""
+    free, number = name, 1
+    while free.casefold() in taken:
+        number += 1
+        free = f"{name} ({number})"
+    taken.add(free.casefold())
+    return free

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from math import inf
-from typing import Any
 
-from opsim.files.railjson.notes import Notes
+from opsim.files.importing.notes import Notes
+from opsim.files.importing.writing import Keys
 from opsim.files.railjson.plan import Piece
 from opsim.files.railjson.schema import (
     SIGNS,
@@ -17,8 +17,6 @@ from opsim.files.railjson.schema import (
     TrackRange,
 )
 from opsim.units import KM, KMH
-
-Keys = dict[str, Any]
 
 OPEN_KMH = 320
 """The limit where none is given, unless a train or another limit is faster."""

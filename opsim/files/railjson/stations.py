@@ -5,8 +5,8 @@ from heapq import heappop, heappush
 from itertools import chain
 from typing import NamedTuple
 
-from opsim.files.railjson.notes import Notes, unused
-from opsim.files.railjson.plan import Piece, Plan, Point
+from opsim.files.importing.notes import Notes
+from opsim.files.railjson.plan import Piece, Plan, Point, unused
 from opsim.files.railjson.schema import PathItem, Spot
 from opsim.files.text import refusal
 

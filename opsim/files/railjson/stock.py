@@ -3,8 +3,8 @@
 from itertools import pairwise
 from pathlib import Path
 
-from opsim.files.railjson.notes import Notes
-from opsim.files.railjson.profile import Keys
+from opsim.files.importing.notes import Notes
+from opsim.files.importing.writing import Keys
 from opsim.files.railjson.schema import RollingStock
 from opsim.files.text import refusal
 from opsim.units import KMH, KN

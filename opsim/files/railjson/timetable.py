@@ -8,7 +8,9 @@ from math import ceil
 from pathlib import Path
 from typing import NamedTuple
 
-from opsim.files.railjson.notes import Notes, unused
+from opsim.files.importing.notes import Notes
+from opsim.files.importing.writing import TIMETABLE_COLUMNS
+from opsim.files.railjson.plan import unused
 from opsim.files.railjson.profile import Profiles
 from opsim.files.railjson.schema import RollingStock, Schedule, ScheduleItem
 from opsim.files.railjson.stations import Stations
@@ -20,10 +22,7 @@ from opsim.network.paths import Path as Way
 from opsim.network.paths import Visit
 from opsim.units import clock
 
-COLUMNS = (
-    *("train", "stock", "station", "arrival", "departure"),
-    *("stop", "min_dwell_s", "track", "category"),
-)
+COLUMNS = (*TIMETABLE_COLUMNS, "stop", "min_dwell_s", "track", "category")
 MAX_TRAINS = 100_000
 
 _TEST_SUFFIX = "_test_e2e"

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from math import ceil
-from typing import Any
 
 from opsim.dynamics.effort import TabulatedEffort
 from opsim.dynamics.stock import Stock
+from opsim.files.importing.writing import Keys
 from opsim.files.validation import FORMAT
 from opsim.network.description import Line, Step
 from opsim.units import KM, KMH, KN, PERMILLE, TONNE, G
@@ -21,7 +21,7 @@ def ends(stock: Stock, fleet: Sequence[Stock]) -> tuple[str, str]:
     return f"start {first}", f"end {first}"
 
 
-def network_keys(line: Line, fleet: Sequence[Stock]) -> dict[str, Any]:
+def network_keys(line: Line, fleet: Sequence[Stock]) -> Keys:
     """A path places a train's head, and a station its middle: half a train farther back."""
     positions = {
         name: station.position - stock.length / 2
@@ -47,7 +47,7 @@ def _changes(key: str, steps: Sequence[Step], unit: float) -> list[dict[str, flo
     ]
 
 
-def stock_keys(stock: Stock, slope: float) -> dict[str, Any]:
+def stock_keys(stock: Stock, slope: float) -> Keys:
     """railtoolkit brakes alike on any gradient, so the full brake has enough over for `slope`."""
     effort, davis = stock.effort, stock.resistance
     assert isinstance(effort, TabulatedEffort)

@@ -1,13 +1,25 @@
-"""Reading back the tables that a run wrote."""
+"""Reading back the tables that a run wrote.
 
-from collections.abc import Sequence
+`read_saved` takes a table whose columns are known, even if a spreadsheet has saved it again.
+`saved_rows` takes any table as the run wrote it, row by row, since it may have millions of rows.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from opsim.errors import Fault, Place
-from opsim.files.output import as_typed
 from opsim.files.tables import read_table
-from opsim.files.text import raise_faults, refusal
-from opsim.files.values import parse_number
+from opsim.files.text import MEGABYTE, as_typed, decode, raise_faults, read_bytes, refusal
+from opsim.files.values import parse_flag, parse_number
+
+MAX_BYTES = 1000 * MEGABYTE
+
+_FIGURE = re.compile(r"(.*_)?(s|m|t|a|l|km|kmh|kw|kwh|percent)")
+_FLAGS = ("stop", "arrived", "diesel")
 
 
 def read_saved(
@@ -15,8 +27,7 @@ def read_saved(
 ) -> list[dict[str, str | float | None]]:
     """The rows of one table. Columns that end in a unit are numbers, or None where blank."""
     path, faults = folder / name, list[Fault]()
-    if not path.is_file():
-        raise refusal(path, "not found; `opsim run` writes it, unless --write leaves it out")
+    _check_present(path)
     table = read_table(path, columns, columns, faults)
     raise_faults(faults)
     rows: list[dict[str, str | float | None]] = [{} for _ in table.lines]
@@ -31,3 +42,44 @@ def read_saved(
                 faults.append(Fault(Place(table.file, line), f"{column} {error}"))
     raise_faults(faults)
     return rows
+
+
+def saved_rows(path: Path, needed: Collection[str] = ()) -> Iterator[list[Any]]:
+    """The headings, then each row. A blank figure or flag is None."""
+    _check_present(path)
+    reader = csv.reader(io.StringIO(decode(read_bytes(path, MAX_BYTES), path)))
+    changed = "this is not the table as `opsim run` wrote it"
+    try:
+        headings = next(reader, [])
+        if missing := [name for name in needed if name not in headings]:
+            raise refusal(path, f"the column '{missing[0]}' is missing; {changed}", 1)
+        yield headings
+        readers = [_reader(name, name in needed) for name in headings]
+        for row in filter(None, reader):
+            if len(row) != len(headings):
+                cause = f"{len(row)} cells under {len(headings)} headings; {changed}"
+                raise refusal(path, cause, reader.line_num)
+            values = []
+            for name, read, cell in zip(headings, readers, row, strict=True):
+                try:
+                    values.append(read(cell))
+                except ValueError as error:
+                    raise refusal(path, f"{name} {error}", reader.line_num) from None
+            yield values
+    except csv.Error:
+        raise refusal(path, changed, reader.line_num) from None
+
+
+def _check_present(path: Path) -> None:
+    if not path.is_file():
+        raise refusal(path, "not found; `opsim run` writes it, unless --write leaves it out")
+
+
+def _reader(column: str, needed: bool) -> Callable[[str], object]:
+    if column in _FLAGS:
+        return lambda cell: parse_flag(cell) if cell else None
+    if column == "km" and needed:
+        return parse_number
+    if _FIGURE.fullmatch(column):
+        return lambda cell: parse_number(cell) if cell else None
+    return as_typed

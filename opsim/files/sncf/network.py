@@ -3,15 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
-from typing import Any
 
 from opsim.errors import InputError, suggestion
-from opsim.files.sncf.tables import STOP_SIGNALS, Halt, Post, Survey, Zone
+from opsim.files.importing.writing import Keys
+from opsim.files.sncf.reader import STOP_SIGNALS, Halt, Post, Survey, Zone
 from opsim.files.text import refusal
 from opsim.files.validation import FORMAT
 from opsim.files.values import folded, parse_km, quoted
-
-Keys = dict[str, Any]
 
 TUNNEL_FACTORS = {1: 2.0, 2: 1.5}
 """Our estimates, by the number of tracks in the bore."""

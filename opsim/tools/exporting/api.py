@@ -7,7 +7,7 @@ from typing import Any
 
 from opsim.arguments import RUN_FILES, StrPath
 from opsim.errors import NOWHERE, Fault, InputError, suggestion
-from opsim.files.gtfs.export import Agency, gtfs_feed
+from opsim.files.gtfs.exporter import Agency, gtfs_feed
 from opsim.files.output import write_files
 from opsim.files.text import refusal, tidy
 from opsim.files.values import parse_name, quoted
@@ -62,7 +62,7 @@ def export_xlsx(run: StrPath, out: StrPath) -> dict[str, Any]:
     Returns the `file`, and the number of rows in each of its `sheets`.
     Raises `InputError` if the folder has none of them, or `out` is a workbook with other sheets.
     """
-    from opsim.files.xlsx.writer import holds_only, workbook
+    from opsim.files.xlsx.exporter import holds_only, workbook
 
     file = _target(out, ".xlsx")
     names = [name for name in RUN_FILES if name.endswith((".csv", ".json"))]

@@ -1,19 +1,135 @@
-"""`opsim import`, a module a format."""
+"""`opsim import`, with a subcommand for each format."""
 
-import typer
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from opsim.tools.importing import gtfs_command as import_gtfs
-from opsim.tools.importing import railjson_command as import_railjson
-from opsim.tools.importing import railtoolkit_command as import_railtoolkit
-from opsim.tools.importing import sncf_command as import_sncf
+from typer import Argument, Option, Typer
 
-app = typer.Typer(
+from opsim.interface import options, terminal
+from opsim.results import words as summary
+
+if TYPE_CHECKING:
+    from opsim.files.importing.result import ImportResult
+
+Destination = Annotated[Path, Option("--out", metavar="DIR", help="Write the new files here.")]
+
+SHOWN = 25
+
+app = Typer(
     name="import",
     no_args_is_help=True,
     rich_markup_mode=None,
     help="Make our files from those of another format.",
 )
-app.command("gtfs")(import_gtfs.import_gtfs)
-app.command("railjson")(import_railjson.import_railjson)
-app.command("sncf")(import_sncf.import_sncf)
-app.command("railtoolkit")(import_railtoolkit.import_railtoolkit)
+
+
+@app.command()
+def gtfs(
+    feed: Annotated[Path, Argument(metavar="FEED", help="The feed: a zip file or a folder.")],
+    date: Annotated[str, Option("--date", metavar="YYYY-MM-DD", help="The service day.")],
+    out: Destination,
+    route: Annotated[
+        list[str] | None,
+        Option("--route", metavar="NAME", help="Only this route, by id or name. Repeatable."),
+    ] = None,
+    agency: Annotated[
+        list[str] | None,
+        Option("--agency", metavar="NAME", help="Only this agency, by id or name. Repeatable."),
+    ] = None,
+    area: Annotated[
+        str | None,
+        Option("--area", metavar="S,W,N,E", help="Only stations within these degrees."),
+    ] = None,
+    network: Annotated[
+        Path | None,
+        Option("--network", metavar="FILE", help="Fit the trips to this network; infer none."),
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Make a network, a timetable and trains from a day of a GTFS feed."""
+    from opsim.tools.importing import api
+
+    result = api.import_gtfs(
+        feed, date, route=route or (), agency=agency or (), area=area, network=network
+    )
+    _finish(result, out, as_json)
+
+
+@app.command()
+def railjson(
+    files: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="Infrastructure, rolling stock and train schedules."),
+    ],
+    out: Destination,
+    as_json: options.AsJson = False,
+) -> None:
+    """Import OSRD's infrastructure, rolling stock and timetables."""
+    from opsim.tools.importing import api
+
+    with terminal.working("Importing"):
+        result = api.import_railjson(files)
+    _finish(result, out, as_json)
+
+
+@app.command()
+def sncf(
+    sources: Annotated[
+        list[Path], Argument(metavar="SOURCE...", help="The exports, or a folder of them.")
+    ],
+    out: Destination,
+    line: Annotated[
+        str | None, Option(metavar="CODE", help="The line, if the exports hold several.")
+    ] = None,
+    origin: Annotated[
+        str | None, Option("--from", metavar="A", help="Begin at this station or km.")
+    ] = None,
+    destination: Annotated[
+        str | None, Option("--to", metavar="B", help="End at this station or km.")
+    ] = None,
+    tracks: Annotated[
+        int | None, Option(metavar="N", help="1 or 2, in place of what the exports suggest.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Make a line from SNCF Réseau's open data."""
+    from opsim.tools.importing import api
+
+    with terminal.working("Reading the exports"):
+        result = api.import_sncf(
+            sources, line=line, origin=origin, destination=destination, tracks=tracks
+        )
+    _finish(result, out, as_json)
+
+
+@app.command()
+def railtoolkit(
+    files: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="A running path, rolling stock, or both, in any order."),
+    ],
+    out: Destination,
+    as_json: options.AsJson = False,
+) -> None:
+    """Convert a railtoolkit path and its trains."""
+    from opsim.tools.importing import api
+
+    with terminal.working("Reading the files"):
+        result = api.import_railtoolkit(files)
+    _finish(result, out, as_json)
+
+
+def _finish(result: "ImportResult", out: Path, as_json: bool) -> None:
+    """Write the files, and say what was made, assumed and left out."""
+    written, facts = result.write(out), result.summary
+    if as_json:
+        print(summary.as_json(facts), end="")
+        return
+    counts = {key: value for key, value in facts.items() if not isinstance(value, list | dict)}
+    figures = {key.replace("_", " ").capitalize(): str(value) for key, value in counts.items()}
+    terminal.show("Imported.", figures)
+    for title, lines in (("Assumed", facts["assumed"]), ("Left out", facts["left_out"])):
+        if lines:
+            more = [f"and {len(lines) - SHOWN} more, in import.txt"] * (len(lines) > SHOWN)
+            print(f"\n{title}", *(f"  {line}" for line in [*lines[:SHOWN], *more]), sep="\n")
+    print(f"\nWrote {', '.join(file.name for file in written)} in {out}")

@@ -16,7 +16,7 @@ import opsim
 from opsim.errors import InputError
 from opsim.files.gtfs import archive
 from opsim.files.gtfs.stations import match
-from opsim.tools.importing.gtfs import import_gtfs
+from opsim.tools.importing.api import import_gtfs
 from opsim.units import clock
 from tests.support import DATA, line, needs_data, network
 
@@ -221,7 +221,7 @@ def test_too_many_copies_are_refused(tmp_path):
 def test_the_command_streams_a_folder(tmp_path, monkeypatch):
     from typer import Typer
 
-    from opsim.tools.importing.gtfs_command import import_gtfs as command
+    from opsim.tools.importing.command import gtfs as command
 
     monkeypatch.setattr(archive, "MAX_WHOLE", 0)
     for name, rows in tables({"t": STOPPER}).items():

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import opsim
-from opsim.tools.importing.railjson import import_railjson
+from opsim.tools.importing.api import import_railjson
 from tests import laws
 from tests.support import DATA, needs_data
 

@@ -1,6 +1,6 @@
 """What an import assumed and left out, gathered so that each cause is said once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 
 class Remarks:
@@ -12,6 +12,12 @@ class Remarks:
     def __call__(self, sentence: str, *names: str) -> None:
         self._names.setdefault(sentence, {}).update(dict.fromkeys(names))
 
+    def count(self, sentence: str, names: Iterable[str], shown: int = 8) -> None:
+        """Say how many things the sentence concerns, and name the first. With none, say nothing."""
+        if found := list(dict.fromkeys(names)):
+            more = ", ..." if len(found) > shown else ""
+            self(sentence, f"{len(found):,} ({', '.join(found[:shown])}{more})")
+
     def __iter__(self) -> Iterator[str]:
         for sentence, names in self._names.items():
             yield f"{sentence}: {', '.join(names)}." if names else f"{sentence}."
@@ -20,13 +26,3 @@ class Remarks:
 class Notes:
     def __init__(self) -> None:
         self.assume, self.leave_out = Remarks(), Remarks()
-
-
-def unused(name: str, taken: set[str]) -> str:
-    """The name, with a number if it is `taken` already. It is then taken."""
-    free, number = name, 1
-    while free.casefold() in taken:
-        number += 1
-        free = f"{name} ({number})"
-    taken.add(free.casefold())
-    return free

@@ -9,7 +9,7 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from opsim.errors import Fault, InputError, Place
-from opsim.files.railjson.notes import Notes
+from opsim.files.importing.notes import Notes
 from opsim.files.railjson.schema import Infrastructure, Part, RollingStock, Schedule
 from opsim.files.text import MEGABYTE, decode, raise_faults, read_bytes, refusal
 
@@ -17,6 +17,7 @@ MAX_BYTES = 100 * MEGABYTE
 
 _LISTS = "train_schedules", "paced_trains", "results"
 _BOOKKEEPING = "version", "railjson_version", "locked"
+_KINDS = {Infrastructure: "infrastructure", RollingStock: "rolling stock", Schedule: "timetable"}
 
 P = TypeVar("P", bound=Part)
 
@@ -43,10 +44,8 @@ def read_files(paths: Sequence[Path], notes: Notes) -> Contents:
                 cause = each["msg"].removeprefix("Value error, ")
                 faults.append(Fault(Place(str(path)), f"{(at + key).lstrip('.')}: {cause}"))
         else:
-            kind = {Infrastructure: "infrastructure", RollingStock: "rolling stock"}
             for key in _other_keys(part, ""):
-                what = next((name for of, name in kind.items() if model is of), "timetable")
-                notes.leave_out(f"Keys of the {what} that have no counterpart", key)
+                notes.leave_out(f"Keys of the {_KINDS[model]} that have no counterpart", key)
 
     for path in paths:
         try:

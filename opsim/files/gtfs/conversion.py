@@ -3,19 +3,16 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from pandas import DataFrame
 
 from opsim.files.gtfs.model import USUAL_DWELL, Mode, Trip
 from opsim.files.gtfs.speeds import describe
+from opsim.files.importing.writing import TIMETABLE_COLUMNS, Keys
 from opsim.units import clock
 
 TURNAROUND = 180
-_COLUMNS = (
-    *("train", "stock", "station", "arrival", "departure"),
-    *("stop", "min_dwell_s", "track", "turns_into", "min_turnaround_s"),
-)
+_OPTIONAL_COLUMNS = ("stop", "min_dwell_s", "track", "turns_into", "min_turnaround_s")
 
 
 def _flow(value: object) -> str:
@@ -30,7 +27,7 @@ def _flow(value: object) -> str:
     return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in text)
 
 
-def _items(items: Iterable[Mapping[str, Any]]) -> str:
+def _items(items: Iterable[Keys]) -> str:
     rows = []
     for item in items:
         for i, (key, value) in enumerate(item.items()):
@@ -42,7 +39,7 @@ def _items(items: Iterable[Mapping[str, Any]]) -> str:
     return "\n".join(rows) + "\n"
 
 
-def network_text(name: str, lines: list[dict[str, Any]]) -> str:
+def network_text(name: str, lines: list[Keys]) -> str:
     return (
         "# Inferred from a GTFS timetable: not the real track. import.txt says what was assumed.\n"
         f"format: 1\nname: {_flow(name)}\nkvb: false\nlines:\n{_items(lines)}"
@@ -52,7 +49,7 @@ def network_text(name: str, lines: list[dict[str, Any]]) -> str:
 def stock_text(trains: Iterable[Mode]) -> str:
     return (
         "# Estimates, chosen to keep the times of a GTFS timetable: not the real trains.\n"
-        f"format: 1\nstock:\n{_items(map(describe, sorted(set(trains))))}"
+        f"format: 1\nstock:\n{_items(map(describe, trains))}"
     )
 
 
@@ -79,5 +76,5 @@ def timetable_table(stock: Mapping[Trip, Mode]) -> DataFrame:
                 wait = trip.turns_into.calls[0].departure - call.arrival
                 row[-2:] = trip.turns_into.name, str(min(TURNAROUND, wait))
             rows.append(row)
-    table = DataFrame(rows, columns=_COLUMNS)
-    return table.drop(columns=[name for name in _COLUMNS[5:] if not table[name].any()])
+    table = DataFrame(rows, columns=[*TIMETABLE_COLUMNS, *_OPTIONAL_COLUMNS])
+    return table.drop(columns=[name for name in _OPTIONAL_COLUMNS if not table[name].any()])

@@ -1,22 +1,21 @@
 """Our own files from a railtoolkit path and its trains."""
 
-from collections.abc import Iterable
 from math import ceil
-from os import PathLike
 from pathlib import Path
 
-from opsim.arguments import StrPath
+from pandas import DataFrame
+
 from opsim.dynamics.stock import Stock
 from opsim.errors import Fault, InputError, Place
 from opsim.files.documents import Entries, read_document
-from opsim.files.plain_yaml import plain_yaml
+from opsim.files.importing.result import Files, ImportResult
+from opsim.files.importing.writing import TIMETABLE_COLUMNS, plain_yaml
 from opsim.files.railtoolkit.conversion import ends, network_keys, stock_keys
 from opsim.files.railtoolkit.reader import read_railtoolkit_path, read_railtoolkit_stock
 from opsim.files.text import raise_faults
 from opsim.files.validation import FORMAT
 from opsim.files.values import quoted
 from opsim.network.description import Line
-from opsim.tools.importing.result import ImportResult
 from opsim.units import HOUR, KM, KMH, PERMILLE, clock
 
 _SLOW = 20 * KMH
@@ -26,18 +25,9 @@ _STEEP = 40 * PERMILLE
 _UNUSED = ("points_of_interest", "power_type", "picture", "UUID", "name")
 
 
-def import_railtoolkit(files: StrPath | Iterable[StrPath]) -> ImportResult:
-    """Convert one running path, any number of rolling-stock files, or both.
-
-    With both, the timetable runs each train once over the path, alone.
-
-    Raises `InputError` with every fault found in the files.
-    """
-    from pandas import DataFrame
-
-    paths = [Path(files)] if isinstance(files, str | PathLike) else [*map(Path, files)]
+def convert(paths: list[Path]) -> ImportResult:
     line, trains, left_out = _read(paths)
-    made: dict[str, str | DataFrame] = {}
+    made: Files = {}
     figures: dict[str, object] = {"trains": len(trains)}
     fleet, assumed = [*trains.values()], []
     if line:
@@ -73,8 +63,7 @@ def import_railtoolkit(files: StrPath | Iterable[StrPath]) -> ImportResult:
                 (name, "", ends(stock, fleet)[1], "", ""),
             )
         ]
-        columns = ["train", "stock", "station", "arrival", "departure"]
-        made["timetable.csv"] = DataFrame(rows, columns=columns)
+        made["timetable.csv"] = DataFrame(rows, columns=TIMETABLE_COLUMNS)
         assumed.append(f"Trains run flat out, {hours} h apart from 08:00")
     return ImportResult(made, figures, assumed, left_out, [path.absolute() for path in paths])
 

@@ -1,9 +1,15 @@
-"""YAML as a person would lay it out: a key a line, and a table's rows one to a line."""
+"""Our files as an importer writes them, laid out for a person to edit."""
 
-from collections.abc import Mapping
 from math import inf
+from typing import Any
 
 import yaml
+
+Keys = dict[str, Any]
+"""A part of one of our YAML files."""
+
+TIMETABLE_COLUMNS = ("train", "stock", "station", "arrival", "departure")
+"""Those that every imported timetable begins with."""
 
 
 class _Dumper(yaml.SafeDumper):
@@ -23,10 +29,10 @@ _Dumper.add_representer(float, _Dumper.represent_figure)
 _Dumper.add_representer(str, _Dumper.represent_text)
 
 
-def plain_yaml(document: Mapping[str, object], comment: str) -> str:
-    """The text of a file, under one line of comment. Figures keep 12 digits."""
+def plain_yaml(document: Keys, comment: str) -> str:
+    """A key a line and a table's rows one to a line, under a comment. Figures keep 12 digits."""
     body = yaml.dump(
-        dict(document),
+        document,
         Dumper=_Dumper,
         sort_keys=False,
         allow_unicode=True,

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from opsim.errors import Fault, Place
-from opsim.files.saved_run.tables import read_saved_table
+from opsim.files.saved_run.reader import saved_rows
 from opsim.files.tables import Headings, as_table, choose_sheet, load_sheets
 from opsim.files.text import raise_faults, refusal
 from opsim.files.values import folded, parse_number, quoted
+from opsim.units import clock
 
 _RAIL = 2
 _KM_PER_DEGREE = 111.195
@@ -40,8 +41,8 @@ def gtfs_feed(
     run: Path, day: date, agency: Agency, coordinates: Path | None
 ) -> tuple[bytes, dict[str, Any]]:
     """The zip file, and what it holds and leaves out."""
-    trains = read_saved_table(run / "trains.csv", ("train", "category", "arrived"))
-    rows = read_saved_table(
+    trains = _table(run / "trains.csv", ("train", "category", "arrived"))
+    rows = _table(
         run / "stops.csv", ("train", "station", "arrival_s", "departure_s", "line", "km", "stop")
     )
     calls: dict[str, list[_Row]] = {}
@@ -90,7 +91,7 @@ def gtfs_feed(
             arrival = times[-1] if number == 1 else times[0]
             departure = times[0] if number == len(stops) else times[-1]
             tables["stop_times"].append(
-                (name, _clock(arrival), _clock(departure), stop_ids[call["station"]], number)
+                (name, clock(arrival), clock(departure), stop_ids[call["station"]], number)
             )
     return _zipped(tables), {
         "trips": len(kept),
@@ -100,11 +101,6 @@ def gtfs_feed(
         "coordinates": "schematic" if coordinates is None else "given",
         "left_out": left_out,
     }
-
-
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{rest:02}"
 
 
 def _schematic(calls: list[_Row]) -> dict[str, _Point]:
@@ -166,3 +162,8 @@ def _zipped(tables: Mapping[str, list[Sequence[object]]]) -> bytes:
             member.external_attr = 0o644 << 16
             archive.writestr(member, text.getvalue(), zipfile.ZIP_DEFLATED)
     return data.getvalue()
+
+
+def _table(path: Path, needed: Sequence[str]) -> list[_Row]:
+    headings, *rows = saved_rows(path, needed)
+    return [dict(zip(headings, row, strict=True)) for row in rows]

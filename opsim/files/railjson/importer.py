@@ -1,22 +1,24 @@
-"""`opsim.import_railjson`: OSRD's files as ours."""
+"""OSRD's files as a network, a timetable and trains."""
 
-from collections.abc import Callable, Iterable
-from os import PathLike
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import yaml
+from pandas import DataFrame
 
-from opsim.arguments import StrPath
 from opsim.errors import Fault, InputError, Place
+from opsim.files.importing.notes import Notes
+from opsim.files.importing.result import Files, ImportResult
+from opsim.files.importing.writing import Keys
+from opsim.files.network.reader import read_network
 from opsim.files.output import write_files
 from opsim.files.railjson.blocks import find_ways
-from opsim.files.railjson.files import Contents, read_files
 from opsim.files.railjson.network import network_document
-from opsim.files.railjson.notes import Notes
 from opsim.files.railjson.plan import Plan
-from opsim.files.railjson.profile import Keys, Profiles
+from opsim.files.railjson.profile import Profiles
+from opsim.files.railjson.reader import Contents, read_files
 from opsim.files.railjson.stations import Stations
 from opsim.files.railjson.stock import stock_entries
 from opsim.files.railjson.timetable import COLUMNS, place_trains, timetable_rows
@@ -24,28 +26,15 @@ from opsim.files.stock.reader import read_stock
 from opsim.files.text import raise_faults, refusal
 from opsim.files.timetable.reader import read_timetable
 from opsim.files.validation import FORMAT
-from opsim.interface.railway import load_network
-from opsim.tools.importing.result import ImportResult
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from opsim.network.build import build_network
 
 T = TypeVar("T")
 
 
-def import_railjson(files: StrPath | Iterable[StrPath]) -> ImportResult:
-    """Make a network, a stock file and a timetable from whichever of them `files` hold.
-
-    The files are in RailJSON, in any order: one infrastructure at most, rolling stock, and train
-    schedules. Raises `InputError` if they cannot be used.
-    """
-    listed = [files] if isinstance(files, str | PathLike) else files
-    paths = list(dict.fromkeys(map(Path, listed)))
-    if not paths:
-        raise InputError("give at least one RailJSON file")
+def convert(paths: list[Path]) -> ImportResult:
     notes = Notes()
     contents = read_files(paths, notes)
-    made: dict[str, str | DataFrame] = {}
+    made: Files = {}
     figures: dict[str, Any] = {}
     stock = _stock(contents, notes)
     if contents.infrastructures:
@@ -53,7 +42,7 @@ def import_railjson(files: StrPath | Iterable[StrPath]) -> ImportResult:
     if stock:
         made["stock.yaml"] = _yaml({"format": FORMAT, "stock": list(stock.values())})
         figures["stock"] = len(stock)
-    return ImportResult(made, figures, list(notes.assume), list(notes.leave_out), paths)
+    return ImportResult(made, figures, notes.assume, notes.leave_out, paths)
 
 
 def _stock(contents: Contents, notes: Notes) -> dict[str, Keys]:
@@ -71,11 +60,7 @@ def _stock(contents: Contents, notes: Notes) -> dict[str, Keys]:
     return entries
 
 
-def _railway(
-    contents: Contents, notes: Notes
-) -> tuple[dict[str, "str | DataFrame"], dict[str, Any]]:
-    from pandas import DataFrame
-
+def _railway(contents: Contents, notes: Notes) -> tuple[Files, dict[str, Any]]:
     infra, path = contents.infrastructures[0]
     plan = Plan(infra, path, notes)
     ways = find_ways(plan, notes)
@@ -86,8 +71,8 @@ def _railway(
     fastest = max((each.max_speed for each, _ in contents.stock), default=0.0)
     profiles = Profiles(infra, fastest, notes)
     document = network_document(plan, ways, stations, profiles, notes)
-    made: dict[str, str | DataFrame] = {"network.yaml": _yaml(document)}
-    network = _read_back("network.yaml", made["network.yaml"], path, load_network)
+    made: Files = {"network.yaml": (text := _yaml(document))}
+    network = _read_back("network.yaml", text, path, lambda f: build_network(read_network(f)))
     figures = {
         "tracks": len(network.lines),
         "stations": len(network.berths),
@@ -103,7 +88,7 @@ def _railway(
     return made, figures
 
 
-def _read_back(name: str, data: "str | DataFrame", source: Path, read: Callable[[Path], T]) -> T:
+def _read_back(name: str, data: str | DataFrame, source: Path, read: Callable[[Path], T]) -> T:
     """Read a file as a run will, so that none is written which a run would refuse."""
     with TemporaryDirectory() as folder:
         write_files(folder, {name: data})

@@ -14,7 +14,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from opsim.files.documents import MAX_BYTES
-from opsim.files.saved_run.tables import saved_rows
+from opsim.files.saved_run.reader import saved_rows
 from opsim.files.text import decode, read_bytes, refusal
 
 SHEET_ROWS = 1_048_575

@@ -1,16 +1,16 @@
 """What every importer returns."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from pandas import DataFrame
 
 from opsim.arguments import StrPath
 from opsim.files.output import write_files
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
+Files = dict[str, str | DataFrame]
+"""The text or the table of each file, by its name."""
 
 
 class ImportResult:
@@ -18,10 +18,10 @@ class ImportResult:
 
     def __init__(
         self,
-        files: Mapping[str, str | bytes | DataFrame],
+        files: Files,
         figures: Mapping[str, Any],
-        assumed: Sequence[str],
-        left_out: Sequence[str],
+        assumed: Iterable[str],
+        left_out: Iterable[str],
         inputs: Sequence[Path],
     ) -> None:
         self._files, self._inputs = files, inputs

@@ -1,0 +1,83 @@
+"""A day of a GTFS feed as a network, a timetable and trains."""
+
+import tempfile
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+from opsim.files.documents import named_tables
+from opsim.files.gtfs import conversion
+from opsim.files.gtfs.archive import Feed
+from opsim.files.gtfs.calls import link_blocks, name_trains
+from opsim.files.gtfs.distances import measure
+from opsim.files.gtfs.fitting import rename, routable
+from opsim.files.gtfs.inference import infer
+from opsim.files.gtfs.links import WINDING
+from opsim.files.gtfs.model import SHORT_DWELL, USUAL_DWELL
+from opsim.files.gtfs.reader import Area, read_day
+from opsim.files.gtfs.speeds import choose_stock
+from opsim.files.importing.notes import Notes
+from opsim.files.importing.result import Files, ImportResult
+from opsim.files.network.reader import read_network
+from opsim.files.network.writer import write_network
+from opsim.files.text import decode, tidy
+from opsim.network.build import build_network
+from opsim.network.model import Network
+
+
+def convert(
+    feed: Path,
+    day: date,
+    routes: Sequence[str],
+    agencies: Sequence[str],
+    area: Area | None,
+    network: Path | None,
+) -> ImportResult:
+    """The trips on the user's `network`, or with None on one that is inferred from them."""
+    source, notes = Feed(feed), Notes()
+    trips, spots, coaches = read_day(source, day, routes, agencies, area, notes)
+    if network is not None:
+        railway = build_network(read_network(network))
+        trips, spots = rename(trips, spots, railway, network, notes)
+    name_trains(trips)
+    link_blocks(trips, notes)
+    if network is None:
+        lines, stock = infer(trips, spots, measure(source, trips, spots), notes)
+        text = conversion.network_text(f"{tidy(feed.absolute().stem)[:100]} on {day}", lines)
+        count = len(lines)
+    else:
+        trips = routable(trips, railway, network, notes)
+        stock = choose_stock(trips, lambda a, b: WINDING * spots[a].to(spots[b]))
+        text, count = _copy(network, railway), len(railway.lines)
+    trains = sorted(set(stock.values()))
+    kinds = "; ".join(f"{each.name}, {each.length_m} m and {each.top_kmh} km/h" for each in trains)
+    notes.assume(f"The trains are estimates, with power in hand: {kinds}")
+    notes.assume(
+        f"A stop lasts at least {USUAL_DWELL} s, or its planned time if that is less, or"
+        f" {SHORT_DWELL} s where the feed gives it no time"
+    )
+    files: Files = {
+        "network.yaml": text,
+        "stock.yaml": conversion.stock_text(trains),
+        "timetable.csv": conversion.timetable_table(stock),
+    }
+    figures = {
+        "date": str(day),
+        "trains": len(trips),
+        "calls": sum(len(trip.calls) for trip in trips),
+        "stations": len({name for trip in trips for name in trip.stations}),
+        "lines": count,
+        "turnarounds": sum(trip.turns_into is not None for trip in trips),
+        "road_coaches": coaches,
+    }
+    inputs = [feed] if network is None else [feed, network]
+    return ImportResult(files, figures, notes.assume, notes.leave_out, inputs)
+
+
+def _copy(file: Path, railway: Network) -> str:
+    """The user's network, in a file that stands alone."""
+    if file.suffix.lower() != ".json" and not list(named_tables(file)):
+        return decode(file.read_bytes(), file)
+    with tempfile.TemporaryDirectory() as folder:
+        write_network(railway, copy := Path(folder, "network.yaml"))
+        return copy.read_text(encoding="utf-8")

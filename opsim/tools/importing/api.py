@@ -1,0 +1,104 @@
+"""The importers. Each checks its arguments, and leaves the rest to the folder of its format."""
+
+import datetime
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+
+from opsim.arguments import StrPath
+from opsim.errors import InputError
+from opsim.files.importing.result import ImportResult
+
+
+def import_gtfs(
+    feed: StrPath,
+    date: str | datetime.date,
+    *,
+    route: str | Sequence[str] = (),
+    agency: str | Sequence[str] = (),
+    area: str | Sequence[float] | None = None,
+    network: StrPath | None = None,
+) -> ImportResult:
+    """Read the rail trips of one service day from a zip file or a folder.
+
+    `route` and `agency` are ids or names, and `area` is south, west, north and east in degrees.
+    A network is inferred, unless `network` names the file of one to fit the trips to.
+    Raises `InputError` if the feed cannot be read, or has no such trip.
+    """
+    from opsim.files.gtfs.importer import convert
+    from opsim.files.gtfs.reader import parse_area
+
+    day, box = _day(date), None if area is None else parse_area(area)
+    file = None if network is None else Path(network)
+    return convert(Path(feed), day, _names(route), _names(agency), box, file)
+
+
+def import_railjson(files: StrPath | Iterable[StrPath]) -> ImportResult:
+    """Make a network, a stock file and a timetable from whichever of them `files` hold.
+
+    The files are in RailJSON, in any order: one infrastructure at most, rolling stock, and train
+    schedules. Raises `InputError` if they cannot be used.
+    """
+    from opsim.files.railjson.importer import convert
+
+    paths = list(dict.fromkeys(_paths(files)))
+    if not paths:
+        raise InputError("give at least one RailJSON file")
+    return convert(paths)
+
+
+def import_sncf(
+    sources: StrPath | Iterable[StrPath],
+    *,
+    line: str | None = None,
+    origin: str | None = None,
+    destination: str | None = None,
+    tracks: int | None = None,
+) -> ImportResult:
+    """Make a network, and a sample train each way, from SNCF Réseau's exports.
+
+    `sources` are files, or folders of them: stations and speeds, and if at hand tunnels, signals
+    and block types. `line` is the code of one line, if they hold several. `origin` and
+    `destination` are stations or km, and keep the part between them. `tracks`, 1 or 2, overrides
+    what the exports suggest.
+
+    Raises `InputError` with every fault found in the files.
+    """
+    from opsim.files.sncf.importer import convert
+
+    if tracks not in (None, 1, 2):
+        raise InputError(f"--tracks must be 1 or 2, not {tracks!r}")
+    return convert(_paths(sources), _text(line), _text(origin), _text(destination), tracks)
+
+
+def import_railtoolkit(files: StrPath | Iterable[StrPath]) -> ImportResult:
+    """Convert one running path, any number of rolling-stock files, or both.
+
+    With both, the timetable runs each train once over the path, alone.
+
+    Raises `InputError` with every fault found in the files.
+    """
+    from opsim.files.railtoolkit.importer import convert
+
+    return convert(_paths(files))
+
+
+def _paths(files: StrPath | Iterable[StrPath]) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | PathLike) else [*map(Path, files)]
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def _names(given: str | Sequence[str]) -> Sequence[str]:
+    return [given] if isinstance(given, str) else given
+
+
+def _day(given: str | datetime.date) -> datetime.date:
+    if isinstance(given, datetime.date):
+        return datetime.date(given.year, given.month, given.day)
+    try:
+        return datetime.date.fromisoformat(str(given).strip())
+    except ValueError:
+        raise InputError(f"--date must be a date written YYYY-MM-DD, not '{given}'") from None
