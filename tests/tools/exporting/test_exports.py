@@ -1,11 +1,10 @@
-"""Runs and networks in other programs' formats."""
+"""Runs in other programs' formats."""
 
 import csv
 import io
 import json
 import zipfile
 
-import networkx as nx
 import openpyxl
 import pytest
 from typer.testing import CliRunner
@@ -85,14 +84,3 @@ def test_xlsx_replaces_only_an_export(saved):
     openpyxl.Workbook().save(saved / "mine.xlsx")
     with pytest.raises(opsim.InputError, match="may be an input"):
         export.export_xlsx(saved, saved / "mine.xlsx")
-
-
-def test_graphml_reads_back(tmp_path):
-    network = support.write(tmp_path, NET)[0]
-    railway = opsim.read_network(network)
-    graph = nx.read_graphml(railway.save_graphml(tmp_path / "net.graphml"))
-    assert sorted(graph.edges(data=True)) == sorted(railway.graph.edges(data=True))
-    for name, data in railway.graph.nodes.items():
-        assert graph.nodes[name] == {key: v for key, v in data.items() if v is not None}
-    with pytest.raises(opsim.InputError, match="input file"):
-        railway.save_graphml(network)
