@@ -1,6 +1,7 @@
 # The public names. Type checkers read this list, and so does `__init__.py`.
 
 from opsim.errors import InputError as InputError
+from opsim.files.importing.result import ImportResult as ImportResult
 from opsim.interface.railway import Railway as Railway
 from opsim.interface.railway import read_network as read_network
 from opsim.simulation.control.rules import Request as Request
@@ -40,10 +41,9 @@ from opsim.studies.whatif.api import whatif as whatif
 from opsim.studies.why.api import why as why
 from opsim.tools.exporting.api import export_gtfs as export_gtfs
 from opsim.tools.exporting.api import export_xlsx as export_xlsx
-from opsim.tools.importing.gtfs import import_gtfs as import_gtfs
-from opsim.tools.importing.railjson import import_railjson as import_railjson
-from opsim.tools.importing.railtoolkit import import_railtoolkit as import_railtoolkit
-from opsim.tools.importing.result import ImportResult as ImportResult
-from opsim.tools.importing.sncf import import_sncf as import_sncf
+from opsim.tools.importing.api import import_gtfs as import_gtfs
+from opsim.tools.importing.api import import_railjson as import_railjson
+from opsim.tools.importing.api import import_railtoolkit as import_railtoolkit
+from opsim.tools.importing.api import import_sncf as import_sncf
 from opsim.tools.validate.api import validate as validate
 from opsim.version import __version__ as __version__
