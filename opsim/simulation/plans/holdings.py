@@ -1,18 +1,50 @@
-"""A path as the dispatcher sees it: blocks to take in turn, and what is held while waiting."""
+"""What a train holds: until where it keeps each section, and so what it holds where it waits."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from opsim.network.choices import Option, choices
 from opsim.network.course import snap
+from opsim.network.description import Rules
 from opsim.network.model import Block, Network
 from opsim.network.paths import Path, Visit
 from opsim.signalling.systems import overlap_after
 
 
+class Held(NamedTuple):
+    """A section that a train takes with a block, for that block's spans `first` to `last`.
+
+    The train frees it when its tail is `overlap` past the end of the last of these spans.
+    """
+
+    section: int
+    track: bool
+    """False for what is held besides track, such as the direction of a single line."""
+    first: int
+    last: int
+    overlap: float
+
+
+def held_with(block: Block, following: Block | None, rules: Rules) -> list[Held]:
+    """All that is taken with a block. Only the track just before the next signal has an overlap."""
+    found: dict[tuple[int, bool], Held] = {}
+    for i, span in enumerate(block.spans):
+        at_signal = i == len(block.spans) - 1
+        overlap = overlap_after(block, following, rules) if following and at_signal else 0.0
+        for track, sections in ((True, span.sections), (False, span.locks)):
+            for section in sections:
+                first = found[section, track].first if (section, track) in found else i
+                found[section, track] = Held(section, track, first, i, overlap if track else 0.0)
+    return list(found.values())
+
+
 class Holdings:
-    """Step i takes block i. `blocks` arguments are the path's, with any options in their place."""
+    """A path as control sees it: blocks to take in turn, and what is held while waiting.
+
+    Step i takes block i. `blocks` arguments are the path's, with any options in their place.
+    """
 
     def __init__(
         self, network: Network, path: Path, visits: Sequence[Visit], length: float
@@ -127,21 +159,26 @@ class Holdings:
     def _walk_back(
         self, blocks: Sequence[Block], step: int, first: int, short: float
     ) -> tuple[frozenset[int], int]:
+        """What is still held with the head `short` of the end of a step's block, and of how many
+        blocks. Before step `first` the train is taken to have come the straight way."""
         held: set[int] = set()
-        block, length, behind, overlap, used = blocks[step], self._length, snap(-short), 0.0, 0
-        while behind < length + overlap:
+        block, following, past, used = blocks[step], None, snap(-short), 0
+        while True:
+            past_ends: list[float] = []  # how far the head is past the end of each span
             for span in reversed(block.spans):
-                if behind < length + overlap:
-                    held.update(span.sections)
-                if behind < length:
-                    held.update(span.locks)
-                behind, overlap = snap(behind + span.length), 0.0
-            step, used = step - 1, used + 1
+                past_ends.insert(0, past)
+                past = snap(past + span.length)
+            kept = [
+                each.section
+                for each in held_with(block, following, self._network.rules)
+                if past_ends[each.last] < self._length + each.overlap
+            ]
+            held.update(kept)
+            step, used = step - 1, used + bool(kept)
             earlier = [blocks[step]] if step >= first else self._network.behind(block)
-            if not earlier:
-                break
-            block, overlap = earlier[0], overlap_after(earlier[0], block, self._network.rules)
-        return frozenset(held), used
+            if not (kept and earlier):
+                return frozenset(held), used
+            block, following = earlier[0], block
 
     def options(self, blocks: Sequence[Block], step: int) -> list[Option]:
         """The ways on from a step, with the one in `blocks` first."""

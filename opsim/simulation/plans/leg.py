@@ -1,7 +1,9 @@
 """A train's way from one stop to the next: all that is known of it before anything runs."""
 
+from collections.abc import Iterator
 from enum import IntEnum
 from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple
 
 from opsim.dynamics.ceiling import clipped, lowered
@@ -13,7 +15,7 @@ from opsim.network.description import Rules
 from opsim.signalling.limits import Limits
 from opsim.signalling.outlook import Outlook
 from opsim.signalling.stopping import Stopping
-from opsim.signalling.systems import overlap_after
+from opsim.simulation.plans.holdings import Held, held_with
 
 
 class Kind(IntEnum):
@@ -133,22 +135,13 @@ class Leg:
         return self.run_from_rest if self.from_rest else self.run_at_speed
 
     def _section_marks(self) -> list[Mark]:
-        course, length = self.course, self.stock.length
-        extents: dict[tuple[int, int, bool], tuple[float, float]] = {}
-        for start, end, span, block in course.spans:
-            for track, sections in ((True, span.sections), (False, span.locks)):
-                for section in sections:
-                    key = block, section, track
-                    extents[key] = extents.get(key, (start,))[0], end
         marks: list[Mark] = []
-        for (block, section, track), (start, end) in extents.items():
-            released = cleared = snap(end + length)
-            if track and course.signals[block + 1 : block + 2] == [end]:
-                overlap = overlap_after(course.blocks[block], course.blocks[block + 1], self.rules)
-                released = snap(cleared + overlap)
+        for block, start, end, held in self._held():
+            section, cleared = held.section, snap(end + self.stock.length)
+            released = snap(cleared + held.overlap) if held.overlap else cleared
             if released > 0:
                 self.needs[block].append(section)
-            if not track:
+            if not held.track:
                 marks.append((released, Kind.RELEASE, section))
                 continue
             marks.append((start, Kind.ENTER, section))
@@ -159,6 +152,14 @@ class Leg:
             if start < 0 < cleared:
                 self.under.append(section)
         return marks
+
+    def _held(self) -> Iterator[tuple[int, float, float, Held]]:
+        """Each section of each block: the block's number, and the x at both ends of the section."""
+        blocks, spans, first = self.course.blocks, self.course.spans, 0
+        for i, (block, following) in enumerate(zip_longest(blocks, blocks[1:])):
+            for held in held_with(block, following, self.rules):
+                yield i, spans[first + held.first].start, spans[first + held.last].end, held
+            first += len(block.spans)
 
     def _signal_marks(self) -> list[Mark]:
         outlook = self.outlook
