@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from opsim.simulation.history import History
-from opsim.simulation.plans.driving import flat_out_runs
 from opsim.simulation.plans.duty import Duty, Itinerary
+from opsim.simulation.plans.flat_out import flat_out
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Service
 
@@ -38,40 +38,45 @@ class Delays:
         return max(0.0, actual - planned)
 
     def _offsets(self, service: Service) -> list[float | None]:
-        """The train's arrivals when alone, from its start. Like trains are run only once."""
+        """The train's arrivals when alone, from its start."""
         if service not in self._of:
-            start, duty = service.start, self.simulator.duties.alone(service)
-
-            def since(time: float | None) -> float | None:
-                return None if time is None else time - start
-
-            if (quick := _flat_out(duty)) is not None:
-                self._of[service] = quick
-                return quick
-            times = ((since(c.arrival), since(c.departure), c.min_dwell) for c in service.calls)
-            if (key := (duty.itineraries[0].stages, *times)) not in self._alone:
-                (history,) = self.simulator.alone(duty, detail=False)
-                self._alone[key] = list(map(since, history.arrivals))
-            self._of[service] = self._alone[key]
+            duty = self.simulator.duties.alone(service)
+            self._of[service] = _added_up(duty.itineraries[0]) or self._simulated(duty)
         return self._of[service]
 
+    def _simulated(self, duty: Duty) -> list[float | None]:
+        """Like trains are run only once."""
+        ((service, _, stages),) = duty.itineraries
 
-def _flat_out(duty: Duty) -> list[float | None] | None:
+        def since(time: float | None) -> float | None:
+            return None if time is None else time - service.start
+
+        times = ((since(c.arrival), since(c.departure), c.min_dwell) for c in service.calls)
+        if (key := (stages, *times)) not in self._alone:
+            (history,) = self.simulator.alone(duty, detail=False)
+            self._alone[key] = list(map(since, history.arrivals))
+        return self._alone[key]
+
+
+def _timed(service: Service) -> bool:
+    """Whether any row after the first has a planned time."""
+    return any(call.arrival is not None or call.departure is not None for call in service.calls[1:])
+
+
+def _added_up(itinerary: Itinerary) -> list[float | None] | None:
     """The arrivals, from its start, of a train that need not be simulated to know them: it has no
-    time to keep and meets no route, so it makes each leg's flat-out run and its least dwells."""
-    ((service, _, stages),) = duty.itineraries
-    calls = service.calls
-    timed = any(call.arrival is not None or call.departure is not None for call in calls[1:])
-    if timed or calls[0].arrival is not None or not calls[0].stop:
+    time to keep and meets no route, so it runs flat out and makes its least dwells."""
+    service, _, stages = itinerary
+    first, *calls = service.calls
+    if _timed(service) or first.arrival is not None or not first.stop:
         return None
-    arrivals: list[float | None] = [None]
+    if any(each.leg.routes or each.leg.gate < len(each.leg.course.blocks) for each in stages):
+        return None
+    arrivals: list[float | None] = [None] * len(service.calls)
     left = 0.0
-    for leg, _, _, last, places in stages:
-        run = leg.run_from_rest
-        if leg.routes or leg.gate < len(leg.course.blocks) or run.xs[-1] < leg.end:
-            return None
-        arrivals += [left + run.passing(x)[0] for x in places]
-        left += run.duration + calls[last].min_dwell
+    for i, (call, running) in enumerate(zip(calls, flat_out(stages), strict=False), start=1):
+        arrivals[i] = left + running.time
+        left += running.time + (call.min_dwell if call.stop else 0.0)
     return arrivals
 
 
@@ -86,24 +91,18 @@ class Margin(NamedTuple):
 
 def margins(itinerary: Itinerary) -> Iterator[Margin]:
     service = itinerary.service
-    calls = service.calls
-    if all(call.arrival is None and call.departure is None for call in calls[1:]):
+    if not _timed(service):
         return
-    origin, left, needed = calls[0], service.start, 0.0
-    for (leg, _, first, _, places), run in flat_out_runs(itinerary.stages):
-        before = 0.0
-        for call, x in zip(calls[first + 1 :], places, strict=False):
-            if x > run.xs[-1]:
-                return
-            time = run.duration if x == leg.end else run.passing(x)[0]
-            needed, before = needed + time - before, time
-            dwell = call.min_dwell if call.stop else 0.0
-            reached = call.reached
-            if reached is None and call.departure is not None:
-                reached = call.departure - dwell
-            if reached is None:
-                needed += dwell
-                continue
-            yield Margin(origin.station, call.station, reached - left, needed)
-            origin, needed = call, 0.0
-            left = reached + dwell if call.departure is None else call.departure
+    origin, left, needed = service.calls[0], service.start, 0.0
+    for call, running in zip(service.calls[1:], flat_out(itinerary.stages), strict=False):
+        needed += running.time
+        dwell = call.min_dwell if call.stop else 0.0
+        reached = call.reached
+        if reached is None and call.departure is not None:
+            reached = call.departure - dwell
+        if reached is None:
+            needed += dwell
+            continue
+        yield Margin(origin.station, call.station, reached - left, needed)
+        origin, needed = call, 0.0
+        left = reached + dwell if call.departure is None else call.departure

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from opsim.dynamics.stock import Stock
-from opsim.simulation.plans.driving import flat_out_runs
 from opsim.simulation.plans.duty import Itinerary, due
+from opsim.simulation.plans.flat_out import flat_out
 from opsim.timetable.model import Timetable
 
 
@@ -60,27 +60,21 @@ def with_margins(itinerary: Itinerary, orders: Orders) -> Itinerary:
             calls[index] = calls[index]._replace(arrival=arrival)
         untimed.clear()
 
-    for (_, _, first, _, places), run in flat_out_runs(itinerary.stages):
-        reached = [x for x in places if x <= run.xs[-1]]
-        x_before = before = 0.0
-        for index, x in enumerate(reached, start=first + 1):
-            call, time = calls[index], run.passing(x)[0]
-            needed += time - before
-            margin += orders.margin(time - before, x - x_before)
-            x_before, before = x, time
-            dwell = call.min_dwell if call.stop else 0.0
-            if call.reached is None and (call.stop or index == len(calls) - 1):
-                untimed.append((index, needed, margin))
-            latest = due(call)
-            if latest is None and call.departure is not None:
-                latest = call.departure - dwell
-            if latest is None:
-                needed += dwell
-                continue
-            settle(min(1.0, max(0.0, latest - left - needed) / margin) if margin else 0.0, latest)
-            left = latest + dwell if call.departure is None else call.departure
-            needed = margin = 0.0
-        if len(reached) < len(places):
-            break
+    for index, running in enumerate(flat_out(itinerary.stages), start=1):
+        call = calls[index]
+        needed += running.time
+        margin += orders.margin(running.time, running.distance)
+        dwell = call.min_dwell if call.stop else 0.0
+        if call.reached is None and (call.stop or index == len(calls) - 1):
+            untimed.append((index, needed, margin))
+        latest = due(call)
+        if latest is None and call.departure is not None:
+            latest = call.departure - dwell
+        if latest is None:
+            needed += dwell
+            continue
+        settle(min(1.0, max(0.0, latest - left - needed) / margin) if margin else 0.0, latest)
+        left = latest + dwell if call.departure is None else call.departure
+        needed = margin = 0.0
     settle(1.0)
     return itinerary._replace(service=replace(service, calls=tuple(calls)))

@@ -17,8 +17,13 @@ VISA_DISTANCE = 200.0
 EARLY = 0.01
 """A cab asks for a block this many metres before the train would have to brake for it."""
 
+Closed = tuple[int, float]
+"""A block whose signal was closed at the last balise, and the x of the next balise."""
+
 
 class Stopping:
+    """The curves and targets before each signal of a course, made when they are first needed."""
+
     def __init__(self, outlook: Outlook, limits: Limits, rules: Rules) -> None:
         self._outlook, self._limits, self._visa = outlook, limits, rules.visa
         self._protection = limits.protection
@@ -58,6 +63,20 @@ class Stopping:
         while (x := self._outlook.next_balise(x)) in self._protection.deaf:
             x += 1e-6
         return x
+
+    def read_balise(self, x: float, held: int, reach: int) -> Closed | None:
+        """What a train that holds `held` blocks learns from a balise that tells of `reach`."""
+        return (held, self.next_balise(x + 1e-6)) if held < reach else None
+
+    def carried_over(self, closed: Closed | None, blocks: int) -> Closed | None:
+        """What a train still knows from its last course, which began this many blocks earlier."""
+        return closed and (closed[0] - blocks, self.next_balise(0.0))
+
+    def stale(self, closed: Closed | None, held: int) -> Closed | None:
+        """`closed`, if its signal has cleared and the protection cannot know that yet."""
+        if closed is None or not 0 <= closed[0] < held:
+            return None
+        return None if self._outlook.course.blocks[closed[0]].line.infill else closed
 
     def curve(self, block: int) -> Ceiling:
         """The highest speed from which a careful driver stops at the start of a block."""

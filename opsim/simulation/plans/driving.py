@@ -1,6 +1,5 @@
 """The run that a driver makes in a situation."""
 
-from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from math import inf, sqrt
 
@@ -22,7 +21,7 @@ from opsim.dynamics.pace import Deadline, paced
 from opsim.dynamics.run import Run
 from opsim.dynamics.track import Steps
 from opsim.signalling.protection import Target
-from opsim.simulation.plans.duty import Stage
+from opsim.signalling.stopping import Closed
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.plans.situation import Situation, Trouble
 from opsim.timetable.scenario import ErringDriver
@@ -33,7 +32,7 @@ NO_TROUBLE = Trouble()
 def run_in(situation: Situation) -> Run:
     """It ends at the leg's end or where the train must stop, whether or not it manages to."""
     trouble = situation.trouble or NO_TROUBLE
-    leg, _, x, speed, *_ = situation
+    leg, x, speed = situation.leg, situation.x, situation.speed
     if trouble.brake:
         gamma = leg.protection.deceleration if trouble.brake.emergency else None
         bound = clipped(_booked_stop(leg, x), x, _authority(situation))
@@ -45,27 +44,6 @@ def run_in(situation: Situation) -> Run:
     return shared or _careful(situation, trouble)
 
 
-def flat_out_runs(stages: Sequence[Stage]) -> Iterator[tuple[Stage, Run]]:
-    """The quickest run of each stage for a train that nothing hinders.
-
-    After a stop before a route, the protection holds its signal closed until the next balise.
-    """
-    for before, stage in zip([None, *stages], stages, strict=False):
-        leg = stage.leg
-        run = leg.flat_out
-        if before and not (last := before.leg).turning and last.gate < len(last.course.blocks):
-            target, block = last.stopping.target(last.gate), last.gate + before.block - stage.block
-            if target and target.start < last.end and not leg.course.blocks[block].line.infill:
-                run = _after_closed(leg, block)
-        yield stage, run
-
-
-@lru_cache(maxsize=4096)
-def _after_closed(leg: Leg, block: int) -> Run:
-    stale = block, leg.stopping.next_balise(0.0)
-    return run_in(Situation(leg, 0, 0.0, 0.0, 0, 0, None, stale, (), False, None))
-
-
 def stale_target(situation: Situation) -> Target | None:
     """What the protection still supervises towards a signal that has cleared."""
     return situation.leg.stopping.target(*situation.stale) if situation.stale else None
@@ -74,23 +52,23 @@ def stale_target(situation: Situation) -> Target | None:
 def curve_start(situation: Situation) -> tuple[float, float] | None:
     """For a train at the highest speed allowed, the state in which that stretch of its ceiling
     begins. None for any other train."""
-    leg, _, x, speed, _, _, stop_at, stale, _, _, _ = situation
-    segment = segment_at(_ceiling(leg, stale, stop_at), x)
+    x, speed = situation.x, situation.speed
+    segment = segment_at(_ceiling(situation.leg, situation.stale, situation.stop_at), x)
     if segment and speed and abs(height(segment, x) - speed * speed) <= TOUCHING:
         return segment[0], sqrt(segment[2])
     return None
 
 
 @lru_cache(maxsize=4096)
-def _ceiling(leg: Leg, stale: tuple[int, float] | None, stop_at: int | None) -> Ceiling:
+def _ceiling(leg: Leg, stale: Closed | None, stop_at: int | None) -> Ceiling:
     ceiling = lowered(leg.ceiling, leg.stopping.stale_curve(*stale)) if stale else leg.ceiling
     return ceiling if stop_at is None else lowered(ceiling, leg.stopping.curve(stop_at))
 
 
-def _released(situation: Situation, stale: tuple[int, float]) -> Run | None:
+def _released(situation: Situation, stale: Closed) -> Run | None:
     """Trains that are brought down to the release speed all pass the next balise at that speed, so
     they share their run from there on. None for any other train."""
-    leg, _, x, speed, _, _, stop_at, _, _, _, _ = situation
+    leg, x, speed, stop_at = situation.leg, situation.x, situation.speed, situation.stop_at
     target = leg.stopping.target(*stale)
     if not target or leg.stock.gradual or (speed or 0.0) < target.floor:
         return None
@@ -106,11 +84,12 @@ def _released(situation: Situation, stale: tuple[int, float]) -> Run | None:
 
 @lru_cache(maxsize=4096)
 def _onward(leg: Leg, x: float, speed: float, stop_at: int | None) -> Run:
-    return _careful(Situation(leg, 0, x, speed, 0, 0, stop_at, None, (), False, None), NO_TROUBLE)
+    return _careful(Situation(leg, x=x, speed=speed, stop_at=stop_at), NO_TROUBLE)
 
 
 def _careful(situation: Situation, trouble: Trouble) -> Run:
-    leg, _, x, speed, _, _, stop_at, _, deadlines, eco, _ = situation
+    leg, x, speed = situation.leg, situation.x, situation.speed
+    stop_at, deadlines = situation.stop_at, situation.deadlines
     motion = leg.limits.motion
     free = leg.run_at_speed if speed is None else leg.run_from_rest
     ceiling, same_from = clipped(leg.ceiling, x, leg.end), x
@@ -125,7 +104,7 @@ def _careful(situation: Situation, trouble: Trouble) -> Run:
         fresh = same_from == 0 and not speed
         run = free if fresh else drive(motion, ceiling, x, speed, free, same_from)
         if deadlines:
-            ceiling, run = (economical if eco else paced)(
+            ceiling, run = (economical if situation.eco else paced)(
                 motion, ceiling, run, speed is None, deadlines
             )
         if not hindered:
@@ -143,7 +122,7 @@ def _has_time(free: Run, x: float, deadlines: tuple[Deadline, ...]) -> bool:
 
 
 def _erring(situation: Situation, driver: ErringDriver) -> Run:
-    leg, _, x, speed, *_ = situation
+    leg, x, speed = situation.leg, situation.x, situation.speed
     if speed is None:
         speed = _careful(situation, NO_TROUBLE).vs[0]
     motion, end = leg.limits.motion, _authority(situation)
@@ -175,7 +154,7 @@ def _authority(situation: Situation) -> float:
 
 
 def _nearest_stop(situation: Situation) -> float:
-    leg, _, x, speed, *_ = situation
+    leg, x, speed = situation.leg, situation.x, situation.speed
     bound = level(UNBOUNDED, x, leg.course.end)
     return halting(leg.limits.motion, x, speed or 0.0, 0.0, None, bound).xs[-1]
 

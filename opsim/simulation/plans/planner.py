@@ -53,11 +53,11 @@ class Planner:
 
         Most such trains are on a braking curve or at a limit, and go on as all on it do.
         """
-        leg, _, x, speed, _, _, stop_at, stale, deadlines, eco, trouble = situation
-        special = leg.stock.gradual or deadlines or trouble or leg.on_curve or leg.routes
-        if speed and not special and (start := curve_start(situation)):
-            fields = leg, len(leg.marks), *start, 0, 0, stop_at, stale, (), eco, None
-            known = self.plan(tuple.__new__(Situation, fields))  # at C speed
+        leg, x, speed = situation.leg, situation.x, situation.speed
+        special = situation.deadlines or situation.trouble or leg.on_curve or leg.routes
+        if speed and not (special or leg.stock.gradual) and (start := curve_start(situation)):
+            stop_at, stale = situation.stop_at, situation.stale
+            known = self.plan(Situation(leg, len(leg.marks), *start, stop_at=stop_at, stale=stale))
             if known.plain and x <= known.run.exact_to and is_on(known.run, x, speed):
                 return Plan(situation, known)
         return Plan(situation)

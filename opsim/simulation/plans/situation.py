@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from opsim.dynamics.pace import Deadline
+from opsim.signalling.stopping import Closed
 from opsim.simulation.plans.leg import Leg
 from opsim.timetable.scenario import ErringDriver
 
@@ -28,19 +29,21 @@ class Trouble(NamedTuple):
 
 
 class Situation(NamedTuple):
+    """By default, that of a train which starts its leg from rest with nothing against it."""
+
     leg: Leg
-    mark: int
+    mark: int = 0
     """How many of the leg's marks are behind the train."""
-    x: float
-    speed: float | None
+    x: float = 0.0
+    speed: float | None = 0.0
     """None for a train that enters the network as fast as it may."""
-    asked: int
+    asked: int = 0
     """How many blocks the train has asked for, where the leg has any to ask for on the way."""
-    wanted: int
-    stop_at: int | None
+    wanted: int = 0
+    stop_at: int | None = None
     """The block that the train must stop before."""
-    stale: tuple[int, float] | None
+    stale: Closed | None = None
     """A block whose signal has cleared, and the next balise, until which it is supervised."""
-    deadlines: tuple[Deadline, ...]
-    eco: bool
-    trouble: Trouble | None
+    deadlines: tuple[Deadline, ...] = ()
+    eco: bool = False
+    trouble: Trouble | None = None

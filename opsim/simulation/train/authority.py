@@ -60,11 +60,7 @@ class Cab:
     @property
     def stale(self) -> tuple[int, float] | None:
         """A block that the protection holds closed although it has cleared, and until where."""
-        closed = self.closed
-        if closed is None or closed[0] >= self.held:
-            return None
-        blocks = self._body.leg.course.blocks
-        return None if closed[0] < 0 or blocks[closed[0]].line.infill else closed
+        return self._body.leg.stopping.stale(self.closed, self.held)
 
     def undisturbed_until(self) -> float:
         """Before this time the driver can learn nothing, other than by sighting a signal."""
@@ -253,8 +249,7 @@ class Cab:
         """The on-board unit learns what a signal that tells of `reach` blocks shows."""
         leg = self._body.leg
         if x not in leg.protection.deaf:
-            closed = self.held < reach
-            self.closed = (self.held, leg.stopping.next_balise(x + 1e-6)) if closed else None
+            self.closed = leg.stopping.read_balise(x, self.held, reach)
 
     def notice(self, state: State) -> None:
         """Count each signal in sight that another train or an incident has made restrictive."""
@@ -291,8 +286,7 @@ class Cab:
         self.gate -= blocks
         self._counted -= blocks
         self._counted_post -= 2 * blocks
-        if self.closed is not None:
-            self.closed = self.closed[0] - blocks, self._body.leg.stopping.next_balise(0.0)
+        self.closed = self._body.leg.stopping.carried_over(self.closed, blocks)
         if self._ready or self._refused:
             held = self.held + blocks
             self._ready = {i - blocks: time for i, time in self._ready.items() if i >= held}
