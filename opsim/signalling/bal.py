@@ -1,11 +1,9 @@
 """Lineside signalling: BAL, the automatic block, and BAPR, its long-block form."""
 
+from opsim.dynamics.ceiling import UNBOUNDED
 from opsim.network.description import Rules
-from opsim.signalling.system import Approach, Notice
+from opsim.signalling.system import TOLERANCE, Approach, Notice
 from opsim.units import KMH
-
-TOLERANCE = 1.0
-"""A block counts as short when it lacks more than this, in metres, of a braking distance."""
 
 FLASHING_GREEN = 160 * KMH
 """No train comes up to a yellow faster: a flashing green brings it down to this first."""
@@ -16,17 +14,18 @@ class BAL:
 
     cab = False
     depth = 4
+    buffered = False
+    stops_from = FLASHING_GREEN
 
     def notice(self, approach: Approach, block: int) -> Notice:
-        first, signals = block - 1, approach.signals
-        speed = min(approach.speed(first), FLASHING_GREEN)
-        if first and approach.lack(speed, first, block) > TOLERANCE:
-            first -= 1
-        if first and approach.speed(first) > FLASHING_GREEN + 1e-9:
-            return Notice(signals[first - 1], ((signals[first], FLASHING_GREEN),))
-        return Notice(signals[first])
+        first = block - 1
+        short = approach.lack(approach.speed(first, FLASHING_GREEN), first, block) > TOLERANCE
+        first -= short & (first > 0)
+        fast = (approach.speed(first) > FLASHING_GREEN + 1e-9) & (first > 0)
+        step = approach.place(first), approach.choose(fast, FLASHING_GREEN, UNBOUNDED)
+        return Notice(approach.place(first - fast), (step,))
 
-    def overlap(self, rules: Rules, following: float) -> float:
+    def overlap(self, rules: Rules) -> float:
         return rules.overlap
 
 
@@ -34,6 +33,8 @@ class BAPR(BAL):
     """Each signal has a distant signal of its own, unless the block before is too short for one."""
 
     def notice(self, approach: Approach, block: int) -> Notice:
-        if approach.length(block - 1) <= approach.rules.distant:
-            return super().notice(approach, block)
-        return Notice(round(approach.signals[block] - approach.rules.distant, 6))
+        usual, distant = super().notice(approach, block), approach.rules.distant
+        has_distant = approach.place(block) - approach.place(block - 1) > distant
+        told = approach.choose(has_distant, approach.place(block, before=distant), usual.x)
+        speeds = ((x, approach.choose(has_distant, UNBOUNDED, speed)) for x, speed in usual.speeds)
+        return Notice(told, tuple(speeds))

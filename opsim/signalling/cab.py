@@ -1,5 +1,8 @@
 """Cab signalling: TVM, ETCS level 2 and moving block."""
 
+from math import inf
+
+from opsim.dynamics.ceiling import UNBOUNDED
 from opsim.network.description import Rules
 from opsim.signalling.system import Approach, Notice
 from opsim.units import KMH
@@ -10,6 +13,8 @@ class TVM:
 
     cab = True
     depth = 8
+    buffered = True
+    stops_from = inf
 
     def __init__(self, *steps_kmh: float) -> None:
         self._steps = sorted(step * KMH for step in steps_kmh)
@@ -17,18 +22,19 @@ class TVM:
     def notice(self, approach: Approach, block: int) -> Notice:
         first, speeds = block - 1, []
         for step in self._steps:
-            if not first or approach.speed(first) <= step + 1e-9:
-                break
-            speeds.append((approach.signals[first], step))
-            first -= 1
+            faster = (approach.speed(first) > step + 1e-9) & (first > 0)
+            speeds.append((approach.place(first), approach.choose(faster, step, UNBOUNDED)))
+            first -= faster
         # Where the blocks are too short for the steps, the first one is announced earlier.
         earliest = max(0, block - self.depth + 1)
-        while first > earliest and approach.lack(approach.speed(first), first, block) > 0:
-            first -= 1
-        return Notice(approach.signals[first], tuple(speeds))
+        while True:
+            short = (approach.lack(approach.speed(first), first, block) > 0) & (first > earliest)
+            if not approach.any(short):
+                return Notice(approach.place(first), tuple(speeds))
+            first -= short
 
-    def overlap(self, rules: Rules, following: float) -> float:
-        return max(rules.overlap, following)
+    def overlap(self, rules: Rules) -> float:
+        return rules.overlap
 
 
 class ETCS2:
@@ -36,16 +42,18 @@ class ETCS2:
 
     cab = True
     depth = 1
+    buffered = False
+    stops_from = inf
 
     def notice(self, approach: Approach, block: int) -> Notice:
         return Notice(None)
 
-    def overlap(self, rules: Rules, following: float) -> float:
+    def overlap(self, rules: Rules) -> float:
         return rules.overlap
 
 
 class MovingBlock(ETCS2):
     """The same up to the tail ahead, less a margin. The network gives it very short blocks."""
 
-    def overlap(self, rules: Rules, following: float) -> float:
+    def overlap(self, rules: Rules) -> float:
         return rules.moving_block_margin

@@ -5,10 +5,12 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
+from opsim.dynamics.ceiling import UNBOUNDED
 from opsim.dynamics.motion import Motion
 from opsim.network.course import Course, snap
 from opsim.network.description import Rules
-from opsim.signalling.system import Approach, Notice
+from opsim.signalling.protection import distance
+from opsim.signalling.system import Each, Notice, System
 from opsim.signalling.systems import system_in
 from opsim.units import KMH
 
@@ -26,6 +28,35 @@ class Post(NamedTuple):
     """How many blocks a train must hold for it to show clear."""
 
 
+class _Approach:
+    """The `Approach` of one layout, that of a course."""
+
+    def __init__(self, signals: list[float], motion: Motion, rules: Rules) -> None:
+        self._signals, self._motion, self.rules = signals, motion, rules
+
+    def notice(self, system: System, block: int) -> Notice:
+        """A system's notice, with only those steps that this layout needs."""
+        x, speeds = system.notice(self, block)
+        return Notice(x, tuple((at, speed) for at, speed in speeds if speed < UNBOUNDED))
+
+    def place(self, signal: int, before: float = 0.0) -> float:
+        return round(self._signals[signal] - before, 6) if before else self._signals[signal]
+
+    def speed(self, signal: int, top: float = inf) -> float:
+        return min(top, self._motion.permitted.at(self._signals[signal]))
+
+    def lack(self, speed: float, first: int, last: int) -> float:
+        start, end = self._signals[first], self._signals[last]
+        rate = min(self._motion.braking.over(start, end))
+        return distance(speed, 0.0, self._motion.stock.brake_delay, rate) - (end - start)
+
+    def choose(self, condition: bool, if_true: Each, if_false: Each) -> Each:
+        return if_true if condition else if_false
+
+    def any(self, condition: bool) -> bool:
+        return condition
+
+
 class Outlook:
     """The signalling of one course for one train.
 
@@ -36,12 +67,12 @@ class Outlook:
     def __init__(self, course: Course, motion: Motion, rules: Rules, from_rest: bool) -> None:
         self.course = course
         self.signals = signals = course.signals
-        blocks, approach = course.blocks, Approach(signals, motion, rules)
+        blocks, approach = course.blocks, _Approach(signals, motion, rules)
         systems = [system_in(blocks[0]), *map(system_in, blocks)]
         self.cab = [system.cab for system in systems]
         """For each block, whether the train is told of it in the cab."""
         self.notices = [Notice(signals[0])]
-        self.notices += [systems[i].notice(approach, i) for i in range(1, len(blocks))]
+        self.notices += [approach.notice(systems[i], i) for i in range(1, len(blocks))]
         self.starter = self._starter() if from_rest else None
         """The block of the route that the train waits for before it leaves its stop."""
         self.posts = self._posts(rules)

@@ -1,7 +1,5 @@
 """The signalling systems, by the name that a network file gives them."""
 
-from math import inf
-
 from opsim.dynamics.stock import Stock
 from opsim.network.description import Rules
 from opsim.network.model import Block, Network
@@ -29,7 +27,7 @@ def horizon(network: Network, stock: Stock) -> tuple[float, float, int]:
     if any(system.cab for system in systems):
         speed = min(fastest, stock.max_speed)
         ahead = max(ahead, speed * stock.brake_delay + speed * speed / (2 * stock.braking))
-    behind = max(system.overlap(rules, 0.0) for system in systems)
+    behind = max(system.overlap(rules) for system in systems)
     return behind, ahead, max(system.depth for system in systems)
 
 
@@ -43,5 +41,6 @@ def overlap_after(block: Block, following: Block, rules: Rules) -> float:
 
     It ends with the points of a route, so that a train standing clear in a loop holds no more.
     """
-    most = following.spans[0].length if following.route else inf
-    return min(most, system_in(block).overlap(rules, following.length))
+    system = system_in(block)
+    overlap = max(system.overlap(rules), following.length if system.buffered else 0.0)
+    return min(overlap, following.spans[0].length) if following.route else overlap

@@ -33,7 +33,7 @@ def tightest_place(model: Model, heading: Heading, network: Network) -> Cause:
         low = np.maximum(site.before(us), edges[np.searchsorted(edges, us, side="right") - 1])
         high = np.minimum(site.after(us), edges[np.searchsorted(edges, us, side="right")])
         starts = model.claim(i, None, low) - rules.sighting * (not model.system.cab)
-        ends = trip.time(high + trip.stock.length + rules.overlap)
+        ends = trip.time(high + trip.stock.length + model.system.overlap(rules))
         if len(us):
             k = int(np.argmax(np.round(ends - starts, 1)))
             worst.append((ends[k] - starts[k], i, us[k], starts[k], ends[k], high[k] - low[k]))

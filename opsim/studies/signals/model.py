@@ -1,5 +1,5 @@
-"""The signalling rules for many trial layouts at once. It only guides a search: what the search
-finds is judged by the simulation.
+"""What a signalling system makes of many trial layouts at once. It only guides a search: what the
+search finds is judged by the simulation.
 
 A trial is a row of the last few signals, in running order. Its newest block begins at the last.
 """
@@ -10,11 +10,11 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
+from opsim.dynamics.ceiling import UNBOUNDED
 from opsim.network.description import Rules
-from opsim.signalling.bal import BAPR, FLASHING_GREEN, TOLERANCE
-from opsim.signalling.cab import TVM
 from opsim.signalling.outlook import STARTER
-from opsim.signalling.system import System
+from opsim.signalling.protection import distance
+from opsim.signalling.system import TOLERANCE, Each, Notice, System
 from opsim.studies.signals.survey import HAIR, STEP, Floats, Passage, Site
 
 Flags = NDArray[np.bool_]
@@ -47,17 +47,41 @@ class Brakes:
     def speed(self, u: Floats) -> Floats:
         return self._speeds[self._cell(u)]
 
-    def distance(self, start: Floats, end: Floats, speed: Floats, down_to: float = 0.0) -> Floats:
+    def distance(self, start: Floats, end: Floats, speed: Each, down_to: Each = 0.0) -> Floats:
         """The braking distance, at the weakest rate between two places."""
         low = self._cell(start)
         high = np.maximum(low, self._cell(end))
         level = np.log2(high - low + 1).astype(np.intp)
         rate = np.minimum(self._least[level, low], self._least[level, high + 1 - (1 << level)])
-        needed = speed * self._delay + (speed * speed - down_to * down_to) / (2 * rate)
+        needed = distance(speed, down_to, self._delay, rate)
         return np.where(speed > down_to, needed, 0.0)
 
     def stopping(self, u: Floats, speed: Floats) -> Floats:
         return self.distance(u, u + self.distance(u, u, speed), speed)
+
+
+class Trials:
+    """The `Approach` of many layouts, a row of signals for each."""
+
+    choose = staticmethod(np.where)
+
+    def __init__(self, signals: Floats, brakes: Brakes, rules: Rules) -> None:
+        self._signals, self._brakes, self.rules = signals, brakes, rules
+        self._rows = np.arange(len(signals))
+
+    def place(self, signal: Each, before: float = 0.0) -> Each:
+        places = self._signals[self._rows, signal]
+        return places - before if before else places
+
+    def speed(self, signal: Each, top: float = inf) -> Each:
+        return np.minimum(self._brakes.speed(self.place(signal)), top)
+
+    def lack(self, speed: Floats, first: Each, last: Each) -> Each:
+        start, end = self.place(first), self.place(last)
+        return self._brakes.distance(start, end, speed) - (end - start)
+
+    def any(self, condition: Flags) -> bool:
+        return bool(condition.any())
 
 
 class Model:
@@ -83,11 +107,10 @@ class Model:
             np.maximum.accumulate(each.us + self.brakes[each.stock].stopping(each.us, each.speeds))
             for each in chosen
         ]
-        self._steps = system._steps if isinstance(system, TVM) else [FLASHING_GREEN]
 
     def braking_distance(self, u: Floats) -> Floats:
         """The longest that a block from u need be."""
-        top = inf if self.system.cab else FLASHING_GREEN
+        top = self.system.stops_from
         found = [each.stopping(u, np.minimum(each.speed(u), top)) for each in self.brakes.values()]
         return np.asarray(np.max(found, axis=0))
 
@@ -95,15 +118,16 @@ class Model:
         """Whether every train has `margin` times its room to brake for the newest signal, and
         the furthest that the next can stand."""
         sound, reach = np.ones(len(trials), dtype=bool), np.full(len(trials), inf)
-        buffered, last = isinstance(self.system, TVM), trials[:, -1]
+        buffered, last = self.system.buffered, trials[:, -1]
         for stock, brakes in self.brakes.items():
-            told, room = self._notice(brakes, trials, margin)
-            sound &= room
-            earlier = self._notice(brakes, trials[:, :-1], margin)[0] if buffered else told
+            notice = self._notice(brakes, trials)
+            if notice.x is not None:
+                sound &= self._has_room(brakes, trials, notice, margin)
+            earlier = self._notice(brakes, trials[:, :-1]).x if buffered else None
             for i, trip in enumerate(self.chosen):
                 if trip.stock is stock:
-                    free = self._furthest(i, told, last, headway)
-                    reach = np.minimum(reach, free - self.rules.overlap)
+                    free = self._furthest(i, notice.x, last, headway)
+                    reach = np.minimum(reach, free - self.system.overlap(self.rules))
                     if buffered:
                         # The block before is free only once this one is empty, up to any points.
                         free = self._furthest(i, earlier, trials[:, -2], headway)
@@ -136,38 +160,20 @@ class Model:
                 time = np.where(signal >= gate - HAIR, np.maximum(time, asked), time)
         return time
 
-    def _notice(self, brakes: Brakes, trials: Floats, margin: float) -> tuple[Floats | None, Flags]:
-        """Where a train is told of the newest block, and whether it can then stop at full speed."""
-        count, width = trials.shape
-        if self.system.depth == 1:
-            return None, np.ones(count, dtype=bool)
-        rows, signal = np.arange(count), trials[:, -1]
-        first, marks = np.full(count, width - 2), []
-        if not self.system.cab:
-            before = trials[:, -2]
-            speed = np.minimum(brakes.speed(before), FLASHING_GREEN)
-            first -= brakes.distance(before, signal, speed) - (signal - before) > TOLERANCE
-        stepping = np.ones(count, dtype=bool)
-        for step in self._steps:
-            at = trials[rows, first]
-            stepping = stepping & (brakes.speed(at) > step + 1e-9)
-            marks.append((stepping, at, step))
-            first -= stepping
-        for _ in range(self.system.depth - 2 if self.system.cab else 0):
-            at = trials[rows, first]
-            short = brakes.distance(at, signal, brakes.speed(at)) > signal - at
-            first -= short & (first > width - self.system.depth)
-        told = trials[rows, first]
+    def _notice(self, brakes: Brakes, trials: Floats) -> Notice:
+        """How a train is told of the newest block."""
+        return self.system.notice(Trials(trials, brakes, self.rules), trials.shape[1] - 1)
+
+    def _has_room(self, brakes: Brakes, trials: Floats, notice: Notice, margin: float) -> Flags:
+        """Whether a train that is told of the newest block at full speed can stop before it."""
+        told, signal = np.asarray(notice.x), trials[:, -1]
         speed = brakes.speed(told)
-        room = margin * brakes.distance(told, signal, speed) <= signal - told + TOLERANCE
-        for applies, at, step in marks:
+        room: Flags = margin * brakes.distance(told, signal, speed) <= signal - told + TOLERANCE
+        for at, step in notice.speeds:
             slowed = brakes.distance(told, at, speed, step) <= at - told + TOLERANCE
-            stops = margin * brakes.distance(at, signal, np.full(count, step)) <= signal - at
-            room &= ~applies | (slowed & (stops | self.system.cab))
+            stops = self.system.cab or margin * brakes.distance(at, signal, step) <= signal - at
+            room &= (step == UNBOUNDED) | (slowed & stops)
         if not self.system.cab:
-            # Between signals that cannot move, no layout gives more room.
-            room |= np.isin(trials[:, -3:], self.site.fixed).all(axis=1)
-        if isinstance(self.system, BAPR):
-            distant = signal - trials[:, -2] > self.rules.distant
-            told, room = np.where(distant, signal - self.rules.distant, told), room | distant
-        return told, room
+            # No layout gives more room between signals that cannot move, or after a distant signal.
+            room |= np.isin(trials[:, -3:], self.site.fixed).all(axis=1) | (told > trials[:, -2])
+        return room

@@ -11,6 +11,9 @@ from pytest import approx
 import opsim
 from opsim.cli import main
 from opsim.files.network.reader import read_network
+from opsim.signalling import systems
+from opsim.signalling.bal import BAL
+from opsim.signalling.system import Notice
 from tests.strategies import SYSTEMS, fleets, networks
 from tests.support import EIGHT, FLEET, clock, line, network, write
 
@@ -44,6 +47,23 @@ def test_the_count_on_a_plain_line(tmp_path, system, blocks, lost_s, headway):
     assert summary["headway_s"] <= headway
     # Nothing is held before the train enters or after it leaves, which saves a signal or two.
     assert ceil(30_000 / longest) - blocks - 1 <= summary["signals"] <= ceil(30_000 / longest)
+
+
+class TwoBlocksEarly(BAL):
+    """A made-up system, which always warns two signals ahead."""
+
+    def notice(self, approach, block):
+        return Notice(approach.place(max(0, block - 2)))
+
+
+def test_signals_are_placed_by_the_systems_own_rule(tmp_path, monkeypatch):
+    """A train holds three blocks, and loses 20 s as under BAL."""
+    monkeypatch.setitem(systems.SYSTEMS, "BAL", TwoBlocksEarly())
+    net = network(line({"A": 0, "B": 30}, signals=[]), signalling="BAL", kvb=False)
+    summary = place(tmp_path, net, THROUGH, 170).summary
+    most = ceil(30_000 / (20 * (170 - 20) / 3))
+    assert summary["reached"]
+    assert most - 4 <= summary["signals"] <= most
 
 
 def test_the_braking_distance_sets_the_best_headway(tmp_path):
