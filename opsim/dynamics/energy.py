@@ -97,10 +97,7 @@ def forces(
         return Forces(rim, resistance, gradient, curve, 0, 0, 0, rim * speed / drive.efficiency, 0)
     electric = recovered = 0.0
     if drive.electric_brake:
-        fade = min(1.0, speed / drive.fade_speed) if drive.fade_speed else 1.0
-        electric = min(-rim, drive.electric_brake(speed) * fade * stock.conditions.units)
-        if stock.adhesive_mass is not None or stock.conditions.rail != 1:
-            electric = min(electric, stock.grip(speed))
+        electric = min(-rim, stock.electric_braking(speed))
         if drive.regenerative and not drive.diesel:
             electric *= cell.powered
             recovered = electric * speed * drive.efficiency * motion.track.receptivity.at(x)

@@ -115,13 +115,18 @@ def _weighed(cars: Sequence[Car], load: str | None) -> dict[str, Any]:
     vehicles = tuple(kinds[car] for car in cars)
     powered = [vehicle for vehicle in vehicles if vehicle.effort is not None]
     limited = any(vehicle.adhesive_mass for vehicle in powered)
+    adhesive_mass = sum(v.adhesive_mass or v.mass for v in powered) if limited else None
+    return summed(vehicles) | {"adhesive_mass": adhesive_mass}
+
+
+def summed(vehicles: Sequence[Vehicle]) -> dict[str, Any]:
+    """The fields of a `Stock` that are sums over its vehicles, but for its length."""
     return {
         "mass": sum(vehicle.mass for vehicle in vehicles),
         "inertial_mass": sum(vehicle.inertial_mass for vehicle in vehicles),
         "resistance": sum((vehicle.resistance for vehicle in vehicles), Davis(0, 0, 0)),
         "breakaway": sum(vehicle.breakaway for vehicle in vehicles),
-        "adhesive_mass": sum(v.adhesive_mass or v.mass for v in powered) if limited else None,
-        "vehicles": vehicles,
+        "vehicles": tuple(vehicles),
     }
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from opsim.dynamics.formation import summed
 from opsim.dynamics.resistance import Davis
 from opsim.dynamics.stock import Stock, Vehicle
 from opsim.dynamics.track import Steps, Track
@@ -22,7 +23,7 @@ class Task(NamedTuple):
     acceleration: float = 0.0
 
 
-class Forces(NamedTuple):
+class Resistances(NamedTuple):
     """What holds a train or a vehicle back, in N, at each of several places."""
 
     resistance: Array
@@ -54,11 +55,13 @@ class Haulage:
         first, last = self.start + length / 2, self.end + length / 2
         return np.unique(np.clip([*changes, *(changes + length), last], first, last))
 
-    def forces(self, task: Task, heads: Array) -> Forces:
+    def forces(self, task: Task, heads: Array) -> Resistances:
         """On the whole train, with its mass spread evenly behind each head."""
-        return Forces._make(part[0] for part in self._forces_on([self.stock], task, heads))
+        return Resistances._make(part[0] for part in self._forces_on([self.stock], task, heads))
 
-    def _forces_on(self, bodies: Sequence[Stock | Vehicle], task: Task, heads: Array) -> Forces:
+    def _forces_on(
+        self, bodies: Sequence[Stock | Vehicle], task: Task, heads: Array
+    ) -> Resistances:
         """With a row for each of some bodies that follow one another."""
         track, wind = self.track, self.stock.conditions.wind
         figures = [
@@ -79,7 +82,7 @@ class Haulage:
             for steps in (track.gradient, track.curve, track.tunnel)
         )
         same = np.ones_like(tails)
-        return Forces(
+        return Resistances(
             same * in_open,
             (tunnel - 1) * (doubled - in_open),
             weights * curve,
@@ -121,7 +124,7 @@ def hauled_mass(stock: Stock) -> float:
     return sum(vehicle.mass for vehicle in stock.vehicles if vehicle.effort is None)
 
 
-def with_load(stock: Stock, share: float) -> Stock:
+def with_hauled_share(stock: Stock, share: float) -> Stock:
     """The train with `share` times as many unpowered vehicles of the same kinds."""
 
     def stretched(vehicle: Vehicle) -> Vehicle:
@@ -149,15 +152,7 @@ def double_headed(stock: Stock) -> Stock:
 
 
 def _formed(stock: Stock, vehicles: Sequence[Vehicle]) -> Stock:
-    return replace(
-        stock,
-        vehicles=tuple(vehicles),
-        mass=sum(vehicle.mass for vehicle in vehicles),
-        inertial_mass=sum(vehicle.inertial_mass for vehicle in vehicles),
-        length=sum(vehicle.length for vehicle in vehicles),
-        resistance=sum((vehicle.resistance for vehicle in vehicles), Davis(0, 0, 0)),
-        breakaway=sum(vehicle.breakaway for vehicle in vehicles),
-    )
+    return replace(stock, length=sum(vehicle.length for vehicle in vehicles), **summed(vehicles))
 
 
 def _means(steps: Steps, tails: Array, heads: Array) -> Array:

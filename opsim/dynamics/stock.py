@@ -127,15 +127,18 @@ class Stock:
         return self.max_jerk < inf or bool(self.brake_delay)
 
     @cached_property
+    def can_slip(self) -> bool:
+        """Whether adhesion limits it. With no adhesive mass given, only a poor rail does."""
+        return self.adhesive_mass is not None or self.conditions.rail != 1
+
+    @cached_property
     def corners(self) -> tuple[float, ...]:
         return self.motors.corners
 
     @cached_property
     def force(self) -> Callable[[float], float]:
         """The greatest force at the rims against speed: the motors', within adhesion."""
-        if self.adhesive_mass is None and self.conditions.rail == 1:
-            return self.motors.__call__
-        return self._force_within_adhesion
+        return self._force_within_adhesion if self.can_slip else self.motors.__call__
 
     def _force_within_adhesion(self, speed: float) -> float:
         return min(self.motors(speed), self.grip(speed))
@@ -150,10 +153,19 @@ class Stock:
         now = self.conditions
         return self.adhesion(speed) * now.rail * (self.adhesive_mass or self.mass) * now.units * G
 
+    def electric_braking(self, speed: float) -> float:
+        """The greatest force of the electric brake, within adhesion. It is 0 if there is none."""
+        drive = self.drivetrain
+        if drive.electric_brake is None:
+            return 0.0
+        fade = min(1.0, speed / drive.fade_speed) if drive.fade_speed else 1.0
+        force = drive.electric_brake(speed) * fade * self.conditions.units
+        return min(force, self.grip(speed)) if self.can_slip else force
+
     def full_braking(self, speed: float) -> float:
         """What the brakes and the rail give on the level, all through a stop from this speed."""
         brakes = self.emergency_braking or inf
-        if self.adhesive_mass is None and self.conditions.rail == 1:
+        if not self.can_slip:
             return brakes
         drive, rail = self.drivetrain, self.conditions.rail * G
         slow = min(speed, drive.eddy_speed) if drive.eddy_brake else speed

@@ -13,12 +13,13 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from opsim.analysis.day import run_timetable
+from opsim.analysis.running_time import running_time
 from opsim.dynamics.effort import ZonedEffort
 from opsim.dynamics.resistance import Davis
 from opsim.dynamics.stock import Drivetrain, Stock, Vehicle
 from opsim.files.network.reader import read_network
 from opsim.network.build import build_network
-from opsim.studies.runtime.study import running_time
+from opsim.studies.runtime.study import RuntimeStudy
 from opsim.timetable.model import Call, Service, Timetable
 from tests.strategies import days, flat
 from tests.support import IDEAL, gradients, line, network, run, runtime, write
@@ -43,7 +44,7 @@ def driven(stock=PLAIN, **drivetrain):
 
 
 def used(stock, on=None):
-    return running_time(on or track(), stock).summary["energy"]
+    return RuntimeStudy(running_time(on or track(), stock)).summary["energy"]
 
 
 def kwh(joules, rel=1e-4):
@@ -140,7 +141,7 @@ def test_the_drawbar_pulls_the_hauled_vehicles_alone():
     stock = replace(
         PLAIN, inertial_mass=105e3, resistance=Davis(1400, 0, 0), vehicles=(engine, wagons)
     )
-    forces = running_time(track({"gradients": gradients({0: 10})}), stock).forces
+    forces = RuntimeStudy(running_time(track({"gradients": gradients({0: 10})}), stock)).forces
     pulling = forces[forces.rim_kn > 0]
     expected = 72 * pulling.acceleration_ms2 + 0.9 + 70 * 9.81 * 0.01
     assert list(pulling.drawbar_kn) == approx(list(expected), abs=2e-3)

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from opsim.dynamics.coastdown import Coast
 from opsim.errors import Fault, Place
 from opsim.files.tables import Table, read_table
 from opsim.files.text import raise_faults, refusal
 from opsim.files.values import parse_number, quoted
-from opsim.studies.fit.study import LEAST_SAMPLES, Coast
 from opsim.units import KMH, PERMILLE
 
 REQUIRED = ("time_s", "speed_kmh")
+LEAST_SAMPLES = 10
 MAX_SAMPLES = 200_000
 
 _RANGES = {"time_s": (-1e10, 1e10), "speed_kmh": (0, 1000), "gradient_permille": (-500, 500)}

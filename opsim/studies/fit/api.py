@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from opsim.arguments import StrPath, out_of_range
 from opsim.errors import InputError, Place
 from opsim.files.coastdown.reader import read_coastdown
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
+from opsim.results.words import Brief
+from opsim.studies.fit import words
 from opsim.studies.fit.study import ResistanceFit, fit_resistance
-from opsim.studies.fit.words import fit_headline
 from opsim.units import TONNE
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from opsim.results.page import Page
 
 
 def fit(log: StrPath, *, mass_t: float, inertia_factor: float) -> FitResult:
@@ -39,35 +33,29 @@ def fit(log: StrPath, *, mass_t: float, inertia_factor: float) -> FitResult:
     return FitResult(Origin([Path(log).absolute()], settings), found)
 
 
-class FitResult(Result):
+class FitResult(StudyResult[ResistanceFit]):
     """A running resistance, and how well it fits its log. `opsim.fit` makes it."""
 
-    def __init__(self, origin: Origin, result: ResistanceFit) -> None:
-        super().__init__(origin)
-        self._result = result
+    samples = StudyTable("Each logged speed beside the fitted one.")
 
-    def _headline(self) -> str:
-        return fit_headline(self.summary)
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The terms and their margins: what `opsim fit --json` prints."""
-        return self._result.summary
+    def _files(self, folder: Path) -> Files:
+        return self._csv("samples")
 
-    @property
-    def samples(self) -> DataFrame:
-        """Each logged speed beside the fitted one."""
-        return self._result.samples
-
-    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
-        return {"samples.csv": lambda: self.samples}
-
-    def _charts(self) -> Mapping[str, Callable[[], Figure]]:
-        from opsim.studies.haul.charts import fit_chart
+    def _charts(self) -> Charts:
+        from opsim.studies.fit.charts import fit_chart
 
         return {"fit": lambda: fit_chart(self.samples)}
 
     def _page(self) -> Page:
-        from opsim.results.train_pages import fit_page
-
-        return fit_page(self.summary, self.figure())
+        figures = dict(self._brief().figures)
+        findings = {label: [figures.pop(label)] for label in ("Log", "For a stock file")}
+        return Page(
+            "Running resistance from a coast-down log",
+            self._headline(),
+            figures,
+            charts=self._drawn(fit="The log against the fit"),
+            findings=findings,
+        )

@@ -1,14 +1,13 @@
 """`opsim fit`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-import opsim
-from opsim.interface import options, terminal
-from opsim.results import words as summary
-from opsim.studies.fit import words as traction
+from opsim.interface import options
+from opsim.interface.answering import answer
 
 _LOG_HELP = "CSV or xlsx with time_s and speed_kmh, and optionally gradient_permille and run."
 
@@ -24,10 +23,7 @@ def fit(
     as_json: options.AsJson = False,
 ) -> None:
     """Fit a running resistance to a coast-down log."""
-    out = options.folder_for(out, figures)
-    result = opsim.fit(log, mass_t=mass_t, inertia_factor=inertia_factor)
-    facts, written = result.summary, result.write(out, figures=figures) if out else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(traction.fit_headline(facts), traction.fit_figures(facts), written=written)
+    from opsim.studies.fit import api
+
+    study = partial(api.fit, log, mass_t=mass_t, inertia_factor=inertia_factor)
+    answer(study, "Fitting the resistance", out, figures, as_json)

@@ -13,9 +13,9 @@ from math import sqrt
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from opsim.analysis.frames import frame
+from opsim.dynamics.coastdown import Array, Coast
 from opsim.dynamics.resistance import Davis
 from opsim.errors import Fault, InputError, Place
 from opsim.units import KMH, G
@@ -23,9 +23,6 @@ from opsim.units import KMH, G
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Array = NDArray[np.float64]
-
-LEAST_SAMPLES = 10
 LEAST_NOISE = 0.005 * KMH
 """No speed is trusted more closely than this, however smooth the log."""
 MOST_DOUBT = 0.25
@@ -35,15 +32,6 @@ MOST_DRIFT = 0.5 * KMH
 
 _ALL = (0, 1, 2)
 _CAUSES = "look for traction or braking in the log, wind, or a gradient that it does not give"
-
-
-class Coast(NamedTuple):
-    """One run with traction and brakes off, in SI units."""
-
-    name: str
-    times: Array
-    speeds: Array
-    gradients: Array
 
 
 class _Solution(NamedTuple):

@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from opsim.arguments import StrPath, out_of_range
 from opsim.errors import InputError
 from opsim.files.stock.catalogue import find_stock
 from opsim.interface.railway import load_network
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
+from opsim.results.words import Brief
+from opsim.studies.haul import words
 from opsim.studies.haul.study import HaulStudy, check_haul
-from opsim.studies.haul.words import haul_headline
 from opsim.units import KMH, KN
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from opsim.results.page import Page
 
 
 def haul(
@@ -74,35 +68,19 @@ def haul(
     return HaulResult(Origin([Path(file).absolute() for file in (network, stock)], settings), study)
 
 
-class HaulResult(Result):
+class HaulResult(StudyResult[HaulStudy]):
     """The checks of one train on one line. `opsim.haul` makes it."""
 
-    def __init__(self, origin: Origin, study: HaulStudy) -> None:
-        super().__init__(origin)
-        self._study = study
+    forces = StudyTable("The effort needed against the place of the head, linear between rows.")
+    couplers = StudyTable("The greatest force on each coupler, from the head. A push is negative.")
 
-    def _headline(self) -> str:
-        return haul_headline(self.summary)
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The checks and their forces: what `opsim haul --json` prints."""
-        return self._study.summary
+    def _files(self, folder: Path) -> Files:
+        return self._csv("forces", "couplers")
 
-    @property
-    def forces(self) -> DataFrame:
-        """The effort needed against the place of the head. It is linear between rows."""
-        return self._study.forces
-
-    @property
-    def couplers(self) -> DataFrame:
-        """The greatest force on each coupler, from the head. A push is negative."""
-        return self._study.couplers
-
-    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
-        return {"forces.csv": lambda: self.forces, "couplers.csv": lambda: self.couplers}
-
-    def _charts(self) -> Mapping[str, Callable[[], Figure]]:
+    def _charts(self) -> Charts:
         from opsim.studies.haul.charts import coupler_chart, haul_chart
 
         heads = list(self._study.train.heads)
@@ -112,7 +90,12 @@ class HaulResult(Result):
         return charts
 
     def _page(self) -> Page:
-        from opsim.results.train_pages import haul_page
-
-        couplers = self.figure("couplers") if self.summary["couplers"] else None
-        return haul_page(self.summary, self.figure(), couplers)
+        headings = {"effort": "Effort along the line", "couplers": "Greatest force on each coupler"}
+        return Page(
+            f"Haulage check of {self.summary['stock']}",
+            self._headline(),
+            words.key_figures(self.summary),
+            charts=self._drawn(**headings),
+            findings=words.findings(self.summary),
+            tables={"At the worst places": words.effort_rows(self.summary)},
+        )

@@ -1,13 +1,12 @@
 """`opsim haul`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Option
 
-import opsim
-from opsim.interface import options, terminal, train_options
-from opsim.results import words as summary
-from opsim.studies.haul import words
+from opsim.interface import options, train_options
+from opsim.interface.answering import answer
 
 
 def haul(
@@ -29,26 +28,18 @@ def haul(
     as_json: options.AsJson = False,
 ) -> None:
     """Check that a train can work a line, and with what load."""
-    out = options.folder_for(out, figures)
-    with terminal.working("Checking the train"):
-        result = opsim.haul(
-            network,
-            stock,
-            name=name,
-            load=load,
-            origin=origin,
-            destination=destination,
-            speed_kmh=speed_kmh,
-            acceleration_ms2=acceleration_ms2,
-            coupler_kn=coupler_kn,
-        )
-        facts, written = result.summary, result.write(out, figures=figures) if out else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            words.haul_headline(facts),
-            words.haul_figures(facts),
-            words.haul_findings(facts),
-            written,
-        )
+    from opsim.studies.haul import api
+
+    study = partial(
+        api.haul,
+        network,
+        stock,
+        name=name,
+        load=load,
+        origin=origin,
+        destination=destination,
+        speed_kmh=speed_kmh,
+        acceleration_ms2=acceleration_ms2,
+        coupler_kn=coupler_kn,
+    )
+    answer(study, "Checking the train", out, figures, as_json)

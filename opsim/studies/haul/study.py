@@ -9,11 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from opsim.analysis.frames import frame
-from opsim.dynamics.haulage import Array, Haulage, Task, double_headed, hauled_mass, with_load
+from opsim.analysis.running_time import RunningTime, running_time
+from opsim.dynamics.haulage import (
+    Array,
+    Haulage,
+    Task,
+    double_headed,
+    hauled_mass,
+    with_hauled_share,
+)
 from opsim.dynamics.stock import MAX_LENGTH, Stock
 from opsim.errors import InputError
 from opsim.network.model import Network
-from opsim.studies.runtime.study import RunningTime, running_time
 from opsim.units import KM, KMH, KN, PERMILLE, TONNE, G
 
 if TYPE_CHECKING:
@@ -38,7 +45,7 @@ def check_haul(
         top = stock.max_speed / KMH
         raise InputError(f"{speed / KMH:g} km/h is above the top speed of {stock.name}, {top:g}")
     alone = running_time(network, stock, origin, destination)
-    (hop,), distance = alone.hops, alone.way[-1].distance
+    (hop,), distance = alone.hops, alone.distance
     if speed is None:
         speed = min(USUAL_SPEED, max(hop.limits.motion.permitted.over(0.0, distance)))
     start = -stock.length / 2
@@ -69,8 +76,8 @@ class HaulStudy:
         wants_second = hauled and (powered > 1 or not passes)
         return {
             "stock": stock.name,
-            "from": self.alone.way[0].berth.station,
-            "to": self.alone.way[-1].berth.station,
+            "from": self.alone.origin,
+            "to": self.alone.destination,
             "passes": passes,
             "mass_t": round(stock.mass / TONNE, 3),
             "load_t": round(hauled / TONNE, 3) if hauled else None,
@@ -166,7 +173,7 @@ class HaulStudy:
             good, bad = 0, longest + 1
             while bad - good > 1:
                 load = (good + bad) // 2
-                train = replace(self.train, stock=with_load(stock, load * TONNE / hauled))
+                train = replace(self.train, stock=with_hauled_share(stock, load * TONNE / hauled))
                 good, bad = (load, bad) if passes(train) else (good, load)
             return None if good == longest else good
 

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from opsim.results.words import Summary
+from opsim.results.words import Brief, Rows, Summary
 
 _CHECKS = {"haul": "hauling at speed", "restart": "restarting", "couplers": "the couplers"}
 _FORCES = {
@@ -17,7 +17,36 @@ _FORCES = {
 }
 
 
-def haul_headline(summary: Summary) -> str:
+def brief(summary: Summary) -> Brief:
+    """Its figures are the two checks of effort, side by side."""
+    figures = {label: f"{haul:>12}  {restart:>22}" for label, haul, restart in effort_rows(summary)}
+    return Brief(_headline(summary), figures, findings(summary))
+
+
+def tasks(summary: Summary) -> dict[str, str]:
+    """The title of each check of effort, by its key in the summary."""
+    return {
+        "haul": f"At {summary['speed_kmh']:g} km/h",
+        "restart": f"Restart at {summary['acceleration_ms2']:g} m/s²",
+    }
+
+
+def key_figures(summary: Summary) -> dict[str, str]:
+    """The figures at the top of the page, by label."""
+    figures = {"Mass": f"{summary['mass_t']:,.0f} t"}
+    for key, title in tasks(summary).items():
+        check = summary[key]
+        figures[title] = f"needs {check['needed_kn']:,.0f} of {check['available_kn']:,.0f} kN"
+    if check := summary["couplers"]:
+        worst = max(abs(check["haul_kn"]), abs(check["restart_kn"]))
+        figures["Worst coupler"] = f"{worst:,.0f} of {check['limit_kn']:,.0f} kN"
+    if loads := summary["greatest_load"]:
+        figures["Load hauled"] = f"{summary['load_t']:,.0f} t"
+        figures["Greatest load"] = f"{loads['load_t']:,} t"
+    return figures
+
+
+def _headline(summary: Summary) -> str:
     """The verdict in one sentence."""
     line = f"work the line from {summary['from']} to {summary['to']}"
     if summary["passes"]:
@@ -27,20 +56,11 @@ def haul_headline(summary: Summary) -> str:
     return f"{summary['stock']} cannot {line}: {cause}."
 
 
-def haul_figures(summary: Summary) -> dict[str, str]:
-    """The two checks of effort side by side."""
-    rows = haul_rows(summary).items()
-    return {label: f"{haul:>12}  {restart:>22}" for label, (haul, restart) in rows}
-
-
-def haul_rows(summary: Summary) -> dict[str, list[str]]:
-    """The two checks of effort, each at its worst place. The row with no label is the heading."""
+def effort_rows(summary: Summary) -> Rows:
+    """The two checks of effort, each at its worst place."""
     checks = (summary["haul"], summary["restart"])
     rows = {
-        "": [
-            f"At {summary['speed_kmh']:g} km/h",
-            f"Restart at {summary['acceleration_ms2']:g} m/s²",
-        ],
+        "": list(tasks(summary).values()),
         "Worst place (head)": [f"km {check['km']:.3f}" for check in checks],
         "Mean gradient": [f"{check['gradient_permille']:.1f} ‰" for check in checks],
         **{label: [f"{check[key]:,.2f} kN" for check in checks] for key, label in _FORCES.items()},
@@ -49,17 +69,17 @@ def haul_rows(summary: Summary) -> dict[str, list[str]]:
     if checks[0]["adhesion_needed"] is not None:
         rows["Adhesion needed"] = [f"{check['adhesion_needed']:.3f}" for check in checks]
     rows["Verdict"] = [_verdict(check) for check in checks]
-    return rows
+    return [[label, *cells] for label, cells in rows.items()]
 
 
-def haul_findings(summary: Summary) -> dict[str, list[str]]:
+def findings(summary: Summary) -> dict[str, list[str]]:
     """The couplers, the greatest load and the second locomotive, under headings."""
-    findings = {"Couplers": _couplers(summary["couplers"])}
+    found = {"Couplers": _couplers(summary["couplers"])}
     if summary["reason"]:
-        findings["Running alone"] = [summary["reason"]]
+        found["Running alone"] = [summary["reason"]]
     if loads := summary["greatest_load"]:
         cause = _CHECKS.get(loads["limited_by"], "the length of the longest train")
-        findings["Greatest load, as the train is formed"] = [
+        found["Greatest load, as the train is formed"] = [
             f"{loads['load_t']:,} t, set by {cause}; it now hauls {summary['load_t']:,.0f} t",
             *(
                 f"{text}: {loads[f'{key}_t']:,} t"
@@ -68,8 +88,8 @@ def haul_findings(summary: Summary) -> dict[str, list[str]]:
             ),
         ]
     if second := summary["second_locomotive"]:
-        findings["Second locomotive"] = _second(second)
-    return findings
+        found["Second locomotive"] = _second(second)
+    return found
 
 
 def _verdict(check: Summary) -> str:

@@ -2,34 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import get_args
 
-from opsim.arguments import (
-    Driving,
-    MassModel,
-    StrPath,
-    check_choices,
-    out_of_range,
-)
-from opsim.errors import NOWHERE, Fault, InputError, Place
+from opsim.analysis.running_time import Working, running_time, running_time_on_path
+from opsim.arguments import Driving, MassModel, StrPath, check_choices, out_of_range
+from opsim.errors import NOWHERE, Fault, InputError
 from opsim.files.railtoolkit.reader import is_railtoolkit, read_railtoolkit_path
 from opsim.files.stock.catalogue import find_stock
+from opsim.files.text import refusal
 from opsim.interface.driving import read_orders
 from opsim.interface.railway import load_network
 from opsim.network.description import Line
-from opsim.results.result import Origin, Result
-from opsim.results.words import runtime_headline
-from opsim.studies.runtime.study import RunningTime, Working, running_time, running_time_on_path
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
+from opsim.results.words import Brief
+from opsim.studies.runtime import words
+from opsim.studies.runtime.study import RuntimeStudy
 from opsim.timetable.model import DEFAULT_DWELL
 from opsim.units import HOUR
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from opsim.results.page import Page
+_KEY_FIGURES = 6
 
 
 def runtime(
@@ -86,9 +80,9 @@ def runtime(
     if faults:
         raise InputError(faults)
     if isinstance(track, Line):
-        result = running_time_on_path(track, train, mass_model, working)
+        alone = running_time_on_path(track, train, mass_model, working)
     else:
-        result = running_time(track, train, origin, destination, mass_model, working)
+        alone = running_time(track, train, origin, destination, mass_model, working)
     settings = {
         "name": name,
         "load": load,
@@ -103,47 +97,27 @@ def runtime(
         "margin_percent": margin_percent,
         "margin_min_per_100km": margin_min_per_100km,
     }
-    return RuntimeResult(Origin([file.absolute(), Path(stock).absolute()], settings), result)
+    files = [file.absolute(), Path(stock).absolute()]
+    return RuntimeResult(Origin(files, settings), RuntimeStudy(alone))
 
 
-class RuntimeResult(Result):
+class RuntimeResult(StudyResult[RuntimeStudy]):
     """The run of one train alone. `opsim.runtime` makes it."""
 
-    def __init__(self, origin: Origin, result: RunningTime) -> None:
-        super().__init__(origin)
-        self._result = result
+    trajectory = StudyTable("The head against time, with constant acceleration between rows.")
+    stations = StudyTable("A row for each station reached, with the time, speed and energy so far.")
+    forces = StudyTable("Speed, limits, acceleration, forces, power, energy and height on the way.")
 
-    def _headline(self) -> str:
-        return runtime_headline(self.summary)
+    def _brief(self) -> Brief:
+        summary, figures = self.summary, words.key_figures(self.summary)
+        if figures and self._study.alone.working.driving == "eco" and summary["driving"] != "eco":
+            figures["Driving"] = "flat out: eco needs a margin to spend"
+        return Brief(words.headline(summary), figures, table=words.station_rows(summary))
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The key figures: what `opsim runtime --json` prints."""
-        return self._result.summary
+    def _files(self, folder: Path) -> Files:
+        return self._csv("stations", "trajectory", "forces")
 
-    @property
-    def trajectory(self) -> DataFrame:
-        """The head of the train against time, with constant acceleration between rows."""
-        return self._result.trajectory
-
-    @property
-    def stations(self) -> DataFrame:
-        """A row for each station reached, with the time, the speed and the energy so far."""
-        return self._result.stations
-
-    @property
-    def forces(self) -> DataFrame:
-        """Speed, limits, acceleration, forces, power, energy and height along the run."""
-        return self._result.forces
-
-    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
-        return {
-            "stations.csv": lambda: self.stations,
-            "trajectory.csv": lambda: self.trajectory,
-            "forces.csv": lambda: self.forces,
-        }
-
-    def _charts(self) -> Mapping[str, Callable[[], Figure]]:
+    def _charts(self) -> Charts:
         from opsim.studies.runtime.charts import run_chart
 
         return {
@@ -152,13 +126,21 @@ class RuntimeResult(Result):
         }
 
     def _page(self) -> Page:
-        from opsim.results.train_pages import runtime_page
-
-        return runtime_page(self.summary, self.figure(), self.stations)
+        figures = list(words.key_figures(self.summary).items())
+        used = "fuel_l" if self.summary["diesel"] else "net_kwh"
+        columns = ["station", "km", "stop", "arrival_s", "departure_s", "speed_kmh", used]
+        return Page(
+            f"Running time of {self.summary['stock']}",
+            self._headline(),
+            dict(figures[:_KEY_FIGURES]),
+            charts=self._drawn(distance="The run"),
+            more_figures={"More figures": dict(figures[_KEY_FIGURES:])},
+            tables={"Stations": self.stations.filter(columns)},
+        )
 
 
 def _path(file: Path, stations_chosen: bool) -> Line:
     if stations_chosen:
         cause = "a railtoolkit path has no stations to choose from: it is run from end to end"
-        raise InputError([Fault(Place(str(file)), cause)])
+        raise refusal(file, cause)
     return read_railtoolkit_path(file)

@@ -7,20 +7,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame, Series
 
-from opsim.results.style import INK, MUTED, RULE, house_style
+from opsim.results.style import BLUE, GREEN, INK, MUTED, ORANGE, PINK, RED, RULE, house_style
 from opsim.results.train_graph import shortened, spread
-from opsim.results.words import Summary, runtime_headline
+from opsim.results.words import Summary
+from opsim.studies.runtime.words import headline
 from opsim.units import MINUTE
 
-_BLUE, _RED, _GREEN, _ORANGE, _PINK = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7"
 _MOST_NAMES = 60
 _BRAKES = {
-    "electric_brake_kn": ("electric brake", _GREEN),
-    "eddy_brake_kn": ("eddy-current brake", _PINK),
-    "friction_brake_kn": ("friction brake", _RED),
+    "electric_brake_kn": ("electric brake", GREEN),
+    "eddy_brake_kn": ("eddy-current brake", PINK),
+    "friction_brake_kn": ("friction brake", RED),
 }
 
 
+@house_style()
 def run_chart(
     summary: Summary, forces: DataFrame, stations: DataFrame, against: Literal["distance", "time"]
 ) -> Figure:
@@ -30,41 +31,40 @@ def run_chart(
     else:
         x, places = forces["distance_km"], stations["distance_km"]
     source = "Fuel" if summary["diesel"] else "Net"
-    with house_style():
-        figure = Figure(figsize=(11, 11.5), layout="constrained")
-        panels = figure.subplots(6, sharex=True, height_ratios=(2, 1, 1.6, 1.2, 1.2, 1))
-        speed, acceleration, effort, power, energy, profile = panels
-        figure.suptitle(fill(runtime_headline(summary), 110), fontsize=11, fontweight="bold")
-        speed.plot(x, forces["limit_kmh"], color=_RED, lw=1, label="line limit")
-        speed.plot(x, forces["permitted_kmh"], color=MUTED, lw=0.9, ls="--", label="train's limit")
-        speed.plot(x, forces["speed_kmh"], color=_BLUE, lw=1.5, label="speed")
-        speed.set(ylabel="Speed (km/h)", ylim=(0, None))
-        acceleration.plot(x, forces["acceleration_ms2"], color=_BLUE, lw=1)
-        acceleration.set_ylabel("Acceleration (m/s²)")
-        _draw_effort(effort, x, forces)
-        power.plot(x, forces["power_kw"], color=_BLUE, lw=1)
-        power.set_ylabel(f"{source} power (kW)")
-        energy.plot(x, forces["energy_kwh"], color=_BLUE, lw=1.5)
-        energy.set_ylabel(f"{source} energy (kWh)")
-        _draw_profile(profile, x, forces["height_m"])
-        profile.set_xlabel("Time (min)" if against == "time" else "Distance (km)")
-        for axes in panels:
-            axes.margins(x=0.005)
-            axes.grid(axis="y")
-            axes.set_axisbelow(True)
-            for place in places:
-                axes.axvline(place, color=RULE, lw=0.8, zorder=0)
-        for axes in (speed, effort):
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-        _name_stations(speed, places, stations)
-        figure.align_ylabels()
+    figure = Figure(figsize=(11, 11.5), layout="constrained")
+    panels = figure.subplots(6, sharex=True, height_ratios=(2, 1, 1.6, 1.2, 1.2, 1))
+    speed, acceleration, effort, power, energy, profile = panels
+    figure.suptitle(fill(headline(summary), 110), fontsize=11, fontweight="bold")
+    speed.plot(x, forces["limit_kmh"], color=RED, lw=1, label="line limit")
+    speed.plot(x, forces["permitted_kmh"], color=MUTED, lw=0.9, ls="--", label="train's limit")
+    speed.plot(x, forces["speed_kmh"], color=BLUE, lw=1.5, label="speed")
+    speed.set(ylabel="Speed (km/h)", ylim=(0, None))
+    acceleration.plot(x, forces["acceleration_ms2"], color=BLUE, lw=1)
+    acceleration.set_ylabel("Acceleration (m/s²)")
+    _draw_effort(effort, x, forces)
+    power.plot(x, forces["power_kw"], color=BLUE, lw=1)
+    power.set_ylabel(f"{source} power (kW)")
+    energy.plot(x, forces["energy_kwh"], color=BLUE, lw=1.5)
+    energy.set_ylabel(f"{source} energy (kWh)")
+    _draw_profile(profile, x, forces["height_m"])
+    profile.set_xlabel("Time (min)" if against == "time" else "Distance (km)")
+    for axes in panels:
+        axes.margins(x=0.005)
+        axes.grid(axis="y")
+        axes.set_axisbelow(True)
+        for place in places:
+            axes.axvline(place, color=RULE, lw=0.8, zorder=0)
+    for axes in (speed, effort):
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    _name_stations(speed, places, stations)
+    figure.align_ylabels()
     return figure
 
 
 def _draw_effort(axes: Axes, x: "Series[float]", forces: DataFrame) -> None:
-    axes.plot(x, forces["rim_kn"], color=_BLUE, lw=1.2, label="at the rims")
+    axes.plot(x, forces["rim_kn"], color=BLUE, lw=1.2, label="at the rims")
     if forces["drawbar_kn"].notna().any():
-        axes.plot(x, forces["drawbar_kn"], color=_ORANGE, lw=1, label="at the drawbar")
+        axes.plot(x, forces["drawbar_kn"], color=ORANGE, lw=1, label="at the drawbar")
     against = forces[["resistance_kn", "gradient_kn", "curves_kn"]].sum(axis=1)
     axes.plot(x, against, color=INK, lw=0.8, ls=":", label="resistance, with\ngradient and curves")
     top = 0 * x

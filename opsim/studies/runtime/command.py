@@ -1,14 +1,14 @@
 """`opsim runtime`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-import opsim
 from opsim.arguments import MassModel
-from opsim.interface import options, terminal, train_options
-from opsim.results import words as summary
+from opsim.interface import options, train_options
+from opsim.interface.answering import answer
 
 
 def runtime(
@@ -40,31 +40,23 @@ def runtime(
     as_json: options.AsJson = False,
 ) -> None:
     """Time one train alone, with no signals, and find its energy."""
-    out = options.folder_for(out, figures)
-    with terminal.working("Running the train"):
-        result = opsim.runtime(
-            network,
-            stock,
-            name=name,
-            load=load,
-            origin=origin,
-            destination=destination,
-            mass_model=mass_model,
-            stops=stops or (),
-            dwell_s=dwell_s,
-            driving=driving,
-            cap_kmh=cap_kmh,
-            coast_percent=coast_percent,
-            margin_percent=margin_percent,
-            margin_min_per_100km=margin_min_per_100km,
-        )
-        written = [] if out is None else result.write(out, figures=figures)
-    facts = result.summary
-    if as_json:
-        print(summary.as_json(facts), end="")
-        return
-    key_figures = summary.runtime_figures(facts)
-    if driving == "eco" and facts["driving"] != "eco" and key_figures:
-        key_figures["Driving"] = "flat out: eco needs a margin to spend"
-    rows = summary.station_rows(facts)
-    terminal.show(summary.runtime_headline(facts), key_figures, written=written, table=rows)
+    from opsim.studies.runtime import api
+
+    study = partial(
+        api.runtime,
+        network,
+        stock,
+        name=name,
+        load=load,
+        origin=origin,
+        destination=destination,
+        mass_model=mass_model,
+        stops=stops or (),
+        dwell_s=dwell_s,
+        driving=driving,
+        cap_kmh=cap_kmh,
+        coast_percent=coast_percent,
+        margin_percent=margin_percent,
+        margin_min_per_100km=margin_min_per_100km,
+    )
+    answer(study, "Running the train", out, figures, as_json)

@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING
 
 from opsim.analysis.energy import KWH
 from opsim.analysis.frames import frame
+from opsim.analysis.running_time import Hop
 from opsim.dynamics.energy import BRIEF, Forces, Slice, instant, measure, slices
 from opsim.dynamics.stock import Stock
 from opsim.units import KM, KMH, KN, KW, PERMILLE
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from opsim.studies.runtime.study import Hop
 
 COLUMNS = (
     "time_s distance_km line km speed_kmh limit_kmh permitted_kmh gradient_permille height_m"
@@ -24,7 +23,7 @@ _STEP = 1.0
 _AT_REST = Forces(0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
-def effort_table(hops: Sequence["Hop"]) -> "DataFrame":
+def effort_table(hops: Sequence[Hop]) -> "DataFrame":
     """Two rows share a time wherever something jumps."""
     table = frame(COLUMNS, _rows(hops))
     return table[table.ne(table.shift()).where(table.notna(), False).any(axis=1)].reset_index(
@@ -51,7 +50,7 @@ def drawbar(stock: Stock, part: Slice, share: float, a: float, found: Forces) ->
     )
 
 
-def _rows(hops: Sequence["Hop"]) -> Iterator[tuple[object, ...]]:
+def _rows(hops: Sequence[Hop]) -> Iterator[tuple[object, ...]]:
     height = used = 0.0
     for hop in hops:
         motion, time = hop.limits.motion, hop.start

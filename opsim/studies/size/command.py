@@ -1,13 +1,12 @@
 """`opsim size`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import BadParameter, Option
 
-import opsim
-from opsim.interface import options, terminal
-from opsim.results import words as summary
-from opsim.studies.fit import words as traction
+from opsim.interface import options
+from opsim.interface.answering import answer
 
 
 def _ratio(text: str) -> float:
@@ -95,12 +94,6 @@ def size(
     Give the figures that you have. Whatever follows from them is worked out.
     """
     given = {name: value for name, value in locals().items() if name not in ("out", "as_json")}
-    result = opsim.size(**given)
-    facts, written = result.summary, result.write(out) if out else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        problems = {"Not met": facts["problems"]} if facts["problems"] else {}
-        terminal.show(
-            traction.size_headline(facts), traction.size_figures(facts), problems, written
-        )
+    from opsim.studies.size import api
+
+    answer(partial(api.size, **given), "Sizing the train", out, "", as_json)

@@ -1,70 +1,33 @@
 """Sizing a train: every figure that follows from a specification."""
 
-from dataclasses import dataclass
 from math import pi
 from typing import Any
 
 from opsim.dynamics import sizing
 from opsim.dynamics.curves import MAIN_LINE, Desdouits
-from opsim.dynamics.resistance import Davis
 from opsim.errors import InputError
+from opsim.studies.size.specification import Specification
 from opsim.units import KMH, KN, KW, MINUTE, TONNE, G
 
 RESIDUAL = 0.05
 """The acceleration that a train keeps at top speed, unless another is asked for."""
 
 
-@dataclass(frozen=True, slots=True)
-class Specification:
-    """What is asked of a train, in SI units. A result is left out if it needs what is None."""
+class Sizing:
+    """Its summary has the figures, and under `problems` what the specification cannot meet."""
 
-    mass: float | None
-    inertia_factor: float | None
-    resistance: Davis
-    acceleration: float | None
-    force: float | None
-    base_speed: float | None
-    start_gradient: float | None
-    radius: float | None
-    kappa: float | None
-    max_speed: float | None
-    residual: float | None
-    gradient: float | None
-    axle_load: float | None
-    adhesion: float | None
-    driven_axles: int | None
-    braking: float | None
-    brake_force: float | None
-    brake_adhesion: float | None
-    wheel: float | None
-    worn_wheel: float | None
-    motor_speed: float | None
-    gear_ratio: float | None
-    gear_efficiency: float | None
-
-    @property
-    def inertial_mass(self) -> float | None:
-        return self.mass * self.inertia_factor if self.mass and self.inertia_factor else None
-
-
-def size_train(spec: Specification) -> dict[str, Any]:
-    """The figures, by name and unit, and under `problems` what the specification cannot meet."""
-    sizer = _Sizer(spec)
-    force = sizer.effort()
-    sizer.power(force)
-    driven, load = sizer.axles(force)
-    sizer.wheels(force, driven, load)
-    figures = {key: round(value, 6) for key, value in sizer.figures.items()}
-    return figures | {"problems": sizer.problems}
-
-
-class _Sizer:
     def __init__(self, spec: Specification) -> None:
         self.spec = spec
         self.figures: dict[str, float] = {}
         self.problems: list[str] = []
+        force = self._effort()
+        self._power(force)
+        driven, load = self._axles(force)
+        self._wheels(force, driven, load)
+        rounded = {key: round(value, 6) for key, value in self.figures.items()}
+        self.summary: dict[str, Any] = rounded | {"problems": self.problems}
 
-    def effort(self) -> float | None:
+    def _effort(self) -> float | None:
         spec, force = self.spec, self.spec.force
         if spec.acceleration is not None and spec.mass and spec.inertial_mass:
             curves = MAIN_LINE if spec.kappa is None else Desdouits(spec.kappa)
@@ -80,7 +43,7 @@ class _Sizer:
             self.figures["force_kn"] = force / KN
         return force
 
-    def power(self, force: float | None) -> None:
+    def _power(self, force: float | None) -> None:
         spec, figures = self.spec, self.figures
         power = 0.0
         if force and spec.base_speed:
@@ -102,7 +65,7 @@ class _Sizer:
         if power:
             figures["power_kw"] = power / KW
 
-    def axles(self, force: float | None) -> tuple[int | None, float | None]:
+    def _axles(self, force: float | None) -> tuple[int | None, float | None]:
         """The driven axles, and the load on each."""
         spec, figures = self.spec, self.figures
         load, axles, driven = spec.axle_load, None, spec.driven_axles
@@ -132,7 +95,7 @@ class _Sizer:
                 self.problems.append(f"it needs {wanted} {kind} axles, and has only {axles} axles")
         return driven, load
 
-    def wheels(self, force: float | None, driven: int | None, load: float | None) -> None:
+    def _wheels(self, force: float | None, driven: int | None, load: float | None) -> None:
         spec, figures = self.spec, self.figures
         if not spec.wheel:
             return

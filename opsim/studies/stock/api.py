@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,15 +15,14 @@ from opsim.errors import InputError
 from opsim.files.stock.catalogue import find_train, stock_of
 from opsim.files.stock.fleet import Figure, Train
 from opsim.files.stock.reader import built_in
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, Result
+from opsim.results.words import Brief
 from opsim.studies.stock import study as performance
-from opsim.studies.stock.words import stock_headline
+from opsim.studies.stock import words
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Chart
     from pandas import DataFrame
-
-    from opsim.results.page import Page
 
 
 def stock(
@@ -59,8 +58,8 @@ class StockResult(Result):
         self._summary = summary
         self._trains = trains
 
-    def _headline(self) -> str:
-        return stock_headline(self.summary)
+    def _brief(self) -> Brief:
+        return Brief(words.headline(self.summary))
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -83,14 +82,10 @@ class StockResult(Result):
         fields = performance.Balance._fields
         return self._table(fields, lambda _, loaded: performance.balances(loaded))
 
-    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
-        return {
-            "figures.csv": lambda: self.figures,
-            "curves.csv": lambda: self.curves,
-            "balancing.csv": lambda: self.balancing,
-        }
+    def _files(self, folder: Path) -> Files:
+        return self._csv("figures", "curves", "balancing")
 
-    def _charts(self) -> Mapping[str, Callable[[], Chart]]:
+    def _charts(self) -> Charts:
         from opsim.studies.stock.charts import effort_chart
 
         if "stock" not in self.summary:
@@ -98,7 +93,7 @@ class StockResult(Result):
         return {"effort": lambda: effort_chart(self.summary, self.curves)}
 
     def _page(self) -> Page:
-        from opsim.results.train_pages import catalogue_page, stock_page
+        from opsim.studies.stock.page import catalogue_page, stock_page
 
         if "stock" not in self.summary:
             return catalogue_page(self.summary)

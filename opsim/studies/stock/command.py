@@ -4,7 +4,6 @@ from typing import Annotated
 
 from typer import Argument
 
-import opsim
 from opsim.errors import InputError
 from opsim.interface import options, terminal, train_options
 from opsim.results.words import Summary, as_json
@@ -22,10 +21,12 @@ def stock(
     json: options.AsJson = False,
 ) -> None:
     """List the built-in trains, or show what one train can do."""
+    from opsim.studies.stock import api
+
     out = options.folder_for(out, figures)
     if figures and train is None:
         raise InputError("--figures needs a train: the list of built-in trains has no figure")
-    result = opsim.stock(train, name=name, load=load)
+    result = api.stock(train, name=name, load=load)
     written = []
     if out is not None:
         with terminal.working("Writing the results"):
@@ -35,10 +36,10 @@ def stock(
         print(as_json(facts), end="")
         return
     if train is None:
-        terminal.show(words.stock_headline(facts), {})
+        terminal.show(words.headline(facts), {})
         _block("Trains", words.aligned(words.catalogue_rows(facts), range(1, 6)))
         vehicles = [[row["vehicle"], row["description"]] for row in facts["vehicles"]]
-        _block("Vehicles for your own formations", words.aligned(vehicles, range(0)))
+        _block("Vehicles for your own formations", words.aligned(vehicles))
     else:
         _show_train(facts)
     if written:
@@ -47,13 +48,13 @@ def stock(
 
 
 def _show_train(facts: Summary) -> None:
-    terminal.show(words.stock_headline(facts), words.stock_figures(facts))
+    terminal.show(words.headline(facts), words.key_figures(facts))
     _block("At full effort on the level", words.aligned(words.curve_rows(facts), range(5)))
     _block("Balancing speeds", words.aligned(words.balancing_rows(facts), range(2)))
-    for title, rows in words.described_rows(facts["figures"]).items():
-        _block(title, words.aligned(rows, range(0)))
-    if sources := dict.fromkeys(row["source"] for row in facts["figures"] if row["source"]):
-        _block("Sources", list(sources))
+    for title, rows in words.described_rows(facts).items():
+        _block(title, words.aligned(rows))
+    if sources := words.sources(facts):
+        _block("Sources", sources)
 
 
 def _block(title: str, lines: list[str]) -> None:

@@ -80,18 +80,13 @@ def curve(stock: Stock) -> list[Point]:
 
 
 def point(stock: Stock, speed: float) -> Point:
-    drive, force, left = stock.drivetrain, stock.force(speed), residual(stock, speed)
-    gripping = stock.adhesive_mass is not None or stock.conditions.rail != 1
-    brake = None
-    if drive.electric_brake is not None:
-        fade = min(1.0, speed / drive.fade_speed) if drive.fade_speed else 1.0
-        brake = drive.electric_brake(speed) * fade * stock.conditions.units
-        brake = (min(brake, stock.grip(speed)) if gripping else brake) / KN
+    force, left = stock.force(speed), residual(stock, speed)
+    brake = stock.electric_braking(speed) / KN if stock.drivetrain.electric_brake else None
     return Point(
         speed_kmh=speed / KMH,
         effort_kn=force / KN,
         motors_kn=stock.motors(speed) / KN,
-        adhesion_kn=stock.grip(speed) / KN if gripping else None,
+        adhesion_kn=stock.grip(speed) / KN if stock.can_slip else None,
         resistance_kn=(force - left) / KN,
         electric_brake_kn=brake,
         power_kw=force * speed / KW,

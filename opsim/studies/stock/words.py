@@ -1,14 +1,9 @@
 """The summary of `opsim stock`, put into words and rows."""
 
-from collections.abc import Iterable
-from typing import Any
-
-from opsim.results.words import Summary, count
-
-Rows = list[list[str]]
+from opsim.results.words import Rows, Summary, count
 
 
-def stock_headline(summary: Summary) -> str:
+def headline(summary: Summary) -> str:
     """One train, or the catalogue, in one sentence."""
     if "trains" in summary:
         return f"{count(len(summary['trains']), 'built-in train')}; see one with opsim stock NAME."
@@ -31,7 +26,7 @@ def catalogue_rows(summary: Summary) -> Rows:
     ]
 
 
-def stock_figures(summary: Summary) -> dict[str, str]:
+def key_figures(summary: Summary) -> dict[str, str]:
     """The key figures of one train, by label."""
     a, b, c = summary["resistance"].values()
     top = f"{summary['max_speed_kmh']:g} km/h"
@@ -76,10 +71,10 @@ def balancing_rows(summary: Summary) -> Rows:
     return rows
 
 
-def described_rows(figures: Iterable[dict[str, Any]]) -> dict[str, Rows]:
+def described_rows(summary: Summary) -> dict[str, Rows]:
     """The marked figures of the train and of each of its vehicles, by title."""
-    parts: dict[str, Rows] = {}
-    for figure in figures:
+    parts: dict[str, list[list[str]]] = {}
+    for figure in summary["figures"]:
         rows = parts.setdefault(f"Figures of {figure['part']}", [])
         rows.append([figure["key"], figure["mark"], figure["value"]])
     return {
@@ -88,7 +83,12 @@ def described_rows(figures: Iterable[dict[str, Any]]) -> dict[str, Rows]:
     }
 
 
-def aligned(rows: Rows, figures: range) -> list[str]:
+def sources(summary: Summary) -> list[str]:
+    """Where the train's figures come from, each source once."""
+    return list(dict.fromkeys(row["source"] for row in summary["figures"] if row["source"]))
+
+
+def aligned(rows: Rows, figures: range = range(0)) -> list[str]:
     """Rows as lines, with the columns of `figures` set to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
