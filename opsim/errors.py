@@ -1,7 +1,11 @@
 """Bad input: what is wrong, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +42,26 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
+
+
+class Faults(list[Fault]):
+    """The faults found so far, gathered so that all are reported at once."""
+
+    def add(self, cause: str, place: Place = NOWHERE) -> None:
+        self.append(Fault(place, cause))
+
+    def attempt(self, action: Callable[P, T], /, *args: P.args, **options: P.kwargs) -> T | None:
+        """Call `action`. If it refuses its input, keep the faults and return None."""
+        try:
+            return action(*args, **options)
+        except InputError as error:
+            self.extend(error.faults)
+            return None
+
+    def refuse(self) -> None:
+        """Raise `InputError` if there is any fault."""
+        if self:
+            raise InputError(self)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """DataFrames with their figures rounded by unit, so that every table reads alike."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -12,8 +12,11 @@ DECIMALS = {"s": 4, "km": 7, "kmh": 5, "ms2": 5, "kwh": 4, "l": 4} | dict.fromke
 """By the unit that ends a column's name. Enough to get a piece's acceleration back from a table."""
 
 
-def frame(columns: str, rows: Iterable[Sequence[object]]) -> "DataFrame":
-    """A table with the columns named, separated by spaces. A missing figure is NaN."""
+def frame(columns: str, rows: Iterable[Sequence[object] | Mapping[str, object]]) -> "DataFrame":
+    """A table with the columns named, separated by spaces. A missing figure is NaN.
+
+    A row has its values either in the order of the columns, or by their names.
+    """
     import pandas as pd
 
     table = pd.DataFrame(list(rows), columns=columns.split())

@@ -1,12 +1,15 @@
 """One look for every figure: colours, clock times, and the way to inline SVG."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from io import BytesIO, StringIO
 from itertools import cycle
+from typing import Any
 
 import matplotlib.style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
@@ -20,6 +23,7 @@ RULE = "#dde2e7"
 # From the palette of Okabe and Ito, whose colours stay apart for colour-blind readers.
 BLUE, ORANGE, RED, GREEN = "#0072b2", "#e69f00", "#d55e00", "#009e73"
 PINK, SKY = "#cc79a7", "#56b4e9"
+GREY = "#9aa5b1"
 _USUAL_COLOURS = {"long-distance": RED, "regional": BLUE, "freight": "#000000"}
 _OTHER_COLOURS = (GREEN, PINK, ORANGE, SKY)
 
@@ -72,14 +76,11 @@ def mark_clock_times(axis: Axis, span: float) -> None:
     axis.set_major_formatter(FuncFormatter(lambda time, _: clock(time)[:end]))
 
 
-def png(figure: Figure) -> bytes:
-    """A figure as a PNG file, the same at every run."""
-    data = BytesIO()
-    with house_style():
-        figure.savefig(
-            data, format="png", dpi=130, bbox_inches="tight", metadata={"Software": None}
-        )
-    return data.getvalue()
+def named_legend(axes: Axes, keys: Sequence[Artist], names: Iterable[str], **style: Any) -> None:
+    """A legend for names from a user's files, which matplotlib drops if they begin with `_`."""
+    legend = axes.legend(keys, ["-"] * len(keys), **style)
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(name)
 
 
 def picture(figure: Figure, kind: str) -> bytes:
