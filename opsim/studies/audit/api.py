@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from opsim.arguments import StrPath
 from opsim.dynamics.stock import Stock
@@ -13,14 +12,14 @@ from opsim.files.stock.fleet import Fleet
 from opsim.files.stock.reader import built_in, read_stock
 from opsim.files.values import quoted
 from opsim.interface.railway import load_network
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Files, Origin, StudyResult, StudyTable
+from opsim.results.words import Brief
+from opsim.studies.audit import words
 from opsim.studies.audit.study import Audit, audit_network
-from opsim.studies.audit.words import audit_headline
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-    from opsim.results.page import Page
+_LISTED = 5
+"""The most findings of one kind that the page puts into words. Its table has them all."""
 
 
 def audit(
@@ -65,30 +64,31 @@ def _find(names: list[str], file: StrPath | None) -> list[Stock]:
     return [train.run_as() for train in found.values() if train]
 
 
-class AuditResult(Result):
-    """What comes too late on a network. `opsim.audit` makes it."""
+class AuditResult(StudyResult[Audit]):
+    """What comes too late on a network. `opsim.audit` makes it.
 
-    def __init__(self, origin: Origin, study: Audit) -> None:
-        super().__init__(origin)
-        self._study = study
+    Its summary has the verdict, `passes`, and the findings.
+    """
 
-    def _headline(self) -> str:
-        return audit_headline(self.summary)
+    findings = StudyTable("One row for each train, place and kind of finding. Failures come first.")
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The verdict, `passes`, and the findings: what `opsim audit --json` prints."""
-        return self._study.summary
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    @property
-    def findings(self) -> DataFrame:
-        """One row for each train, place and kind of finding. Failures come first."""
-        return self._study.findings
-
-    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
-        return {"findings.csv": lambda: self.findings}
+    def _files(self, folder: Path) -> Files:
+        return self._csv("findings")
 
     def _page(self) -> Page:
-        from opsim.results.train_pages import audit_page
-
-        return audit_page(self.summary, self.findings)
+        summary = self.summary
+        counts = {key.capitalize(): f"{summary[key]:,}" for key in ("failures", "notices")}
+        lists = words.findings(summary)
+        for items in lists.values():
+            if len(items) > _LISTED:
+                items[_LISTED:] = [f"and {len(items) - _LISTED:,} more, in the table below"]
+        return Page(
+            f"Audit of {summary['network']}",
+            self._headline(),
+            counts | words.checked(summary),
+            findings=lists | {"Trains checked": summary["trains"]},
+            tables={"Findings": self.findings.dropna(axis="columns", how="all")},
+        )

@@ -1,13 +1,12 @@
 """`opsim audit`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
 
-import opsim
-from opsim.interface import options, terminal
-from opsim.results import words as summary
-from opsim.studies.audit import words
+from opsim.interface import options
+from opsim.interface.answering import answer
 
 
 def audit(
@@ -23,15 +22,7 @@ def audit(
     as_json: options.AsJson = False,
 ) -> None:
     """Find the warnings and KVB balises that come too late."""
-    with terminal.working("Auditing the network"):
-        result = opsim.audit(network, trains=[*(train or ()), *(more or ())], stock=stock)
-        facts, written = result.summary, result.write(out) if out else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            words.audit_headline(facts),
-            words.audit_figures(facts),
-            words.audit_findings(facts),
-            written,
-        )
+    from opsim.studies.audit import api
+
+    study = partial(api.audit, network, trains=[*(train or ()), *(more or ())], stock=stock)
+    answer(study, "Auditing the network", out, "", as_json)

@@ -1,6 +1,6 @@
 """An audit of warnings and balises, in words."""
 
-from opsim.results.words import Summary
+from opsim.results.words import Brief, Summary
 
 _HEADINGS = {
     "unsupervised": "Failure: nothing supervises the train",
@@ -13,7 +13,12 @@ _HEADINGS = {
 }
 
 
-def audit_headline(summary: Summary) -> str:
+def brief(summary: Summary) -> Brief:
+    figures = {"Trains": ", ".join(summary["trains"])} | checked(summary)
+    return Brief(_headline(summary), figures, findings(summary))
+
+
+def _headline(summary: Summary) -> str:
     failures, notices = (
         f"{summary[key] or 'no'} {key[:-1] if summary[key] == 1 else key}"
         for key in ("failures", "notices")
@@ -22,15 +27,14 @@ def audit_headline(summary: Summary) -> str:
     return f"{summary['network']} {verdict} the audit, with {failures} and {notices}."
 
 
-def audit_figures(summary: Summary) -> dict[str, str]:
+def checked(summary: Summary) -> dict[str, str]:
     return {
-        "Trains": ", ".join(summary["trains"]),
         "Signals checked": f"{summary['signals']:,}",
         "Lower limits checked": f"{summary['limits']:,}",
     }
 
 
-def audit_findings(summary: Summary) -> dict[str, list[str]]:
+def findings(summary: Summary) -> dict[str, list[str]]:
     """Each finding as a sentence, under the heading of its kind."""
     lists: dict[str, list[str]] = {}
     for row in summary["findings"]:

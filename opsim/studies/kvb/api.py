@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from opsim.arguments import out_of_range
 from opsim.errors import InputError
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
+from opsim.results.words import Brief
+from opsim.studies.kvb import words
 from opsim.studies.kvb.study import Case
-from opsim.studies.kvb.words import kvb_headline
 from opsim.units import KMH, PERMILLE
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from opsim.results.page import Page
 
 
 def kvb(
@@ -58,35 +52,36 @@ def kvb(
     return KvbResult(origin, case)
 
 
-class KvbResult(Result):
-    """The alert and emergency curves of one case. `opsim.kvb` makes it."""
+class KvbResult(StudyResult[Case]):
+    """The alert and emergency curves of one case. `opsim.kvb` makes it.
 
-    def __init__(self, origin: Origin, case: Case) -> None:
-        super().__init__(origin)
-        self._case = case
+    Its summary has the distances and the verdict.
+    """
 
-    def _headline(self) -> str:
-        return kvb_headline(self.summary)
+    curves = StudyTable("Both speeds, and their gap, against the distance to the target.")
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The distances and the verdict: what `opsim kvb --json` prints."""
-        return self._case.summary
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    @property
-    def curves(self) -> DataFrame:
-        """Both speeds, and the gap between them, against the distance to the target."""
-        return self._case.curves
+    def _files(self, folder: Path) -> Files:
+        return self._csv("curves")
 
-    def _files(self, folder: Path) -> Mapping[str, Callable[[], DataFrame]]:
-        return {"curves.csv": lambda: self.curves}
-
-    def _charts(self) -> Mapping[str, Callable[[], Figure]]:
+    def _charts(self) -> Charts:
         from opsim.studies.kvb.charts import kvb_chart
 
         return {"kvb": lambda: kvb_chart(self.summary, self.curves)}
 
     def _page(self) -> Page:
-        from opsim.results.train_pages import kvb_page
+        from pandas import DataFrame
 
-        return kvb_page(self.summary, self.figure())
+        figures = words.key_figures(self.summary)
+        wordy = [label for label in figures if label.startswith(("Last balise", "At "))]
+        notes = [f"{label}: {figures.pop(label)}" for label in wordy]
+        return Page(
+            "KVB's curves",
+            self._headline(),
+            figures,
+            charts=self._drawn(kvb="Alert and emergency curves"),
+            findings={"Along the way": notes},
+            tables={"Speeds on the two curves": DataFrame(self.summary["curves"][::-1])},
+        )

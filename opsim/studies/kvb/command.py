@@ -1,13 +1,12 @@
 """`opsim kvb`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Option
 
-import opsim
-from opsim.interface import options, terminal
-from opsim.results import words as summary
-from opsim.studies.kvb import words
+from opsim.interface import options
+from opsim.interface.answering import answer
 
 
 def kvb(
@@ -26,8 +25,10 @@ def kvb(
     as_json: options.AsJson = False,
 ) -> None:
     """Give KVB's alert and emergency curves for a case."""
-    out = options.folder_for(out, figures)
-    result = opsim.kvb(
+    from opsim.studies.kvb import api
+
+    study = partial(
+        api.kvb,
         speed_kmh=speed_kmh,
         braking_ms2=braking_ms2,
         gradient_permille=gradient_permille,
@@ -35,13 +36,4 @@ def kvb(
         distance_m=distance_m,
         delay_s=delay_s,
     )
-    facts, written = result.summary, result.write(out, figures=figures) if out else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            words.kvb_headline(facts),
-            words.kvb_figures(facts),
-            written=written,
-            table=words.kvb_table(facts),
-        )
+    answer(study, "Working out the curves", out, figures, as_json)

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
 from opsim.arguments import Driving, StrPath, out_of_range
 from opsim.errors import NOWHERE, Fault, InputError, Place, suggestion
 from opsim.files.network.signal_lists import with_signals
 from opsim.interface.inputs import read_day
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, StudyResult, StudyTable
+from opsim.results.words import Brief
+from opsim.studies.signals import words
 from opsim.studies.signals.study import WORDS, SignalsStudy
 from opsim.studies.signals.survey import Heading
-from opsim.studies.slot.words import signals_figures, signals_findings, signals_headline
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from opsim.results.page import Page
 
 
 def signals(
@@ -81,64 +77,42 @@ def signals(
     return SignalsResult(origin, study)
 
 
-class SignalsResult(Result):
-    """New signals and the headway that they give. `opsim.signals` makes it."""
+class SignalsResult(StudyResult[SignalsStudy]):
+    """New signals and the headway that they give. `opsim.signals` makes it.
 
-    def __init__(self, origin: Origin, study: SignalsStudy) -> None:
-        super().__init__(origin)
-        self._study = study
+    Its summary has the headway, the count of signals and what is in the way.
+    """
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The headway, the count and what is in the way: what `opsim signals --json` prints."""
-        return self._study.summary
+    directions = StudyTable("The signals and headway of each line and direction, before and after.")
+    signals = StudyTable("Each listed signal, in running order.")
+    blocks = StudyTable("The headway that each block allows, before and after.")
+    obstacles = StudyTable("What keeps the headway above the target. Empty if that is reached.")
 
-    @property
-    def directions(self) -> DataFrame:
-        """The signals and the headway of each line and direction, before and after."""
-        return self._study.directions
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    @property
-    def signals(self) -> DataFrame:
-        """Each listed signal, in running order."""
-        return self._study.signals
-
-    @property
-    def blocks(self) -> DataFrame:
-        """The headway that each block allows, before and after."""
-        return self._study.blocks
-
-    @property
-    def obstacles(self) -> DataFrame:
-        """What keeps the headway above the target. It is empty if that is reached."""
-        return self._study.obstacles
-
-    def _headline(self) -> str:
-        return signals_headline(self.summary)
-
-    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> Files:
         study, source = self._study, self._origin.files[0]
         network = partial(
             with_signals, source, study.description.name, study.signals_by_line, folder
         )
-        names = ("directions", "signals", "blocks", "obstacles")
-        tables = {f"{name}.csv": partial(getattr, self, name) for name in names}
-        return {"network.yaml": network, **tables}
+        return {
+            "network.yaml": network,
+            **self._csv("directions", "signals", "blocks", "obstacles"),
+        }
 
-    def _charts(self) -> dict[str, Callable[[], Figure]]:
-        from opsim.studies.slot.charts import signals_chart
+    def _charts(self) -> Charts:
+        from opsim.studies.signals.charts import signals_chart
 
         lines = {line.name: line for line in self._study.description.lines}
         return {"signals": partial(signals_chart, self.summary, lines, self.blocks, self.signals)}
 
     def _page(self) -> Page:
-        from opsim.results.page import Page
-
         return Page(
             f"Signals for a headway: {self._study.description.name}",
             self._headline(),
-            signals_figures(self.summary),
-            charts={"The headway that each block allows": self.figure()},
-            findings=signals_findings(self.summary),
+            words.key_figures(self.summary),
+            charts=self._drawn(signals="The headway that each block allows"),
+            findings=self._brief().findings,
             tables={"Lines and directions": self.directions, "Signals": self.signals},
         )

@@ -1,14 +1,12 @@
 """`opsim signals`."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from typer import Option
 
-import opsim
-from opsim.arguments import figure_formats
-from opsim.interface import options, terminal
-from opsim.results import words as summary
-from opsim.studies.slot import words
+from opsim.interface import options
+from opsim.interface.answering import answer
 
 
 def signals(
@@ -30,26 +28,17 @@ def signals(
     as_json: options.AsJson = False,
 ) -> None:
     """Place signals to reach a headway, or say what prevents it."""
-    figure_formats(figures)
-    with terminal.working("Placing signals"):
-        result = opsim.signals(
-            network,
-            timetable,
-            headway_s=headway_s,
-            stock=stock,
-            trains=trains or (),
-            line=line,
-            direction=direction,
-            driving=driving,
-        )
-        facts, written = result.summary, result.write(out, figures=figures)
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            words.signals_headline(facts),
-            {},
-            words.signals_findings(facts),
-            written,
-            words.signals_table(facts),
-        )
+    from opsim.studies.signals import api
+
+    study = partial(
+        api.signals,
+        network,
+        timetable,
+        headway_s=headway_s,
+        stock=stock,
+        trains=trains or (),
+        line=line,
+        direction=direction,
+        driving=driving,
+    )
+    answer(study, "Placing signals", out, figures, as_json)

@@ -1,4 +1,4 @@
-"""Free paths on a train graph, and the headway of each block along a line."""
+"""Free paths on a train graph."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,12 +9,11 @@ from matplotlib.lines import Line2D
 from pandas import DataFrame
 
 from opsim.network.description import Line
-from opsim.results.style import INK, MUTED, RULE, house_style, mark_clock_times
+from opsim.results.style import RULE, house_style, mark_clock_times
 from opsim.results.train_graph import actual_path, shortened, spread
 from opsim.units import KM, MINUTE
 
 _OTHER, _FREE, _WAITS, _CHOSEN = "#9aa5b1", "#009e73", "#e69f00", "#0072b2"
-_TARGET = "#d55e00"
 
 
 def slot_chart(
@@ -67,56 +66,4 @@ def slot_chart(
         }
         handles = [Line2D([], [], color=colour, lw=3) for colour in keys.values()]
         figure.legend(handles, list(keys), loc="outside upper left", ncols=5, frameon=False)
-    return figure
-
-
-def signals_chart(
-    summary: Mapping[str, Any], lines: Mapping[str, Line], blocks: DataFrame, signals: DataFrame
-) -> Figure:
-    """For each line and direction, the headway that each block allows, before and after."""
-    headings = summary["directions"]
-    with house_style():
-        figure = Figure(figsize=(11, 0.6 + 3 * len(headings)), layout="constrained")
-        for axes, each in zip(
-            figure.subplots(len(headings), squeeze=False)[:, 0], headings, strict=True
-        ):
-            ours, posts = (
-                table[(table["line"] == each["line"]) & (table["direction"] == each["direction"])]
-                for table in (blocks, signals)
-            )
-            for layout, colour, width in (("before", _OTHER, 1.2), ("after", _CHOSEN, 2.2)):
-                rows = ours[ours["layout"] == layout]
-                axes.hlines(rows["headway_s"], rows["from_km"], rows["to_km"], colour, lw=width)
-            axes.axhline(summary["target_s"], color=_TARGET, lw=1, ls="--")
-            along = axes.get_xaxis_transform()
-            axes.plot(posts["km"], [0.03] * len(posts), "|", color=INK, ms=8, transform=along)
-            stations = lines[each["line"]].stations
-            kms = np.array([station.position / KM for station in stations])
-            left, length = kms[0] - 0.03 * np.ptp(kms), 1.06 * np.ptp(kms)
-            named = -np.inf
-            for station, km in zip(stations, kms, strict=True):
-                axes.axvline(km, color=RULE, lw=0.8, zorder=0)
-                if km - named > length / 70:
-                    named, name = km, shortened(station.name)
-                    axes.text(
-                        km,
-                        0.09,
-                        name,
-                        transform=along,
-                        rotation=90,
-                        ha="right",
-                        color=MUTED,
-                        size=7,
-                    )
-            axes.set_xlim(left, left + length)
-            axes.set_ylim(0, 1.1 * max(summary["target_s"], ours["headway_s"].max()))
-            axes.set(xlabel="Kilometre point (km)", ylabel="Headway (s)")
-            axes.set_title(f"{shortened(each['line'])}, towards {each['direction']} km", loc="left")
-        handles = [
-            Line2D([], [], color=_CHOSEN, lw=2.2, label="block, with the new signals"),
-            Line2D([], [], color=_OTHER, lw=1.2, label="block, before"),
-            Line2D([], [], color=_TARGET, lw=1, ls="--", label="target"),
-            Line2D([], [], color=INK, marker="|", ls="", ms=8, label="listed signal"),
-        ]
-        figure.legend(handles=handles, loc="outside upper left", ncols=4, frameon=False)
     return figure
