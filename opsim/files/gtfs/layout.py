@@ -6,7 +6,7 @@ from itertools import accumulate, combinations, groupby, pairwise
 from opsim.files.gtfs.links import Links
 from opsim.files.gtfs.model import Pair, Trip, pair
 from opsim.files.gtfs.traffic import Traffic
-from opsim.files.importing.writing import Keys
+from opsim.files.importing.writing import Keys, changes
 from opsim.files.network.stations import MAX_TRACKS
 from opsim.units import KM, KMH
 
@@ -38,6 +38,7 @@ def lay_out(links: Links, traffic: Traffic, limits: dict[Pair, int]) -> list[Key
         steps = list(pairwise(chain))
         kms = [x / KM for x in accumulate((links.next_to[a][b] for a, b in steps), initial=0)]
         speeds = [limits[pair(*step)] for step in steps]
+        signs = changes(zip(kms, speeds, strict=False))
         rows = []
         for station, km in zip(chain, kms, strict=True):
             row: Keys = {"name": station, "km": km}
@@ -56,11 +57,7 @@ def lay_out(links: Links, traffic: Traffic, limits: dict[Pair, int]) -> list[Key
                 "tracks": 4 if four else 2,
                 "block_length_m": _block_length(steps, speeds, traffic),
                 "stations": rows,
-                "speed_limits": [
-                    {"km": kms[i], "kmh": kmh}
-                    for i, kmh in enumerate(speeds)
-                    if not i or kmh != speeds[i - 1]
-                ],
+                "speed_limits": [{"km": km, "kmh": kmh} for km, kmh in signs],
             }
         )
     return lines

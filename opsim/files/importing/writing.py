@@ -1,5 +1,7 @@
 """Our files as an importer writes them, laid out for a person to edit."""
 
+from collections.abc import Iterable
+from itertools import groupby
 from math import inf
 from typing import Any
 
@@ -10,6 +12,11 @@ Keys = dict[str, Any]
 
 TIMETABLE_COLUMNS = ("train", "stock", "station", "arrival", "departure")
 """Those that every imported timetable begins with."""
+
+
+def changes(steps: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Of some places, each with a value that holds from there on, those where it changes."""
+    return [next(same) for _, same in groupby(steps, key=lambda step: step[1])]
 
 
 class _Dumper(yaml.SafeDumper):

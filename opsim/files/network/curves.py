@@ -4,8 +4,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from opsim.dynamics.curves import CurveResistance, Desdouits, VonRoeckl
-from opsim.dynamics.gauges import TRAM_KAPPA, usual_kappa, usual_roeckl
+from opsim.dynamics.curves import (
+    TRAM_KAPPA,
+    CurveResistance,
+    Desdouits,
+    VonRoeckl,
+    usual_kappa,
+    usual_roeckl,
+)
 from opsim.files.documents import Entries
 from opsim.files.keys import given, misspelt, model_of
 from opsim.files.validation import Checker, Model, Number

@@ -9,8 +9,7 @@ from typing import Any
 
 import yaml
 
-from opsim.dynamics.curves import Desdouits, VonRoeckl
-from opsim.dynamics.gauges import usual_kappa, usual_roeckl
+from opsim.dynamics.curves import Desdouits, VonRoeckl, usual_kappa, usual_roeckl
 from opsim.files.documents import MAX_BYTES, MAX_VALUES
 from opsim.files.network.layout import block_name
 from opsim.files.output import write_files

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from math import inf
 
 from opsim.files.importing.notes import Notes
-from opsim.files.importing.writing import Keys
+from opsim.files.importing.writing import Keys, changes
 from opsim.files.railjson.plan import Piece
 from opsim.files.railjson.schema import (
     SIGNS,
@@ -33,10 +33,6 @@ def kmh(speed: float) -> float:
 def _parts(ranges: Iterable[Range], low: float, high: float) -> list[tuple[float, float]]:
     edges = {edge for each in ranges for edge in (each.begin, each.end) if low < edge < high}
     return list(pairwise(sorted({low, high, *edges})))
-
-
-def _steps(rows: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    return [next(same) for _, same in groupby(rows, key=lambda row: row[1])]
 
 
 class Profiles:
@@ -113,7 +109,7 @@ class Profiles:
                     )
                     self._notes.assume(cause, track.id)
                 rows.append((at, min(filter(None, speeds), default=self._open)))
-            for at, speed in _steps(rows):
+            for at, speed in changes(rows):
                 yield {"km": km(at), "kmh": kmh(speed)} | ({"category": tag} if tag else {})
 
     def _gradients(self, track: Track) -> list[Keys]:
@@ -125,7 +121,7 @@ class Profiles:
             rows.append((at, sum(slopes)))
         if not any(value for _, value in rows):
             return []
-        return [{"km": km(at), "permille": value} for at, value in _steps(rows)]
+        return [{"km": km(at), "permille": value} for at, value in changes(rows)]
 
     def _curves(self, track: Track) -> Iterator[Keys]:
         for low, high in _parts(track.curves, 0, track.length):

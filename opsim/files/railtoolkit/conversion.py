@@ -5,7 +5,7 @@ from math import ceil
 
 from opsim.dynamics.effort import TabulatedEffort
 from opsim.dynamics.stock import Stock
-from opsim.files.importing.writing import Keys
+from opsim.files.importing.writing import Keys, changes
 from opsim.files.validation import FORMAT
 from opsim.network.description import Line, Step
 from opsim.units import KM, KMH, KN, PERMILLE, TONNE, G
@@ -32,19 +32,16 @@ def network_keys(line: Line, fleet: Sequence[Stock]) -> Keys:
     entry = {
         "name": line.name,
         "stations": [{"name": name, "km": position / KM} for name, position in stations],
-        "speed_limits": _changes("kmh", line.speed_limits, KMH),
-        "gradients": _changes("permille", line.gradients, PERMILLE),
+        "speed_limits": _table("kmh", line.speed_limits, KMH),
+        "gradients": _table("permille", line.gradients, PERMILLE),
         "signals": [],
     }
     return {"format": FORMAT, "name": line.name, "kvb": False, "lines": [entry]}
 
 
-def _changes(key: str, steps: Sequence[Step], unit: float) -> list[dict[str, float]]:
-    return [
-        {"km": step.position / KM, key: step.value / unit}
-        for i, step in enumerate(steps)
-        if not i or step.value != steps[i - 1].value
-    ]
+def _table(key: str, steps: Sequence[Step], unit: float) -> list[Keys]:
+    rows = changes((step.position, step.value) for step in steps)
+    return [{"km": position / KM, key: value / unit} for position, value in rows]
 
 
 def stock_keys(stock: Stock, slope: float) -> Keys:

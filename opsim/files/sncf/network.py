@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
 from opsim.errors import InputError, suggestion
-from opsim.files.importing.writing import Keys
+from opsim.files.importing.writing import Keys, changes
 from opsim.files.sncf.reader import STOP_SIGNALS, Halt, Post, Survey, Zone
 from opsim.files.text import refusal
 from opsim.files.validation import FORMAT
@@ -147,7 +147,7 @@ def _limits(survey: Survey, low: float, high: float) -> list[Keys]:
     if beyond := len(survey.speeds) - len(zones):
         survey.left_out.append(f"{beyond:,} speed limits beyond the end stations")
     cuts = {low, high} | {km for zone in zones for km in zone[:2] if low < km < high}
-    rows: list[Keys] = []
+    steps = []
     for start, end in pairwise(sorted(cuts)):
         speeds = {zone.kmh for zone in zones if zone.km <= start and end <= zone.to_km}
         if len(speeds) > 1:
@@ -157,9 +157,8 @@ def _limits(survey: Survey, low: float, high: float) -> list[Keys]:
             speeds = {zone.kmh for zone in zones if zone.to_km == start or zone.km == end}
             note = f"No speed is given {_span(start, end)}"
             survey.assumed.append(f"{note}: the lowest next to it holds, {min(speeds):g} km/h")
-        if not rows or rows[-1]["kmh"] != min(speeds):
-            rows.append({"km": start, "kmh": min(speeds)})
-    return rows
+        steps.append((start, min(speeds)))
+    return [{"km": km, "kmh": kmh} for km, kmh in changes(steps)]
 
 
 def _tunnels(survey: Survey, low: float, high: float, tracks: int) -> list[Keys]:

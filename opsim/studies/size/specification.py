@@ -1,8 +1,9 @@
 """The figures that a sizing takes: their ranges, and which of them go together."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from math import pi
+from typing import Any
 
 from opsim.arguments import out_of_range
 from opsim.dynamics.resistance import Davis
@@ -10,33 +11,57 @@ from opsim.dynamics.resistance_models import from_kmh
 from opsim.errors import NOWHERE, Fault, InputError
 from opsim.units import KMH, KN, MINUTE, PERMILLE, TONNE
 
-_RANGES = {
-    "mass_t": (0.1, 100_000),
-    "inertia_factor": (1, 3.5),
-    "a_n": (0, 10_000_000),
-    "b_n_per_kmh": (0, 100_000),
-    "c_n_per_kmh2": (0, 10_000),
-    "acceleration_ms2": (0.001, 10),
-    "force_kn": (0.1, 100_000),
-    "base_speed_kmh": (1, 1_000),
-    "start_gradient_permille": (0, 500),
-    "radius_m": (10, 1_000_000),
-    "kappa": (1, 2_000),
-    "max_speed_kmh": (1, 1_000),
-    "residual_ms2": (0, 10),
-    "gradient_permille": (0, 500),
-    "axle_load_t": (0.1, 100),
-    "adhesion": (0.01, 1),
-    "driven_axles": (1, 1_000),
-    "braking_ms2": (0.01, 10),
-    "brake_force_kn": (0.1, 100_000),
-    "brake_adhesion": (0.01, 1),
-    "wheel_mm": (100, 3_000),
-    "worn_wheel_mm": (100, 3_000),
-    "motor_rpm": (10, 100_000),
-    "gear_ratio": (0.1, 100),
-    "gear_efficiency": (0.1, 1),
-}
+
+def _figure(argument: str, least: float, most: float, unit: float = 1.0) -> Any:
+    """A field that is filled from an argument of `opsim.size`, with its range and its unit."""
+    return field(
+        default=None, metadata={"argument": argument, "range": (least, most), "unit": unit}
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Specification:
+    """What is asked of a train, in SI units but for the three terms of its resistance.
+
+    A result is left out if it needs what is None.
+    """
+
+    mass: float | None = _figure("mass_t", 0.1, 100_000, TONNE)
+    inertia_factor: float | None = _figure("inertia_factor", 1, 3.5)
+    a_n: float | None = _figure("a_n", 0, 10_000_000)
+    b_n_per_kmh: float | None = _figure("b_n_per_kmh", 0, 100_000)
+    c_n_per_kmh2: float | None = _figure("c_n_per_kmh2", 0, 10_000)
+    acceleration: float | None = _figure("acceleration_ms2", 0.001, 10)
+    force: float | None = _figure("force_kn", 0.1, 100_000, KN)
+    base_speed: float | None = _figure("base_speed_kmh", 1, 1_000, KMH)
+    start_gradient: float | None = _figure("start_gradient_permille", 0, 500, PERMILLE)
+    radius: float | None = _figure("radius_m", 10, 1_000_000)
+    kappa: float | None = _figure("kappa", 1, 2_000)
+    max_speed: float | None = _figure("max_speed_kmh", 1, 1_000, KMH)
+    residual: float | None = _figure("residual_ms2", 0, 10)
+    gradient: float | None = _figure("gradient_permille", 0, 500, PERMILLE)
+    axle_load: float | None = _figure("axle_load_t", 0.1, 100, TONNE)
+    adhesion: float | None = _figure("adhesion", 0.01, 1)
+    driven_axles: int | None = _figure("driven_axles", 1, 1_000)
+    braking: float | None = _figure("braking_ms2", 0.01, 10)
+    brake_force: float | None = _figure("brake_force_kn", 0.1, 100_000, KN)
+    brake_adhesion: float | None = _figure("brake_adhesion", 0.01, 1)
+    wheel: float | None = _figure("wheel_mm", 100, 3_000, 0.001)
+    worn_wheel: float | None = _figure("worn_wheel_mm", 100, 3_000, 0.001)
+    motor_speed: float | None = _figure("motor_rpm", 10, 100_000, 2 * pi / MINUTE)
+    gear_ratio: float | None = _figure("gear_ratio", 0.1, 100)
+    gear_efficiency: float | None = _figure("gear_efficiency", 0.1, 1)
+
+    @property
+    def resistance(self) -> Davis:
+        return from_kmh(self.a_n or 0.0, self.b_n_per_kmh or 0.0, self.c_n_per_kmh2 or 0.0)
+
+    @property
+    def inertial_mass(self) -> float | None:
+        return self.mass * self.inertia_factor if self.mass and self.inertia_factor else None
+
+
+_FIELDS = {each.metadata["argument"]: each for each in fields(Specification)}
 
 _EFFORT = "acceleration_ms2|force_kn"
 _DRAG = "a_n|b_n_per_kmh|c_n_per_kmh2"
@@ -71,75 +96,20 @@ _NEEDS = {
 _EITHER = (("acceleration_ms2", "force_kn"), ("braking_ms2", "brake_force_kn"))
 
 
-@dataclass(frozen=True, slots=True)
-class Specification:
-    """What is asked of a train, in SI units. A result is left out if it needs what is None."""
-
-    mass: float | None
-    inertia_factor: float | None
-    resistance: Davis
-    acceleration: float | None
-    force: float | None
-    base_speed: float | None
-    start_gradient: float | None
-    radius: float | None
-    kappa: float | None
-    max_speed: float | None
-    residual: float | None
-    gradient: float | None
-    axle_load: float | None
-    adhesion: float | None
-    driven_axles: int | None
-    braking: float | None
-    brake_force: float | None
-    brake_adhesion: float | None
-    wheel: float | None
-    worn_wheel: float | None
-    motor_speed: float | None
-    gear_ratio: float | None
-    gear_efficiency: float | None
-
-    @property
-    def inertial_mass(self) -> float | None:
-        return self.mass * self.inertia_factor if self.mass and self.inertia_factor else None
-
-
 def specification(given: Mapping[str, float]) -> Specification:
     """From the figures given, by their names in `opsim.size`. Raises InputError."""
-
-    def si(name: str, unit: float = 1.0) -> float | None:
-        return float(given[name]) * unit if name in given else None
-
-    faults = [fault for name in given for fault in out_of_range(name, given[name], *_RANGES[name])]
+    faults = []
+    for name, value in given.items():
+        faults += out_of_range(name, value, *_FIELDS[name].metadata["range"])
     if faults := faults + _combination_faults(given):
         raise InputError(faults)
+    figures = {
+        _FIELDS[name].name: float(given[name]) * _FIELDS[name].metadata["unit"] for name in given
+    }
     if (driven := given.get("driven_axles", 0)) % 1:
         raise InputError(f"--driven-axles must be a whole number, not {driven}")
-    return Specification(
-        mass=si("mass_t", TONNE),
-        inertia_factor=si("inertia_factor"),
-        resistance=from_kmh(*(given.get(term, 0.0) for term in _DRAG.split("|"))),
-        acceleration=si("acceleration_ms2"),
-        force=si("force_kn", KN),
-        base_speed=si("base_speed_kmh", KMH),
-        start_gradient=si("start_gradient_permille", PERMILLE),
-        radius=si("radius_m"),
-        kappa=si("kappa"),
-        max_speed=si("max_speed_kmh", KMH),
-        residual=si("residual_ms2"),
-        gradient=si("gradient_permille", PERMILLE),
-        axle_load=si("axle_load_t", TONNE),
-        adhesion=si("adhesion"),
-        driven_axles=int(driven) or None,
-        braking=si("braking_ms2"),
-        brake_force=si("brake_force_kn", KN),
-        brake_adhesion=si("brake_adhesion"),
-        wheel=si("wheel_mm", 0.001),
-        worn_wheel=si("worn_wheel_mm", 0.001),
-        motor_speed=si("motor_rpm", 2 * pi / MINUTE),
-        gear_ratio=si("gear_ratio"),
-        gear_efficiency=si("gear_efficiency"),
-    )
+    figures["driven_axles"] = int(driven) or None
+    return Specification(**figures)
 
 
 def _flag(name: str) -> str:

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-import opsim
 from opsim.interface import options, terminal
 from opsim.results import words as summary
 
@@ -26,8 +25,10 @@ def network(
     as_json: options.AsJson = False,
 ) -> None:
     """Write a network as its sections, signals and blocks."""
+    from opsim.interface.railway import read_network
+
     with terminal.working("Writing the network"):
-        railway = opsim.read_network(network)
+        railway = read_network(network)
         written = railway.save(out)
         stations = len(railway.stations)
         blocks = sum(node["kind"] == "block" for node in railway.graph.nodes.values())
@@ -46,8 +47,10 @@ def graphml(
     as_json: options.AsJson = False,
 ) -> None:
     """Write a network's graph of blocks and stations as GraphML."""
+    from opsim.interface.railway import read_network
+
     with terminal.working("Writing the graph"):
-        railway = opsim.read_network(network)
+        railway = read_network(network)
         written = railway.save_graphml(out)
         nodes, edges = railway.graph.number_of_nodes(), railway.graph.number_of_edges()
     if as_json:
@@ -91,7 +94,7 @@ def gtfs(
         figures["Coordinates"] = "a schematic, not real places; give --coordinates for those"
     left_out = [f"{each['train']}: {each['reason']}" for each in facts["left_out"]]
     headline = f"The feed runs on {facts['date']}, in the time zone {facts['timezone']}."
-    terminal.show(headline, figures, {"Left out": left_out} if left_out else {}, [out])
+    terminal.show(headline, figures, {"Left out": left_out}, [out])
 
 
 @app.command()
