@@ -2,13 +2,16 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from math import inf, sqrt
+from typing import NamedTuple
 
 from opsim.dynamics.ceiling import Ceiling, clipped, level
 from opsim.dynamics.motion import LEAST_BRAKING, Motion
 from opsim.dynamics.run import Run
+from opsim.dynamics.stock import Stock
 from opsim.dynamics.track import Steps
 from opsim.network.course import Course
-from opsim.signalling.protection import Breach, Target, distance, over_limits
+from opsim.network.description import Line
+from opsim.signalling.protection import Breach, Target, distance, over_limits, speed_at
 from opsim.signalling.systems import SYSTEMS
 from opsim.units import KMH, G
 
@@ -24,6 +27,63 @@ LOOK_BACK = 3000.0
 """The highest limit and the steepest descent within this distance place a limit's balise."""
 
 
+class Curve(NamedTuple):
+    """The speed above which KVB acts on the way to a target. It levels out at `floor`."""
+
+    target: Target
+    delay: float
+    floor: float
+
+    @classmethod
+    def alert(cls, target: Target) -> "Curve":
+        return cls(target, target.delay + REACTION, _floor(target, ALERT_MARGIN))
+
+    @classmethod
+    def emergency(cls, target: Target) -> "Curve":
+        return cls(target, target.delay, _floor(target, EMERGENCY_MARGIN))
+
+    def distance(self, speed: float) -> float:
+        """How far before the target the curve is at a speed, if it did not level out."""
+        return distance(speed, self.target.speed, self.delay, self.target.deceleration)
+
+    def speed(self, x: float) -> float:
+        target = self.target
+        return max(
+            self.floor, speed_at(target.x - x, target.speed, self.delay, target.deceleration)
+        )
+
+    def first_over(self, run: Run) -> float:
+        """Where a run first goes over the curve; infinity if nowhere."""
+        target, delay, floor = self.target, self.delay, self.floor
+        for x0, x1, v0, v1 in run.pieces(target.start, target.until):
+            if v0 <= floor and v1 <= floor:
+                continue
+            if self.distance(max(v0, v1)) < target.x - x1:
+                continue  # even its higher speed at its further end is under the curve
+            # Past the curve is where an expression that is quadratic in time is positive.
+            span = 2 * (x1 - x0) / (v0 + v1)
+            a = (v1 - v0) / span
+            early = (floor - v0) / a if v0 < floor else 0.0
+            late = (floor - v0) / a if v1 < floor else span
+            ratio = 1 + a / target.deceleration
+            over = self.distance(v0) - (target.x - x0)
+            time = _first_positive(a * ratio / 2, delay * a + v0 * ratio, over, early, late)
+            if time < inf:
+                return x0 + (v0 + a * time / 2) * time
+        return inf
+
+
+def _floor(target: Target, margin: float) -> float:
+    """Towards a signal with the lower release speed, the margins are halved too."""
+    low = target.speed == 0 and target.floor < RELEASE_SPEED
+    return target.floor + (margin / 2 if low else margin)
+
+
+def is_fitted(line: Line, stock: Stock) -> bool:
+    """Whether KVB supervises a train on a line. Cab signalling takes its place."""
+    return stock.kvb and line.kvb and not SYSTEMS[line.signalling].cab
+
+
 class KVB:
     """The `Protection` of French lines with lineside signals. Balises tell it of what is ahead."""
 
@@ -35,10 +95,7 @@ class KVB:
         self.delay = stock.kvb_delay
         self.deceleration = stock.emergency_braking or DEFAULT_BRAKING
         self.deaf = deaf
-        self.fitted = Steps(
-            (start, stock.kvb and span.line.kvb and not SYSTEMS[span.line.signalling].cab)
-            for start, _, span, _ in course.spans
-        )
+        self.fitted = Steps((each.start, is_fitted(each.span.line, stock)) for each in course.spans)
         self._anywhere = any(self.fitted.values)
         self._steady = motion.permitted.combine(self.fitted, lambda v, on: v if on else inf)
         self.infills: Sequence[float] = [x for x, _ in course.balises if self.fitted.at(x)]
@@ -61,14 +118,14 @@ class KVB:
 
     def careful(self, target: Target, top: float) -> Ceiling:
         """A careful driver's speed, up to `top`: just under the alert curve, then the floor."""
-        delay = target.delay + REACTION
+        alert = Curve.alert(target)
         # Chords between speeds √v apart stray from the curve by delay/8 metres at most.
-        aim = target.x - delay / 4
+        aim = target.x - alert.delay / 4
         x, speed = target.x, target.floor
         curve: Ceiling = level(speed, x, min(target.until, x + 1e6))
         faster = speed
         while speed < top and x > target.start:
-            before = aim - distance(faster, target.speed, delay, target.deceleration)
+            before = aim - alert.distance(faster)
             curve.append((before, x, faster * faster, speed * speed))
             x, speed, faster = before, faster, faster + sqrt(faster)
         return clipped(curve[::-1], target.start, target.until)
@@ -104,52 +161,20 @@ def announcement(speed: float, target: float, gradient: float = 0.0) -> float:
     )
 
 
-def floor(target: Target, margin: float) -> float:
-    """Where a curve levels out. The lower release speed has half the margins."""
-    low = target.speed == 0 and target.floor < RELEASE_SPEED
-    return target.floor + (margin / 2 if low else margin)
-
-
 def alerts(run: Run, limits: Steps, targets: Iterable[Target]) -> list[Breach]:
     """Where a run first goes over the alert curve of each steady limit and each target."""
-    return _breaches(run, limits, targets, REACTION, ALERT_MARGIN)
+    return _breaches(run, over_limits(run, limits, ALERT_MARGIN), map(Curve.alert, targets))
 
 
 def emergency(run: Run, limits: Steps, targets: Iterable[Target]) -> Breach | None:
     """Where a run first goes over any emergency curve."""
-    return min(_breaches(run, limits, targets, 0.0, EMERGENCY_MARGIN), default=None)
+    steady = over_limits(run, limits, EMERGENCY_MARGIN)
+    return min(_breaches(run, steady, map(Curve.emergency, targets)), default=None)
 
 
-def _breaches(
-    run: Run, limits: Steps, targets: Iterable[Target], reaction: float, margin: float
-) -> list[Breach]:
-    found = over_limits(run, limits, margin)
-    for target in targets:
-        x = _first_over(run, target, target.delay + reaction, floor(target, margin))
-        if x < inf:
-            found.append(Breach(x, target.x))
-    return sorted(found)
-
-
-def _first_over(run: Run, target: Target, delay: float, lowest: float) -> float:
-    """Where a run first goes over the curve with this delay and lowest; infinity if nowhere."""
-    for x0, x1, v0, v1 in run.pieces(target.start, target.until):
-        if v0 <= lowest and v1 <= lowest:
-            continue
-        higher = v0 if v0 > v1 else v1
-        if distance(higher, target.speed, delay, target.deceleration) < target.x - x1:
-            continue  # even its higher speed at its further end is under the curve
-        # Past the curve is where an expression that is quadratic in time is positive.
-        span = 2 * (x1 - x0) / (v0 + v1)
-        a = (v1 - v0) / span
-        early = (lowest - v0) / a if v0 < lowest else 0.0
-        late = (lowest - v0) / a if v1 < lowest else span
-        ratio = 1 + a / target.deceleration
-        over = distance(v0, target.speed, delay, target.deceleration) - (target.x - x0)
-        time = _first_positive(a * ratio / 2, delay * a + v0 * ratio, over, early, late)
-        if time < inf:
-            return x0 + (v0 + a * time / 2) * time
-    return inf
+def _breaches(run: Run, steady: list[Breach], curves: Iterable[Curve]) -> list[Breach]:
+    found = [Breach(x, each.target.x) for each in curves if (x := each.first_over(run)) < inf]
+    return sorted(steady + found)
 
 
 def _first_positive(a: float, b: float, c: float, early: float, late: float) -> float:

@@ -103,14 +103,18 @@ class Stopping:
         for block, told in enumerate(self._outlook.needs):
             if told is None or told <= 0 or not ceiling or told > ceiling[-1][1]:
                 continue
-            # The brake that is ordered on being told acts only this much further on.
-            lag = motion.stock.brake_delay * motion.permitted.before(told)
-            acts = told + min(lag, (self._outlook.signals[block] - told) / 2)
+            acts = self.brake_acts(block, told)
             if not self._far(block, acts):
                 curve = clipped(self.curve(block), 0.0, acts)
                 speed = sqrt(curve[-1][3])
                 ceiling = lowered(ceiling, braked(clipped(curve, 0.0, told), motion.braking, speed))
         return ceiling
+
+    def brake_acts(self, block: int, told: float) -> float:
+        """Where the brake acts, if the driver orders it on being told of a block at `told`."""
+        motion = self._limits.motion
+        lag = motion.stock.brake_delay * motion.permitted.before(told)
+        return told + min(lag, (self._outlook.signals[block] - told) / 2)
 
     def _far(self, block: int, x: float) -> bool:
         """Whether a block is surely too far from x to matter. It saves building most curves."""

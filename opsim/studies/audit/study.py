@@ -15,7 +15,7 @@ from opsim.network.model import Network
 from opsim.signalling import kvb
 from opsim.signalling.limits import Limits
 from opsim.signalling.outlook import Outlook
-from opsim.signalling.protection import Target, distance, speed_at
+from opsim.signalling.protection import Target, distance
 from opsim.signalling.stopping import Stopping
 from opsim.signalling.systems import SYSTEMS
 from opsim.studies.audit.approaches import approaches
@@ -100,7 +100,7 @@ def _unsupervised(
 ) -> Iterator[tuple[str, str, str, int, float, str]]:
     for line in network.lines.values():
         for stock in stocks:
-            if not (SYSTEMS[line.signalling].cab or (line.kvb and stock.kvb)):
+            if not (SYSTEMS[line.signalling].cab or kvb.is_fitted(line, stock)):
                 lacking = "train without KVB" if line.kvb else "line without KVB"
                 yield stock.name, "unsupervised", line.name, 0, line.stations[0].position, lacking
 
@@ -153,7 +153,7 @@ class _Inspection:
         if told is None or told <= 0:
             return
         speed = motion.permitted.before(told)
-        acts = told + min(motion.stock.brake_delay * speed, (signal - told) / 2)
+        acts = self._stopping.brake_acts(block, told)
         if ceiling and told < ceiling[-1][1]:
             speed = min(speed, speed_under(ceiling, told))
         curve = clipped(self._stopping.curve(block), 0.0, acts)
@@ -173,11 +173,10 @@ class _Inspection:
         if target.start > 0:
             permitted = self._motion.permitted.before(target.start)
             highest = permitted + kvb.EMERGENCY_MARGIN
-            if gap := _late("emergency", target, highest, 0.0, trips.floor):
+            if gap := _late("emergency", kvb.Curve.emergency(target), highest):
                 reached, overrun = trips.outcome(target.start, highest)
                 yield gap._replace(reached=reached, overrun=overrun)
-            lowest = kvb.floor(target, kvb.ALERT_MARGIN)
-            if gap := _late("alert", target, permitted, kvb.REACTION, lowest):
+            if gap := _late("alert", kvb.Curve.alert(target), permitted):
                 yield gap
         yield from self._beyond_the_formula(target, trips)
 
@@ -198,11 +197,9 @@ class _Inspection:
             yield Gap(kind, trips.floor, allowed, overrun, excess, reached, overrun)
 
 
-def _late(kind: str, target: Target, speed: float, reaction: float, lowest: float) -> Gap | None:
+def _late(kind: str, curve: kvb.Curve, speed: float) -> Gap | None:
     """The gap, if a train at this speed is already over a curve as it reads the balise."""
-    available, delay = target.x - target.start, target.delay + reaction
-    curve = max(lowest, speed_at(available, target.speed, delay, target.deceleration))
-    if speed - curve <= _NOTHING:
+    target = curve.target
+    if (excess := speed - curve.speed(target.start)) <= _NOTHING:
         return None
-    needed = distance(speed, target.speed, delay, target.deceleration)
-    return Gap(kind, speed, available, needed, speed - curve)
+    return Gap(kind, speed, target.x - target.start, curve.distance(speed), excess)

@@ -8,7 +8,7 @@ from opsim.dynamics.halting import halting
 from opsim.dynamics.run import Run
 from opsim.signalling import kvb
 from opsim.signalling.limits import Limits
-from opsim.signalling.protection import Target, distance, speed_at
+from opsim.signalling.protection import Target
 from opsim.units import KMH
 
 SPEED_STEP = 5 * KMH
@@ -31,7 +31,8 @@ class Trips:
     def __init__(self, limits: Limits, target: Target) -> None:
         self._motion, self._target = limits.motion, target
         self.gamma = limits.protection.deceleration
-        self.floor = kvb.floor(target, kvb.EMERGENCY_MARGIN)
+        self._curve = kvb.Curve.emergency(target)
+        self.floor = self._curve.floor
 
     def run(self, x: float, speed: float) -> Run:
         """From the order to brake to rest."""
@@ -58,16 +59,14 @@ class Trips:
         return Outcome(max(each.speed for each in found), max(each.overrun for each in found))
 
     def _highest(self, x: float) -> float:
-        target, permitted = self._target, self._motion.permitted
-        curve = speed_at(target.x - x, target.speed, target.delay, target.deceleration)
-        return min(max(curve, self.floor), permitted.before(x) + kvb.EMERGENCY_MARGIN)
+        return min(self._curve.speed(x), self._motion.permitted.before(x) + kvb.EMERGENCY_MARGIN)
 
     def _places(self) -> set[float]:
         target, motion = self._target, self._motion
         steady = [v + kvb.EMERGENCY_MARGIN for v in motion.permitted.over(target.start, target.x)]
         steps = range(int((max(steady) - self.floor) / SPEED_STEP) + 1)
         speeds = [*steady, *(self.floor + i * SPEED_STEP for i in steps)]
-        ahead = [distance(v, target.speed, target.delay, target.deceleration) for v in speeds]
+        ahead = [self._curve.distance(v) for v in speeds]
         # At the floor, the worst for a limit is a brake that acts just as the train gets there.
         coast = 0.0
         for _ in range(4):
