@@ -6,13 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from opsim.analysis.orders import NO_ORDERS, Orders
-from opsim.arguments import Driving, MassModel
+from opsim.arguments import Driving, MassModel, check_choices
 from opsim.dynamics.drive import drive
 from opsim.dynamics.eco import economical
 from opsim.dynamics.pace import paced
 from opsim.dynamics.run import Run
 from opsim.dynamics.stock import MAX_LENGTH, Stock
-from opsim.errors import NOWHERE, Fault, InputError, suggestion
+from opsim.errors import Faults, InputError
 from opsim.network.build import build_network
 from opsim.network.course import Course, snap
 from opsim.network.description import Description, Line
@@ -147,13 +147,8 @@ def _run(
 
 def _path(network: Network, stock: Stock, ends: tuple[str, str], stops: Collection[str]) -> Path:
     origin, destination = ends
-    faults = [
-        Fault(NOWHERE, f"unknown station '{name}'{suggestion(name, network.berths)}")
-        for name in dict.fromkeys([*ends, *(stop for stop in stops if stop != "all")])
-        if name not in network.berths
-    ]
-    if faults:
-        raise InputError(faults)
+    named = dict.fromkeys([*ends, *(stop for stop in stops if stop != "all")])
+    check_choices("station", named, network.berths)
     if origin == destination:
         raise InputError(f"the run begins and ends at {origin}")
     try:
@@ -184,14 +179,12 @@ def _way(network: Network, path: Path) -> list[Waypoint]:
 
 def _stops(way: list[Waypoint], chosen: Collection[str]) -> list[int]:
     names = [point.berth.station for point in way]
-    faults = [
-        Fault(
-            NOWHERE, f"cannot stop at {name}: it is not on the way from {names[0]} to {names[-1]}"
-        )
-        for name in chosen
-        if name not in (*names, "all")
-    ]
-    if faults:
-        raise InputError(faults)
+    faults = Faults()
+    for name in chosen:
+        if name not in (*names, "all"):
+            faults.add(
+                f"cannot stop at {name}: it is not on the way from {names[0]} to {names[-1]}"
+            )
+    faults.refuse()
     stops = {names[0], names[-1], *(names if "all" in chosen else chosen)}
     return [index for index, name in enumerate(names) if name in stops]

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
-from opsim.errors import Fault, InputError, Place
+from opsim.errors import Fault, Faults, Place
 from opsim.files.importing.notes import Notes
 from opsim.files.railjson.schema import Infrastructure, Part, RollingStock, Schedule
 from opsim.files.text import MEGABYTE, decode, raise_faults, read_bytes, refusal
@@ -33,7 +33,7 @@ class Contents:
 
 def read_files(paths: Sequence[Path], notes: Notes) -> Contents:
     """Raises InputError with the faults of all the files."""
-    found, faults = Contents(), list[Fault]()
+    found, faults = Contents(), Faults()
 
     def take(model: type[P], into: list[tuple[P, Path]], node: object, at: str, path: Path) -> None:
         try:
@@ -48,12 +48,7 @@ def read_files(paths: Sequence[Path], notes: Notes) -> Contents:
                 notes.leave_out(f"Keys of the {_KINDS[model]} that have no counterpart", key)
 
     for path in paths:
-        try:
-            items = _items(_load(path), path, notes)
-        except InputError as error:
-            faults += error.faults
-            continue
-        for at, node in items:
+        for at, node in faults.attempt(_items, path, notes) or ():
             keys = node.keys() if isinstance(node, dict) else set()
             if "track_sections" in keys:
                 take(Infrastructure, found.infrastructures, node, at, path)
@@ -98,8 +93,9 @@ def _distinct(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return node
 
 
-def _items(root: object, path: Path, notes: Notes) -> list[tuple[str, object]]:
+def _items(path: Path, notes: Notes) -> list[tuple[str, object]]:
     """The things in a file, which may be one, a list, or lists under the usual keys."""
+    root = _load(path)
     lists = {"": root} if isinstance(root, list) else {}
     if isinstance(root, dict):
         lists = {key: root[key] for key in _LISTS if isinstance(root.get(key), list)}

@@ -16,9 +16,9 @@ from opsim.files.railjson.schema import RollingStock, Schedule, ScheduleItem
 from opsim.files.railjson.stations import Stations
 from opsim.files.railjson.stock import mode_name
 from opsim.files.text import refusal
+from opsim.network import paths
 from opsim.network.model import Network
 from opsim.network.pathfinder import NoPathError, PathFinder
-from opsim.network.paths import Path as Way
 from opsim.network.paths import Visit
 from opsim.units import clock
 
@@ -122,7 +122,7 @@ def timetable_rows(
                 yield [name, "" if i else stock, *cells, "" if i else tag]
 
 
-def _mode(train: Train, way: Way, profiles: Profiles, notes: Notes) -> str:
+def _mode(train: Train, way: paths.Path, profiles: Profiles, notes: Notes) -> str:
     """The traction mode that the supply calls for over most of a train's way."""
     modes, default = train.stock.effort_curves.modes, train.stock.effort_curves.default_mode
     unwired = next((key for key in (default, *modes) if not modes[key].is_electric), None)

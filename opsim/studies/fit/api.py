@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from opsim.arguments import StrPath, out_of_range
-from opsim.errors import InputError, Place
+from opsim.errors import Faults, InputError, Place
 from opsim.files.coastdown.reader import read_coastdown
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
@@ -20,13 +20,10 @@ def fit(log: StrPath, *, mass_t: float, inertia_factor: float) -> FitResult:
 
     Raises `InputError` with every fault in the log, or if it cannot tell the terms apart.
     """
-    faults = out_of_range("mass_t", mass_t, 0.1, 100_000)
+    faults = Faults(out_of_range("mass_t", mass_t, 0.1, 100_000))
     faults += out_of_range("inertia_factor", inertia_factor, 1, 3.5)
-    try:
-        coasts = read_coastdown(Path(log))
-    except InputError as error:
-        faults += error.faults
-    if faults:
+    coasts = faults.attempt(read_coastdown, Path(log))
+    if faults or coasts is None:
         raise InputError(faults)
     found = fit_resistance(coasts, mass_t * TONNE, inertia_factor, Place(str(log)))
     settings = {"mass_t": mass_t, "inertia_factor": inertia_factor}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from opsim.arguments import StrPath, out_of_range
-from opsim.errors import InputError
+from opsim.errors import Faults, InputError
 from opsim.files.stock.catalogue import find_stock
 from opsim.interface.railway import load_network
 from opsim.results.page import Page
@@ -37,20 +37,12 @@ def haul(
 
     Raises `InputError` with every fault found.
     """
-    faults = [
-        *out_of_range("speed_kmh", speed_kmh, 1, 1000),
-        *out_of_range("acceleration_ms2", acceleration_ms2, 0, 10),
-        *out_of_range("coupler_kn", coupler_kn, 1, 100_000),
-    ]
-    try:
-        railway = load_network(network)
-    except InputError as error:
-        faults += error.faults
-    try:
-        train = find_stock(stock, name, load)
-    except InputError as error:
-        faults += error.faults
-    if faults:
+    faults = Faults(out_of_range("speed_kmh", speed_kmh, 1, 1000))
+    faults += out_of_range("acceleration_ms2", acceleration_ms2, 0, 10)
+    faults += out_of_range("coupler_kn", coupler_kn, 1, 100_000)
+    railway = faults.attempt(load_network, network)
+    train = faults.attempt(find_stock, stock, name, load)
+    if faults or railway is None or train is None:
         raise InputError(faults)
     speed = None if speed_kmh is None else speed_kmh * KMH
     study = check_haul(

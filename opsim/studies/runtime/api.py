@@ -8,13 +8,14 @@ from typing import get_args
 
 from opsim.analysis.running_time import Working, running_time, running_time_on_path
 from opsim.arguments import Driving, MassModel, StrPath, check_choices, out_of_range
-from opsim.errors import NOWHERE, Fault, InputError
+from opsim.errors import Faults, InputError
 from opsim.files.railtoolkit.reader import is_railtoolkit, read_railtoolkit_path
 from opsim.files.stock.catalogue import find_stock
 from opsim.files.text import refusal
 from opsim.interface.driving import read_orders
 from opsim.interface.railway import load_network
 from opsim.network.description import Line
+from opsim.network.model import Network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
 from opsim.results.words import Brief
@@ -60,24 +61,17 @@ def runtime(
     """
     check_choices("mass model", [mass_model], get_args(MassModel))
     stops = (stops,) if isinstance(stops, str) else tuple(stops)
-    wrong = out_of_range("dwell_s", dwell_s, 0, 24 * HOUR)
+    faults = Faults(out_of_range("dwell_s", dwell_s, 0, 24 * HOUR))
     if dwell_s is not None and not stops:
-        wrong.append(Fault(NOWHERE, "--dwell-s needs --stop: the train stops nowhere on the way"))
+        faults.add("--dwell-s needs --stop: the train stops nowhere on the way")
     orders = read_orders(
-        driving, cap_kmh, coast_percent, margin_percent, margin_min_per_100km, wrong
+        driving, cap_kmh, coast_percent, margin_percent, margin_min_per_100km, faults
     )
     working = Working(stops, DEFAULT_DWELL if dwell_s is None else dwell_s, driving, orders)
-    faults: list[Fault] = []
-    try:
-        file, chosen = Path(network), bool(stops) or (origin, destination) != (None, None)
-        track = _path(file, chosen) if is_railtoolkit(file) else load_network(file)
-    except InputError as error:
-        faults += error.faults
-    try:
-        train = find_stock(stock, name, load)
-    except InputError as error:
-        faults += error.faults
-    if faults:
+    file, chosen = Path(network), bool(stops) or (origin, destination) != (None, None)
+    track = faults.attempt(_read_track, file, chosen)
+    train = faults.attempt(find_stock, stock, name, load)
+    if track is None or train is None:
         raise InputError(faults)
     if isinstance(track, Line):
         alone = running_time_on_path(track, train, mass_model, working)
@@ -139,7 +133,9 @@ class RuntimeResult(StudyResult[RuntimeStudy]):
         )
 
 
-def _path(file: Path, stations_chosen: bool) -> Line:
+def _read_track(file: Path, stations_chosen: bool) -> Network | Line:
+    if not is_railtoolkit(file):
+        return load_network(file)
     if stations_chosen:
         cause = "a railtoolkit path has no stations to choose from: it is run from end to end"
         raise refusal(file, cause)

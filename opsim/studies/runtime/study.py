@@ -75,7 +75,7 @@ class RuntimeStudy:
     @cached_property
     def stations(self) -> "DataFrame":
         """Those that the train reaches, with the energy from the origin to its arrival."""
-        return frame(_STATION_COLUMNS, (list(row.values()) for row in self.summary["stations"]))
+        return frame(_STATION_COLUMNS, self.summary["stations"])
 
     def _station_rows(self) -> Iterator[tuple[object, ...]]:
         stock, way, dwell = self.alone.stock, self.alone.way, self.alone.working.dwell

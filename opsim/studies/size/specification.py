@@ -8,7 +8,7 @@ from typing import Any
 from opsim.arguments import out_of_range
 from opsim.dynamics.resistance import Davis
 from opsim.dynamics.resistance_models import from_kmh
-from opsim.errors import NOWHERE, Fault, InputError
+from opsim.errors import Faults, InputError
 from opsim.units import KMH, KN, MINUTE, PERMILLE, TONNE
 
 
@@ -98,11 +98,11 @@ _EITHER = (("acceleration_ms2", "force_kn"), ("braking_ms2", "brake_force_kn"))
 
 def specification(given: Mapping[str, float]) -> Specification:
     """From the figures given, by their names in `opsim.size`. Raises InputError."""
-    faults = []
+    faults = Faults()
     for name, value in given.items():
         faults += out_of_range(name, value, *_FIELDS[name].metadata["range"])
-    if faults := faults + _combination_faults(given):
-        raise InputError(faults)
+    _check_combination(given, faults)
+    faults.refuse()
     figures = {
         _FIELDS[name].name: float(given[name]) * _FIELDS[name].metadata["unit"] for name in given
     }
@@ -116,20 +116,15 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _combination_faults(given: Collection[str]) -> list[Fault]:
-    causes = [
-        f"give {_flag(one)} or {_flag(other)}, not both"
-        for one, other in _EITHER
-        if one in given and other in given
-    ]
+def _check_combination(given: Collection[str], faults: Faults) -> None:
+    for one, other in _EITHER:
+        if one in given and other in given:
+            faults.add(f"give {_flag(one)} or {_flag(other)}, not both")
     if not given:
-        causes.append(
-            "nothing to size: start with --mass-t, --inertia-factor and --acceleration-ms2"
-        )
+        faults.add("nothing to size: start with --mass-t, --inertia-factor and --acceleration-ms2")
     for name in given:
         ways = [[word.split("|") for word in way.split()] for way in _NEEDS.get(name, [""])]
         lacks = ([names for names in way if not set(names) & set(given)] for way in ways)
         if lacking := min(lacks, key=len):
             wanted = ", and ".join(" or ".join(map(_flag, names)) for names in lacking)
-            causes.append(f"{_flag(name)} has no effect without {wanted}")
-    return [Fault(NOWHERE, cause) for cause in causes]
+            faults.add(f"{_flag(name)} has no effect without {wanted}")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from opsim.arguments import RUN_FILES, StrPath
-from opsim.errors import NOWHERE, Fault, InputError, suggestion
+from opsim.errors import Faults, suggestion
 from opsim.files.gtfs.exporter import Agency, gtfs_feed
 from opsim.files.output import write_files
 from opsim.files.text import refusal, tidy
@@ -31,25 +31,24 @@ def export_gtfs(
     """
     from zoneinfo import available_timezones
 
-    causes, day = [], datetime.date.today()
+    faults, day = Faults(), datetime.date.today()
     if isinstance(date, datetime.date):
         day = datetime.date(date.year, date.month, date.day)
     elif date is not None:
         try:
             day = datetime.date.fromisoformat(date)
         except ValueError:
-            causes.append(f"--date must be a day such as 2026-03-02, not {quoted(date)}")
+            faults.add(f"--date must be a day such as 2026-03-02, not {quoted(date)}")
     zones = available_timezones()  # empty on a system with no list of them
     if timezone != "UTC" and zones and timezone not in zones:
-        causes.append(f"unknown --timezone {quoted(timezone)}{suggestion(timezone, zones)}")
+        faults.add(f"unknown --timezone {quoted(timezone)}{suggestion(timezone, zones)}")
     if not re.fullmatch(r"https?://[!-~]+", url):
-        causes.append(f"--url must be an address such as https://example.com, not {quoted(url)}")
+        faults.add(f"--url must be an address such as https://example.com, not {quoted(url)}")
     try:
         agency = parse_name(tidy(agency))
     except ValueError as error:
-        causes.append(f"--agency {error}")
-    if causes:
-        raise InputError(Fault(NOWHERE, cause) for cause in causes)
+        faults.add(f"--agency {error}")
+    faults.refuse()
     file, places = _target(out, ".zip"), None if coordinates is None else Path(coordinates)
     data, facts = gtfs_feed(Path(run), day, Agency(agency, url, timezone), places)
     write_files(file.parent, {file.name: data}, [places] if places else [])
