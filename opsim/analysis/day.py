@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from opsim.analysis import tables
 from opsim.analysis.amendments import Changes
+from opsim.analysis.attribution import Charge, attribute
 from opsim.analysis.delays import Delays
 from opsim.analysis.energy import Account, accounts, energy_table, totals
 from opsim.analysis.orders import NO_ORDERS, Orders, with_margins
@@ -60,29 +61,51 @@ class Outcome:
     def accounts(self) -> list[Account]:
         return accounts(self.histories)
 
+    @property
+    def detailed(self) -> "Outcome":
+        """This outcome or, if it was recorded without detail, that of the same day run again."""
+        return self if self.detail else self._repeated
+
+    @cached_property
+    def _repeated(self) -> "Outcome":
+        day = Day(self.network, self.timetable, simulator=self.delays.simulator)
+        return day.run(scenario=self.scenario)
+
+    @cached_property
+    def charges(self) -> list[Charge]:
+        return attribute(self.delays.simulator, self.detailed.histories)
+
     @cached_property
     def energy(self) -> "DataFrame":
-        return energy_table(self.histories, self.accounts)
+        return energy_table(self.detailed.histories, self.detailed.accounts)
 
     @cached_property
     def trains(self) -> "DataFrame":
-        return tables.trains(self.histories, self.delays)
+        return tables.trains(self.detailed.histories, self.delays)
 
     @cached_property
     def stops(self) -> "DataFrame":
-        return tables.stops(self.histories, self.delays)
+        return tables.stops(self.detailed.histories, self.delays)
 
     @cached_property
     def occupations(self) -> "DataFrame":
-        return tables.occupations(self.histories)
+        return tables.occupations(self.detailed.histories)
 
     @cached_property
     def events(self) -> "DataFrame":
-        return tables.events(self.histories)
+        return tables.events(self.detailed.histories)
 
     @cached_property
     def trajectories(self) -> "DataFrame":
-        return tables.trajectories(self.histories)
+        return tables.trajectories(self.detailed.histories)
+
+    @cached_property
+    def losses(self) -> "DataFrame":
+        return tables.losses(self.charges)
+
+    @cached_property
+    def causes(self) -> "DataFrame":
+        return tables.first_causes(self.charges)
 
 
 class Day:

@@ -1,8 +1,10 @@
 """The tables of a run, derived from the histories of its trains."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from opsim.analysis.attribution import Charge, Root
 from opsim.analysis.delays import Delays
 from opsim.analysis.frames import frame
 from opsim.analysis.trajectory import trace
@@ -86,4 +88,30 @@ def trajectories(histories: list[History]) -> "DataFrame":
             for history in histories
             for time, line, position, speed in trace(history)
         ),
+    )
+
+
+def losses(charges: Sequence[Charge]) -> "DataFrame":
+    """A row for each loss. Time made up is a negative one, so a train's rows sum to its delay."""
+    return frame(
+        "train start_s end_s lost_s kind cause where through",
+        (
+            (
+                *(each.train, each.start, each.end),
+                -each.seconds if each.kind == "made up" else each.seconds,
+                *(each.kind, each.name, each.where, each.through),
+            )
+            for each in charges
+        ),
+    )
+
+
+def first_causes(charges: Sequence[Charge]) -> "DataFrame":
+    """A row for each train and first cause, the greatest first."""
+    sums: Counter[tuple[str, Root]] = Counter()
+    for charge in charges:
+        sums.update({(charge.train, root): seconds for root, seconds in charge.roots.items()})
+    rows = sorted(sums.items(), key=lambda item: (-item[1], item[0]))
+    return frame(
+        "train kind cause lost_s", ((train, *root, seconds) for (train, root), seconds in rows)
     )

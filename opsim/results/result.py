@@ -27,6 +27,11 @@ Charts = dict[str, Callable[[], "Figure"]]
 """How to draw each chart, by its name, the main one first."""
 
 
+def numbered(name: str, charts: Iterable[Callable[[], Figure]]) -> Charts:
+    """Charts of one kind. The first has the plain name, and the next are `name_2` and so on."""
+    return {f"{name}_{i}".removesuffix("_1"): draw for i, draw in enumerate(charts, start=1)}
+
+
 @dataclass(frozen=True)
 class Origin:
     """What a result was made from."""

@@ -1,7 +1,6 @@
 """The train graph of one line: time across, distance down."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import partial
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +9,6 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 from pandas import DataFrame
 
-from opsim.analysis.day import Outcome
 from opsim.network.description import Line
 from opsim.results.style import (
     MUTED,
@@ -18,6 +16,7 @@ from opsim.results.style import (
     category_colours,
     house_style,
     mark_clock_times,
+    named_legend,
 )
 from opsim.units import KM
 
@@ -35,24 +34,7 @@ _CHORDS = 6
 """The straight pieces that stand for one parabola."""
 
 
-def train_graphs(outcome: Outcome) -> dict[str, Callable[[], Figure]]:
-    """A graph for each of the busiest lines, as "train_graph", "train_graph_2" and so on."""
-    trains, trajectories = outcome.trains, outcome.trajectories
-    # Where the timetable gives no categories, the stock is what tells trains apart.
-    kind = "category" if trains["category"].nunique() > 1 else "stock"
-    kinds = dict(zip(trains["train"], trains[kind], strict=True))
-    busiest = (
-        trajectories["line"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
-    )
-    lines = (outcome.network.lines[str(name)] for name in busiest.index[:MOST_GRAPHS])
-    return {
-        f"train_graph_{i}".removesuffix("_1"): partial(
-            train_graph, line, trajectories, outcome.stops, kinds
-        )
-        for i, line in enumerate(lines, start=1)
-    }
-
-
+@house_style()
 def train_graph(
     line: Line, trajectories: DataFrame, stops: DataFrame, kinds: Mapping[str, str]
 ) -> Figure:
@@ -67,25 +49,21 @@ def train_graph(
     runs = dict(list(trajectories[trajectories["line"] == line.name].groupby("train")))
     plans = dict(list(stops[stops["train"].isin(list(runs))].groupby("train")))
     height = max(_LEAST_HEIGHT_IN, 1.7 * _NAME_HEIGHT_IN * len(kms))
-    with house_style():
-        figure = Figure(figsize=(_WIDTH_IN, height))
-        axes = figure.add_axes((0, 0, 1, 1))
-        drawn = {}
-        for kind, colour in colours.items():
-            if trains := [train for train in runs if kinds[str(train)] == kind]:
-                drawn[kind] = colour
-                planned = np.hstack([planned_path(plans[train], kms) for train in trains])
-                actual = np.hstack([actual_path(runs[train]) for train in trains])
-                axes.plot(*planned, color=colour, lw=0.8, ls=_DASHES, alpha=0.7)
-                axes.plot(*actual, color=colour, lw=1.1)
-        axes.margins(x=0.01)
-        start, end = axes.get_xlim()
-        mark_clock_times(axes.xaxis, end - start)
-        axes.set_xlabel("Time")
-        axes.grid(axis="x")
-        axes.set_axisbelow(True)
-        _mark_stations(axes, kms, loops, height)
-        _add_legend(axes, drawn, bool(loops))
+    figure = Figure(figsize=(_WIDTH_IN, height))
+    axes = figure.add_axes((0, 0, 1, 1))
+    drawn = {}
+    for kind, colour in colours.items():
+        if trains := [train for train in runs if kinds[str(train)] == kind]:
+            drawn[kind] = colour
+            planned = np.hstack([planned_path(plans[train], kms) for train in trains])
+            actual = np.hstack([actual_path(runs[train]) for train in trains])
+            axes.plot(*planned, color=colour, lw=0.8, ls=_DASHES, alpha=0.7)
+            axes.plot(*actual, color=colour, lw=1.1)
+    axes.margins(x=0.01)
+    axes.set_xlabel("Time")
+    mark_times(axes)
+    mark_stations(axes, kms, loops, height)
+    _add_legend(axes, drawn, bool(loops))
     return figure
 
 
@@ -128,7 +106,15 @@ def spread(places: Sequence[float], gap: float) -> Floats:
     return np.asarray(np.clip((pushed_up + pushed_down) / 2, 0, 1 - room[-1]) + room)
 
 
-def _mark_stations(
+def mark_times(axes: Axes) -> None:
+    """Put round clock times along the foot, each with a rule."""
+    start, end = axes.get_xlim()
+    mark_clock_times(axes.xaxis, end - start)
+    axes.grid(axis="x")
+    axes.set_axisbelow(True)
+
+
+def mark_stations(
     axes: Axes, kms: Mapping[str, float], loops: Collection[str], height: float
 ) -> None:
     """Name every station on the left, with a leader to its rule, and put km on the right."""
@@ -159,12 +145,8 @@ def _add_legend(axes: Axes, colours: Mapping[str, str], loops: bool) -> None:
     if loops:
         keys.append(Line2D([], [], color=RULE, lw=_LOOP_WIDTH))
         labels.append("station with a loop")
-    legend = axes.legend(
-        keys, ["-"] * len(keys), loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False
-    )
-    # Named afterwards, because matplotlib may drop a label that starts with an underscore.
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(shortened(label))
+    names = map(shortened, labels)
+    named_legend(axes, keys, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False)
 
 
 def shortened(name: str) -> str:

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import opsim
-from opsim.studies.whatif.words import whatif_table
+from opsim.studies.whatif.words import brief
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -28,7 +28,7 @@ def main() -> None:
 
 def page(result: opsim.WhatIfResult) -> str:
     alone, cancel, skip = result.summary["scenarios"]
-    heading, *rows = (f"| {' | '.join(row)} |" for row in whatif_table(result.summary))
+    heading, *rows = (f"| {' | '.join(row)} |" for row in brief(result.summary).table)
     table = "\n".join([heading, "|---|--:|--:|--:|", *rows])
     before, after_cancel, after_skip = (
         f"{each['extra_delay_s'] / 60:.0f} min" for each in (alone, cancel, skip)

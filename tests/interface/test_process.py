@@ -51,7 +51,7 @@ def test_ctrl_c_ends_with_130_and_writes_nothing(run, study, monkeypatch, wrappe
             raise ImportError from KeyboardInterrupt()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("opsim.results.day_page.run_page", interrupt)
+    monkeypatch.setattr("opsim.studies.run.page.run_page", interrupt)
     reply = run()
     assert (reply.status, reply.out) == (130, "")
     assert not (study / "reports").exists()

@@ -2,32 +2,25 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable
-from functools import cached_property, partial
+from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from opsim.analysis.day import Outcome
-from opsim.analysis.delays import Delays
 from opsim.analysis.frames import frame
 from opsim.arguments import Driving, StrPath
 from opsim.files.timetable.writer import timetable_table
 from opsim.interface.inputs import read_day
-from opsim.results.result import Origin, Result
-from opsim.studies.check.fix import ROUNDS, Fix
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, Result
+from opsim.results.words import Brief
+from opsim.studies.check import words
+from opsim.studies.check.fix import MOVES, Fix
 from opsim.studies.check.fix import fix as mend
 from opsim.studies.check.study import Feasibility, Row
-from opsim.studies.check.words import check_headline
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
-
-    from opsim.results.page import Page
-
-_MEETING = "first second kind block line km to_km near time_s"
-_MOVES = "train change station by_s reason"
 
 
 def check(
@@ -68,24 +61,24 @@ class CheckResult(Result):
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The verdict, `feasible`, and the findings: what `opsim check --json` prints."""
-        return self._study.summary | ({"fix": _fix_summary(self._fix)} if self._fix else {})
+        return self._study.summary | ({"fix": self._fix.summary} if self._fix else {})
 
     @cached_property
     def conflicts(self) -> DataFrame:
         """One row for each encounter of two trains, at its worst block."""
-        columns = f"{_MEETING} overlap_s retime_train retime_s retime_other_s"
-        return _table(columns, self.summary["conflicts"])
+        columns = "overlap_s retime_train retime_s retime_other_s"
+        return _meetings(columns, self.summary["conflicts"])
 
     @cached_property
     def legs(self) -> DataFrame:
         """The margin of each leg between two timed rows."""
         columns = "train from to planned_s needed_s margin_s margin_percent too_fast"
-        return _table(columns, self._study.leg_rows())
+        return frame(columns, self._study.leg_rows())
 
     @cached_property
     def buffers(self) -> DataFrame:
         """The least gap between each two successive trains, the tightest first."""
-        return _table(f"{_MEETING} buffer_s", map(self._study.buffer_row, self._study.buffers))
+        return _meetings("buffer_s", map(self._study.buffer_row, self._study.buffers))
 
     @cached_property
     def links(self) -> DataFrame:
@@ -100,7 +93,7 @@ class CheckResult(Result):
     @cached_property
     def too_long(self) -> DataFrame:
         """Each stop at a platform that is shorter than the train."""
-        return _table("train station track length_m platform_m", self.summary["too_long"])
+        return frame("train station track length_m platform_m", self.summary["too_long"])
 
     @cached_property
     def blocking_times(self) -> DataFrame:
@@ -112,38 +105,26 @@ class CheckResult(Result):
     @cached_property
     def moves(self) -> DataFrame:
         """What the fix changed. It is empty without one."""
-        return _table(_MOVES, self.summary.get("fix", {}).get("moves", ()))
+        return frame(MOVES, self.summary.get("fix", {}).get("moves", ()))
 
     @property
     def fixed_timetable(self) -> DataFrame | None:
         """The rows of a feasible timetable, or None if none was asked for or found."""
         return self._fixed
 
-    def _headline(self) -> str:
-        return check_headline(self.summary)
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
+    def _files(self, folder: Path) -> Files:
         names = ["conflicts", "legs", "buffers", "links", "too_long", "blocking_times"]
         if self._fixed is not None:
             names += ["moves", "fixed_timetable"]
-        return {f"{name}.csv": partial(getattr, self, name) for name in names}
+        return self._csv(*names)
 
-    def _charts(self) -> dict[str, Callable[[], Figure]]:
-        """A train graph for each line: those with most conflicts first, then with most traffic."""
-        from opsim.results.train_graph import MOST_GRAPHS
-        from opsim.studies.check.charts import check_chart
+    def _charts(self) -> Charts:
+        from opsim.studies.check.charts import check_charts
 
-        ghosts, conflicts, blocks = self._ghosts, self.summary["conflicts"], self.blocking_times
-        clashes, traffic = Counter(row["line"] for row in conflicts), Counter(blocks["line"])
-        lines = ghosts.network.lines
-        first, *others = sorted(lines, key=lambda name: (-clashes[name], -traffic[name]))
-        names = [first, *(name for name in others if traffic[name])][:MOST_GRAPHS]
-        kinds = {each.name: each.category for each in ghosts.timetable.services}
-        shown = ghosts.trajectories, ghosts.stops, blocks, conflicts, kinds
-        return {
-            f"check_{i}".removesuffix("_1"): partial(check_chart, lines[name], *shown)
-            for i, name in enumerate(names, start=1)
-        }
+        return check_charts(self._study.outcome, self.blocking_times, self.summary["conflicts"])
 
     def _page(self) -> Page:
         from opsim.studies.check.page import check_page
@@ -155,36 +136,10 @@ class CheckResult(Result):
             "Buffers, the tightest first": self.buffers,
             "Turnarounds, connections and short stops": self.links,
         }
-        return check_page(self.summary, self._ghosts, tables)
-
-    @cached_property
-    def _ghosts(self) -> Outcome:
-        day, histories = self._study.day, list(self._study.histories.values())
-        return Outcome(day.network, day.timetable, histories, Delays(day.simulator))
+        return check_page(self.summary, self._study.outcome, tables)
 
 
-def _fix_summary(fix: Fix) -> Row:
-    checked, reason = fix.checked, None
-    if checked.unfinished:
-        reason = "no retiming helps a train that cannot finish"
-    elif not checked.feasible:
-        left = [each.train for each in checked.shortages]
-        left += [hold.train for each in checked.conflicts for hold in each]
-        left += [each.train for each in checked.hindrances]
-        names = ", ".join(list(dict.fromkeys(left))[:5])
-        reason = f"up to {ROUNDS} rounds of moves found no times that work for {names}"
-    moves = [] if reason else fix.moves
-    return {
-        "feasible": checked.feasible,
-        "reason": reason,
-        "trains_moved": len({move.train for move in moves}),
-        "added_s": sum(move.seconds for move in moves),
-        "moves": [dict(zip(_MOVES.split(), move, strict=True)) for move in moves],
-    }
-
-
-def _table(columns: str, rows: Iterable[Row]) -> DataFrame:
-    flat = (
-        row | dict(zip(("first", "second"), row.get("trains", ()), strict=False)) for row in rows
-    )
-    return frame(columns, ([row[column] for column in columns.split()] for row in flat))
+def _meetings(columns: str, rows: Iterable[Row]) -> DataFrame:
+    """A table of where two trains meet, with some more columns."""
+    flat = (row | {"first": row["trains"][0], "second": row["trains"][1]} for row in rows)
+    return frame(f"first second kind block line km to_km near time_s {columns}", flat)

@@ -1,6 +1,8 @@
 """A train graph with blocking-time stairs, its conflicts marked, and the worst seen closely."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,54 +13,68 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 from pandas import DataFrame
 
+from opsim.analysis.day import Outcome
 from opsim.network.description import Line
-from opsim.results.style import INK, MUTED, category_colours, house_style
-from opsim.results.train_graph import actual_path, shortened, train_graph
+from opsim.results.result import Charts, numbered
+from opsim.results.style import (
+    BLUE,
+    INK,
+    MUTED,
+    ORANGE,
+    category_colours,
+    house_style,
+    named_legend,
+)
+from opsim.results.train_graph import MOST_GRAPHS, actual_path, shortened, train_graph
 from opsim.results.words import Summary
 from opsim.units import clock
 
 _CONFLICT = "#d7191c"
-_PAIR = ("#0072b2", "#e69f00")
+_PAIR = (BLUE, ORANGE)
 _CLOSE_UPS = 3
 _CLOSE_UP_IN, _GAP_IN, _FOOT_IN, _HEAD_IN = 2.6, 1.5, 0.4, 0.5
 _LEFT, _WIDTH = 0.16, 0.78
 
 
-def check_chart(
-    line: Line,
-    trajectories: DataFrame,
-    stops: DataFrame,
-    blocks: DataFrame,
-    conflicts: Sequence[Summary],
-    kinds: Mapping[str, str],
-) -> Figure:
-    """`blocks` is the table of blocking times. Trains of one kind share a colour."""
-    figure = train_graph(line, trajectories, stops, kinds)
+def check_charts(outcome: Outcome, blocks: DataFrame, conflicts: Sequence[Summary]) -> Charts:
+    """A train graph for each line: those with most conflicts first, then with most traffic."""
+    clashes, traffic = Counter(row["line"] for row in conflicts), Counter(blocks["line"])
+    lines = outcome.network.lines
+    first, *others = sorted(lines, key=lambda name: (-clashes[name], -traffic[name]))
+    names = [first, *(name for name in others if traffic[name])][:MOST_GRAPHS]
+    charts = (partial(_chart, lines[name], outcome, blocks, conflicts) for name in names)
+    return numbered("check", charts)
+
+
+@house_style()
+def _chart(line: Line, outcome: Outcome, blocks: DataFrame, conflicts: Sequence[Summary]) -> Figure:
+    """`blocks` is the table of blocking times. Trains of one category share a colour."""
+    kinds = {each.name: each.category for each in outcome.timetable.services}
+    figure = train_graph(line, outcome.trajectories, outcome.stops, kinds)
     blocks = blocks[blocks["line"] == line.name]
     here = sorted((c for c in conflicts if c["line"] == line.name), key=lambda c: -c["overlap_s"])
-    with house_style():
-        (axes,) = figure.axes
-        graph = figure.get_figheight()
-        below = _FOOT_IN + (_CLOSE_UP_IN + _GAP_IN if here else 0.2)
-        height = below + graph + _HEAD_IN
-        figure.set_size_inches(13, height)
-        axes.set_position((_LEFT, below / height, _WIDTH, graph / height))
-        for kind, colour in category_colours(kinds.values()).items():
-            _stairs(axes, blocks[blocks["train"].map(kinds) == kind], colour, edges=False)
-        times, kms = (
-            [c["time_s"] + c["overlap_s"] / 2 for c in here],
-            [(c["km"] + c["to_km"]) / 2 for c in here],
+    (axes,) = figure.axes
+    graph = figure.get_figheight()
+    below = _FOOT_IN + (_CLOSE_UP_IN + _GAP_IN if here else 0.2)
+    height = below + graph + _HEAD_IN
+    figure.set_size_inches(13, height)
+    axes.set_position((_LEFT, below / height, _WIDTH, graph / height))
+    for kind, colour in category_colours(kinds.values()).items():
+        _stairs(axes, blocks[blocks["train"].map(kinds) == kind], colour, edges=False)
+    times, kms = (
+        [c["time_s"] + c["overlap_s"] / 2 for c in here],
+        [(c["km"] + c["to_km"]) / 2 for c in here],
+    )
+    axes.plot(times, kms, "o", mfc="none", mec=_CONFLICT, mew=1.6, ms=10, clip_on=False)
+    _legend(axes)
+    width = _WIDTH / _CLOSE_UPS
+    for i, conflict in enumerate(here[:_CLOSE_UPS]):
+        at = times[i], kms[i]
+        axes.annotate(
+            str(i + 1), at, (7, 5), textcoords="offset points", color=_CONFLICT, weight="bold"
         )
-        axes.plot(times, kms, "o", mfc="none", mec=_CONFLICT, mew=1.6, ms=10, clip_on=False)
-        _legend(axes)
-        width = _WIDTH / _CLOSE_UPS
-        for i, conflict in enumerate(here[:_CLOSE_UPS]):
-            at = times[i], kms[i]
-            axes.annotate(
-                str(i + 1), at, (7, 5), textcoords="offset points", color=_CONFLICT, weight="bold"
-            )
-            place = (_LEFT + i * width, _FOOT_IN / height, width * 0.82, _CLOSE_UP_IN / height)
-            _close_up(figure.add_axes(place), i + 1, conflict, blocks, trajectories)
+        place = (_LEFT + i * width, _FOOT_IN / height, width * 0.82, _CLOSE_UP_IN / height)
+        _close_up(figure.add_axes(place), i + 1, conflict, blocks, outcome.trajectories)
     return figure
 
 
@@ -79,11 +95,10 @@ def _legend(axes: Axes) -> None:
     ]
     labels = [text.get_text() for text in old.get_texts()]
     labels = ["unhindered" if label == "actual" else label for label in labels]
-    legend = axes.legend(
-        keys, ["-"] * len(keys), loc="lower left", bbox_to_anchor=(0, 1), ncols=8, frameon=False
+    labels += ["blocking time", "conflict"]
+    named_legend(
+        axes, keys, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=8, frameon=False
     )
-    for text, label in zip(legend.get_texts(), [*labels, "blocking time", "conflict"], strict=True):
-        text.set_text(label)
 
 
 def _close_up(
@@ -107,6 +122,5 @@ def _close_up(
     axes.set_ylabel("km" * (number == 1))
     title = f"{number}. {conflict['kind'].capitalize()}, overlap {overlap:,.1f} s"
     axes.set_title(f"{title}\nnear {shortened(conflict['near'])}", loc="left", size=9, color=INK)
-    legend = axes.legend(keys, ["-", "-"], loc="best", framealpha=0.8, edgecolor="none")
-    for text, train in zip(legend.get_texts(), conflict["trains"], strict=True):
-        text.set_text(shortened(train))
+    names = map(shortened, conflict["trains"])
+    named_legend(axes, keys, names, loc="best", framealpha=0.8, edgecolor="none")

@@ -1,13 +1,12 @@
 """`opsim check`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Exit, Option
 
-import opsim
-from opsim.interface import options, terminal
-from opsim.results import words as summary
-from opsim.studies.check import words
+from opsim.interface import options
+from opsim.interface.answering import answer
 
 INFEASIBLE = 1
 
@@ -25,18 +24,10 @@ def check(
     as_json: options.AsJson = False,
 ) -> None:
     """Find the conflicts in a timetable, and the times that it cannot keep."""
+    from opsim.studies.check import api
+
+    study = partial(api.check, network, timetable, stock=stock, driving=driving, fix=fix)
     folder = options.folder_for(out, figures, needed=fix)
-    with terminal.working("Checking the timetable"):
-        result = opsim.check(network, timetable, stock=stock, driving=driving, fix=fix)
-        facts, written = result.summary, result.write(folder, figures=figures) if folder else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            words.check_headline(facts),
-            words.check_figures(facts),
-            words.check_findings(facts),
-            written,
-        )
-    if not facts["feasible"]:
+    result = answer(study, "Checking the timetable", folder, figures, as_json)
+    if not result.summary["feasible"]:
         raise Exit(INFEASIBLE)

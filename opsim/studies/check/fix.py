@@ -15,7 +15,7 @@ from opsim.simulation.plans.duty import Duty
 from opsim.studies.check.allowances import Allowance, arrival
 from opsim.studies.check.precedence import precedence
 from opsim.studies.check.retiming import shifted, slowed
-from opsim.studies.check.study import Feasibility
+from opsim.studies.check.study import Feasibility, Row
 from opsim.timetable.model import Service, Timetable
 
 ROUNDS = 200
@@ -23,6 +23,8 @@ ROUNDS = 200
 _ROUNDS_TO_TIGHTEN = 6
 _LEAST_NUDGE = 15
 """A train that the deadlock guard holds is moved by at least this many seconds."""
+
+MOVES = "train change station by_s reason"
 
 Change = Literal["later departure", "longer leg", "longer stop"]
 Key = tuple[str, int]
@@ -42,6 +44,26 @@ class Fix(NamedTuple):
 
     checked: Feasibility
     moves: list[Move]
+
+    @property
+    def summary(self) -> Row:
+        checked, reason = self.checked, None
+        if checked.unfinished:
+            reason = "no retiming helps a train that cannot finish"
+        elif not checked.feasible:
+            left = [each.train for each in checked.shortages]
+            left += [hold.train for each in checked.conflicts for hold in each]
+            left += [each.train for each in checked.hindrances]
+            names = ", ".join(list(dict.fromkeys(left))[:5])
+            reason = f"up to {ROUNDS} rounds of moves found no times that work for {names}"
+        moves = [] if reason else self.moves
+        return {
+            "feasible": checked.feasible,
+            "reason": reason,
+            "trains_moved": len({move.train for move in moves}),
+            "added_s": sum(move.seconds for move in moves),
+            "moves": [dict(zip(MOVES.split(), move, strict=True)) for move in moves],
+        }
 
 
 def fix(study: Feasibility) -> Fix:

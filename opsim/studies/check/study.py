@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from opsim.analysis.blocking import Hold, Overlap, blocking_times, kind_of, overlaps
 from opsim.analysis.bookings import ended_holds
-from opsim.analysis.day import Day
+from opsim.analysis.day import Day, Outcome
+from opsim.analysis.delays import Delays
 from opsim.analysis.summary import NOTICEABLE
 from opsim.simulation.history import History
 from opsim.studies.check.allowances import Allowance, allowances
@@ -90,6 +91,12 @@ class Feasibility:
                 time, _, other, where = causes[0] if causes else (service.start, "", "", "")
                 found.append(Hindrance(service.name, time, other, where, max(0.0, loss)))
         return sorted(found, key=lambda each: (not each.other, each.time))
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        """The run in which no train holds another, for its tables."""
+        day, histories = self.day, list(self.histories.values())
+        return Outcome(day.network, day.timetable, histories, Delays(day.simulator))
 
     def _all_holds(self) -> Iterator[Hold]:
         return (hold for each in self.holds.values() for hold in joined(self.network, each))

@@ -1,6 +1,6 @@
 """A timetable's feasibility, in words."""
 
-from opsim.results.words import Summary, count, duration
+from opsim.results.words import Brief, Summary, count, duration
 from opsim.units import clock
 
 _FAULTS = {
@@ -14,7 +14,11 @@ _FAULTS = {
 }
 
 
-def check_headline(summary: Summary) -> str:
+def brief(summary: Summary) -> Brief:
+    return Brief(_headline(summary), _figures(summary), _findings(summary))
+
+
+def _headline(summary: Summary) -> str:
     if summary["feasible"]:
         text = f"Feasible: {count(summary['trains'], 'train')} can run as planned, none hindered."
     else:
@@ -34,7 +38,7 @@ def check_headline(summary: Summary) -> str:
     return text
 
 
-def check_figures(summary: Summary) -> dict[str, str]:
+def _figures(summary: Summary) -> dict[str, str]:
     figures = {"Trains": f"{summary['trains']:,}", "Timed legs": f"{summary['legs']:,}"}
     if summary["least_margin_s"] is not None:
         figures["Least margin"] = f"{summary['least_margin_s']:z,.1f} s"
@@ -45,13 +49,13 @@ def check_figures(summary: Summary) -> dict[str, str]:
     return figures
 
 
-def check_findings(summary: Summary) -> dict[str, list[str]]:
+def _findings(summary: Summary) -> dict[str, list[str]]:
     """Under headings, the gravest first."""
 
     def worst(key: str, by: str = "short_by_s") -> list[Summary]:
         return sorted(summary[key], key=lambda row: -row[by])
 
-    findings = {
+    return {
         "Cannot finish": [f"{row['train']}: {row['reason']}" for row in summary["unfinished"]],
         "Conflicts": list(map(conflict_words, worst("conflicts", "overlap_s"))),
         "Planned faster than the train can run": [
@@ -89,7 +93,6 @@ def check_findings(summary: Summary) -> dict[str, list[str]]:
             for row in summary.get("fix", {}).get("moves", ())
         ],
     }
-    return {heading: items for heading, items in findings.items() if items}
 
 
 _PREPOSITIONS = {"later departure": "from", "longer stop": "at", "longer leg": "to"}

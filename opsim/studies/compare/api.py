@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import get_args
 
 from opsim.analysis.day import Day
 from opsim.arguments import Driving, StrPath, check_choices
@@ -17,6 +16,7 @@ from opsim.files.stock.fleet import Fleet
 from opsim.files.stock.reader import built_in, read_stock
 from opsim.files.values import quoted
 from opsim.interface.choosing import read_window
+from opsim.interface.driving import check_driving
 from opsim.network.build import build_network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
@@ -59,7 +59,7 @@ def compare(
     """
     systems, settings, swaps = _listed(signalling), _listed(kvb), _listed(trains)
     others, fleets = _listed(networks), _listed(stocks)
-    check_choices("way of driving", [driving], get_args(Driving))
+    check_driving(driving)
     check_choices("signalling system", systems, SYSTEMS)
     check_choices("KVB setting", settings, _KVB)
     window = read_window(start, end)

@@ -13,31 +13,24 @@ from typing import TYPE_CHECKING, Any, overload
 
 from opsim.analysis.parallel import check_workers, run_all
 from opsim.arguments import Dispatch, Driving, StrPath, check_choices, out_of_range
-from opsim.errors import NOWHERE, Fault, InputError
+from opsim.errors import NOWHERE, Fault, Faults, InputError
 from opsim.interface.driving import read_orders, read_rule
-from opsim.results.result import Origin, Result
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, Result
+from opsim.results.words import Brief
+from opsim.studies.montecarlo import words
 from opsim.studies.montecarlo.journal import Journal, fingerprint
 from opsim.studies.montecarlo.replications import Record, Study
 from opsim.studies.montecarlo.study import Row, Tally, tally
 from opsim.studies.montecarlo.variants import read_variants
-from opsim.studies.montecarlo.words import (
-    montecarlo_figures,
-    montecarlo_findings,
-    montecarlo_headline,
-    variant_table,
-)
 from opsim.studies.run.api import RunResult
 from opsim.timetable.disturbances import LONGEST
 from opsim.version import __version__
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
 
-    from opsim.results.page import Page
-
 MOST_RUNS = 1_000_000
-TABLES = ("trains", "stations", "stops", "spread", "replications")
 _SHOWN = (
     "train station punctuality_percent punctuality_low_percent punctuality_high_percent"
     " mean_delay_s p50_s p90_s p95_s"
@@ -95,22 +88,18 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
 
     Raises `InputError` with every fault found in the files.
     """
-    rule, refused = read_rule(dispatch)
-    faults = [
-        *refused,
-        *_whole("runs", runs, 1, MOST_RUNS),
-        *_whole("seed", seed, 0, 2**64 - 1),
-        *(() if replication is None else _whole("replication", replication, 1, MOST_RUNS)),
-        *out_of_range("threshold_s", threshold_s, 1, LONGEST),
-    ]
+    faults = Faults()
+    rule = read_rule(dispatch, faults)
+    faults += _whole("runs", runs, 1, MOST_RUNS)
+    faults += _whole("seed", seed, 0, 2**64 - 1)
+    if replication is not None:
+        faults += _whole("replication", replication, 1, MOST_RUNS)
+    faults += out_of_range("threshold_s", threshold_s, 1, LONGEST)
     if callable(dispatch):
-        faults.append(Fault(NOWHERE, "montecarlo takes a dispatching rule by name, not a function"))
+        faults.add("montecarlo takes a dispatching rule by name, not a function")
     if variant is not None and replication is None:
-        faults.append(Fault(NOWHERE, "--variant goes with --replication"))
-    try:
-        check_workers(workers, scheduler)
-    except InputError as error:
-        faults += error.faults
+        faults.add("--variant goes with --replication")
+    faults.attempt(check_workers, workers, scheduler)
     orders = read_orders(driving, None, None, margin_percent, margin_min_per_100km, faults)
     description, variants, drawn, files = read_variants(
         Path(network),
@@ -270,13 +259,13 @@ class MonteCarloResult(Result):
 
         return self._table(rows)
 
-    def _headline(self) -> str:
-        return montecarlo_headline(self.summary)
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
-        return {f"{name}.csv": partial(getattr, self, name) for name in TABLES}
+    def _files(self, folder: Path) -> Files:
+        return self._csv("trains", "stations", "stops", "spread", "replications")
 
-    def _charts(self) -> dict[str, Callable[[], Figure]]:
+    def _charts(self) -> Charts:
         from opsim.studies.montecarlo.charts import days_chart, montecarlo_chart
 
         return {
@@ -285,21 +274,19 @@ class MonteCarloResult(Result):
         }
 
     def _page(self) -> Page:
-        from opsim.results.page import Page
-
-        summary = self.summary
-        shown = ["variant"] * bool(summary["variants"]) + _SHOWN.split()
+        brief = self._brief()
+        shown = ["variant"] * bool(self.summary["variants"]) + _SHOWN.split()
         return Page(
             f"Robustness: {self._place}",
-            self._headline(),
-            montecarlo_figures(summary),
-            charts={
-                "How late trains end, and what spreads delay": self.figure("montecarlo"),
-                "Good days and bad days": self.figure("replications"),
-            },
-            findings=montecarlo_findings(summary),
+            brief.headline,
+            brief.figures,
+            charts=self._drawn(
+                montecarlo="How late trains end, and what spreads delay",
+                replications="Good days and bad days",
+            ),
+            findings=brief.findings,
             tables={
-                "Variants against the baseline": variant_table(summary),
+                "Variants against the baseline": brief.table,
                 "Trains, at their last station": self.trains.filter(shown),
                 "Stations": self.stations.filter(shown),
             },

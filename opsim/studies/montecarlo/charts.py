@@ -11,58 +11,65 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
-from opsim.results.style import INK, MUTED, house_style
+from opsim.results.style import (
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    house_style,
+    named_legend,
+)
 from opsim.results.words import Summary, count
 from opsim.studies.montecarlo.estimates import BINS
 from opsim.studies.montecarlo.study import Tally
 from opsim.units import MINUTE
 
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+COLOURS = (BLUE, RED, GREEN, PINK, ORANGE, SKY)
 BARS = 8
 LONGEST_NAME = 34
 
 
+@house_style()
 def montecarlo_chart(summary: Summary, tallies: Sequence[Tally]) -> Figure:
     """Punctuality at every threshold, above the baseline's rankings."""
-    with house_style():
-        figure = Figure(figsize=(9.5, 6.4), layout="constrained")
-        grid = figure.add_gridspec(2, 1, height_ratios=(5, 4))
-        above, below = map(figure.add_subfigure, (grid[0], grid[1]))
-        _curves(above.add_subplot(), summary, tallies)
-        left, right = below.subplots(1, 2)
-        _bars(left, summary["spreading_trains"], "Trains that hold others")
-        _bars(right, summary["spreading_places"], "Places where trains are held")
-        whose = " of the baseline" if len(tallies) > 1 else ""
-        below.supxlabel(
-            f"Seconds lost to other trains in a replication{whose}, with 95 % confidence intervals",
-            color=MUTED,
-            fontsize="medium",
-        )
+    figure = Figure(figsize=(9.5, 6.4), layout="constrained")
+    grid = figure.add_gridspec(2, 1, height_ratios=(5, 4))
+    above, below = map(figure.add_subfigure, (grid[0], grid[1]))
+    _curves(above.add_subplot(), summary, tallies)
+    left, right = below.subplots(1, 2)
+    _bars(left, summary["spreading_trains"], "Trains that hold others")
+    _bars(right, summary["spreading_places"], "Places where trains are held")
+    whose = " of the baseline" if len(tallies) > 1 else ""
+    below.supxlabel(
+        f"Seconds lost to other trains in a replication{whose}, with 95 % confidence intervals",
+        color=MUTED,
+        fontsize="medium",
+    )
     return figure
 
 
+@house_style()
 def days_chart(replications: DataFrame) -> Figure:
     """How the total delay, and the worst train's, vary from one replication to the next."""
     labels = {"total_delay_s": "Total delay", "max_delay_s": "Delay of the latest train"}
     variants = list(replications.groupby("variant", sort=False))
-    with house_style():
-        figure = Figure(figsize=(9.5, 3.2), layout="constrained")
-        for axes, (column, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
-            edges = np.linspace(0, max(1.0, 1.001 * replications[column].max() / MINUTE), 21)
-            steps: list[Artist] = []
-            for (_, rows), colour in zip(variants, cycle(COLOURS)):
-                counts, _ = np.histogram(rows[column] / MINUTE, edges)
-                filled = not steps  # the baseline, over which the variants are outlines
-                alpha = 0.45 if filled else 1.0
-                steps.append(
-                    axes.stairs(counts, edges, color=colour, fill=filled, alpha=alpha, lw=1.5)
-                )
-            axes.set(xlabel=f"{label} in a replication (min)", ylabel="Replications", xmargin=0)
-            axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-        if len(variants) > 1:
-            legend = axes.legend(steps, ["-"] * len(steps), frameon=False)
-            for text, (name, _) in zip(legend.get_texts(), variants, strict=True):
-                text.set_text(_short(str(name)))
+    figure = Figure(figsize=(9.5, 3.2), layout="constrained")
+    for axes, (column, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
+        edges = np.linspace(0, max(1.0, 1.001 * replications[column].max() / MINUTE), 21)
+        steps: list[Artist] = []
+        for (_, rows), colour in zip(variants, cycle(COLOURS)):
+            counts, _ = np.histogram(rows[column] / MINUTE, edges)
+            filled = not steps  # the baseline, over which the variants are outlines
+            alpha = 0.45 if filled else 1.0
+            steps.append(axes.stairs(counts, edges, color=colour, fill=filled, alpha=alpha, lw=1.5))
+        axes.set(xlabel=f"{label} in a replication (min)", ylabel="Replications", xmargin=0)
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    if len(variants) > 1:
+        named_legend(axes, steps, (_short(str(name)) for name, _ in variants), frameon=False)
     return figure
 
 

@@ -9,12 +9,10 @@ from typing import Annotated
 
 from typer import Option
 
-import opsim
 from opsim.arguments import figure_formats
 from opsim.interface import options, terminal, timetable_options
+from opsim.interface.answering import tell
 from opsim.progress import Progress
-from opsim.results import words as summary
-from opsim.studies.montecarlo import words
 
 
 def montecarlo(
@@ -54,9 +52,11 @@ def montecarlo(
     as_json: options.AsJson = False,
 ) -> None:
     """Find how punctual a timetable is under random disturbances."""
+    from opsim.studies.montecarlo import api
+
     figure_formats(figures)
     study = partial(
-        opsim.montecarlo,
+        api.montecarlo,
         stock=stock,
         disturbances=disturbances,
         scenarios=scenarios or (),
@@ -81,16 +81,8 @@ def montecarlo(
         with terminal.working("Running the trains"):
             result = study(network, timetable)
     with terminal.working("Writing the results"):
-        facts, written = result.summary, result.write(out, figures=figures)
-    if as_json:
-        print(summary.as_json(facts), end="")
-    elif replication is None:
-        headline, key_figures = words.montecarlo_headline(facts), words.montecarlo_figures(facts)
-        findings, table = words.montecarlo_findings(facts), words.variant_table(facts)
-        terminal.show(headline, key_figures, findings, written, table)
-    else:
-        headline, key_figures = summary.run_headline(facts), summary.run_figures(facts)
-        terminal.show(headline, key_figures, summary.run_findings(facts), written)
+        written = result.write(out, figures=figures)
+    tell(result, written, as_json)
 
 
 @contextmanager

@@ -1,21 +1,25 @@
 """A Monte Carlo study in words."""
 
-from opsim.results.words import Summary, count, duration
+from opsim.results.words import Brief, Summary, count, duration
 
 
-def montecarlo_headline(summary: Summary) -> str:
+def brief(summary: Summary) -> Brief:
+    return Brief(_headline(summary), _figures(summary), _findings(summary), _table(summary))
+
+
+def _headline(summary: Summary) -> str:
     return (
-        f"{_figure(summary, 'punctuality', 'percent', ' %')} of trains end less than "
+        f"{_estimate(summary, 'punctuality', 'percent', ' %')} of trains end less than "
         f"{duration(summary['threshold_s'])} late, over {count(summary['runs'], 'replication')}."
     )
 
 
-def montecarlo_figures(summary: Summary) -> dict[str, str]:
+def _figures(summary: Summary) -> dict[str, str]:
     """The baseline's key figures, by label."""
     figures = {
-        "Mean delay": _figure(summary, "mean_delay", "s", " s"),
-        "90th percentile": _figure(summary, "p90", "s", " s", digits=0),
-        "Lost to other trains": _figure(summary, "knock_on", "s", " s a replication", digits=0),
+        "Mean delay": _estimate(summary, "mean_delay", "s", " s"),
+        "90th percentile": _estimate(summary, "p90", "s", " s", digits=0),
+        "Lost to other trains": _estimate(summary, "knock_on", "s", " s a replication", digits=0),
     }
     if summary["unfinished"]:
         figures["Did not finish"] = (
@@ -30,14 +34,14 @@ def montecarlo_figures(summary: Summary) -> dict[str, str]:
     return figures | {"Seed": str(summary["seed"]), "In brackets": "95 % confidence intervals"}
 
 
-def variant_table(summary: Summary) -> list[list[str]]:
+def _table(summary: Summary) -> list[list[str]]:
     """Each variant against the baseline, under a heading; nothing if there is none."""
     rows = [
         [
             each["name"],
             f"{each['punctuality_percent']:.1f}",
-            _figure(each, "punctuality_change", "points", sign="+"),
-            _figure(each, "mean_delay_change", "s", sign="+"),
+            _estimate(each, "punctuality_change", "points", sign="+"),
+            _estimate(each, "mean_delay_change", "s", sign="+"),
             f"{each['unfinished']:,}",
         ]
         for each in summary["variants"]
@@ -46,18 +50,18 @@ def variant_table(summary: Summary) -> list[list[str]]:
     return [heading, *rows] if rows else []
 
 
-def montecarlo_findings(summary: Summary) -> dict[str, list[str]]:
+def _findings(summary: Summary) -> dict[str, list[str]]:
     """The head of each of the baseline's rankings."""
 
     def spreading(key: str) -> list[str]:
         return [
-            f"{row['name']}: {_figure(row, 'knock_on', 's', ' s', digits=0)}"
+            f"{row['name']}: {_estimate(row, 'knock_on', 's', ' s', digits=0)}"
             for row in summary[key][:3]
         ]
 
-    findings = {
+    return {
         "Least punctual": [
-            f"{row['train']}: {_figure(row, 'punctuality', 'percent', ' %')}"
+            f"{row['train']}: {_estimate(row, 'punctuality', 'percent', ' %')}"
             for row in summary["least_punctual"][:3]
             if row["punctuality_percent"] < 100
         ],
@@ -69,10 +73,9 @@ def montecarlo_findings(summary: Summary) -> dict[str, list[str]]:
             for row in summary["worst_replications"][:3]
         ],
     }
-    return {title: items for title, items in findings.items() if items}
 
 
-def _figure(
+def _estimate(
     row: Summary, name: str, unit: str, shown: str = "", digits: int = 1, sign: str = ""
 ) -> str:
     """A figure with as much of its interval as is known."""

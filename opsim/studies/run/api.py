@@ -4,26 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from opsim.analysis.attribution import Charge, attribute
-from opsim.analysis.causes import first_causes, losses
-from opsim.analysis.day import Day, Outcome, run_timetable
+from opsim.analysis.day import Outcome, run_timetable
 from opsim.arguments import RUN_FILES, Dispatch, Driving, StrPath
+from opsim.errors import Faults
 from opsim.files.inputs import read_with_scenario
-from opsim.interface.driving import read_orders, read_rule
+from opsim.interface.driving import read_orders, read_rule, rule_name
 from opsim.network.build import build_network
-from opsim.results.result import Origin, Result
-from opsim.results.words import driving_words, run_headline, scenario_words
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
+from opsim.results.words import Brief, driving_words, scenario_words
 from opsim.simulation.control.rules import Request
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from opsim.results.page import Page
+from opsim.studies.run import words
 
 
 def run(
@@ -62,7 +55,8 @@ def run(
 
     Raises `InputError` with every fault found in the files.
     """
-    rule, faults = read_rule(dispatch)
+    faults = Faults()
+    rule = read_rule(dispatch, faults)
     orders = read_orders(
         driving, cap_kmh, coast_percent, margin_percent, margin_min_per_100km, faults
     )
@@ -84,89 +78,36 @@ def run(
     inputs = [file.absolute() for file in (*files, *optional) if file]
     settings = {
         "driving": driving_words(driving, orders, description.rules.visa),
-        "dispatch": "a rule of your own" if callable(dispatch) else dispatch,
+        "dispatch": rule_name(dispatch),
         "scenario": incidents and scenario_words(incidents),
     }
     return RunResult(Origin(inputs, settings), outcome)
 
 
-class RunResult(Result):
+class RunResult(StudyResult[Outcome]):
     """What happened in a run. `opsim.run` makes it; each table is built when it is first read."""
 
-    def __init__(self, origin: Origin, outcome: Outcome) -> None:
-        super().__init__(origin)
-        self._outcome = outcome
+    trains = StudyTable("A row for each train: where and when it ran, and how late it ended.")
+    stops = StudyTable("A row for each train and timetabled station: planned and actual times.")
+    occupations = StudyTable("A row for each train and track section, from head in to tail out.")
+    events = StudyTable("A row for each thing that happened to a train.")
+    trajectories = StudyTable("Each train's head against time. Between rows it accelerates evenly.")
+    energy = StudyTable("What each train drew, where that went, and its share of the peak.")
+    losses = StudyTable("A row for each time that a train lost time, or made it up, and the cause.")
+    causes = StudyTable("A row for each train and first cause of its losses.")
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The key figures: what `opsim run --json` prints."""
-        return self._outcome.summary
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    @property
-    def trains(self) -> DataFrame:
-        """A row for each train: where and when it ran, and how late it ended."""
-        return self._detailed.trains
+    def _files(self, folder: Path) -> Files:
+        return self._csv(*(name.removesuffix(".csv") for name in RUN_FILES if ".csv" in name))
 
-    @property
-    def stops(self) -> DataFrame:
-        """A row for each train and station of the timetable, with planned and actual times."""
-        return self._detailed.stops
+    def _charts(self) -> Charts:
+        from opsim.studies.run.charts import train_graphs
 
-    @property
-    def occupations(self) -> DataFrame:
-        """A row for each train and track section, from head in to tail out."""
-        return self._detailed.occupations
-
-    @property
-    def events(self) -> DataFrame:
-        """A row for each thing that happened to a train."""
-        return self._detailed.events
-
-    @property
-    def trajectories(self) -> DataFrame:
-        """The head of each train against time, with constant acceleration between rows."""
-        return self._detailed.trajectories
-
-    @property
-    def energy(self) -> DataFrame:
-        """A row for each train: what it drew, where that went, and its share of the peak."""
-        return self._detailed.energy
-
-    @cached_property
-    def losses(self) -> DataFrame:
-        """A row for each time that a train lost time, or made it up, with what held it."""
-        return losses(self._charges)
-
-    @cached_property
-    def causes(self) -> DataFrame:
-        """A row for each train and first cause of its losses."""
-        return first_causes(self._charges)
-
-    @cached_property
-    def _charges(self) -> list[Charge]:
-        return attribute(self._detailed.delays.simulator, self._detailed.histories)
-
-    @cached_property
-    def _detailed(self) -> Outcome:
-        brief = self._outcome
-        if brief.detail:
-            return brief
-        day = Day(brief.network, brief.timetable, simulator=brief.delays.simulator)
-        return day.run(scenario=brief.scenario)
-
-    def _headline(self) -> str:
-        return run_headline(self.summary)
-
-    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
-        tables = (name for name in RUN_FILES if name.endswith(".csv"))
-        return {name: partial(getattr, self, name.removesuffix(".csv")) for name in tables}
-
-    def _charts(self) -> dict[str, Callable[[], Figure]]:
-        from opsim.results.train_graph import train_graphs
-
-        return train_graphs(self._detailed)
+        return train_graphs(self._study)
 
     def _page(self) -> Page:
-        from opsim.results.day_page import run_page
+        from opsim.studies.run.page import run_page
 
-        return run_page(self._detailed, self._charges)
+        return run_page(self._study.detailed)

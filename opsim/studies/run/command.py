@@ -5,16 +5,11 @@ from typing import Annotated
 
 from typer import Option
 
-import opsim
-from opsim.arguments import (
-    RUN_FILES,
-    figure_formats,
-    pick_files,
-)
+from opsim.arguments import RUN_FILES, figure_formats, pick_files
 from opsim.errors import InputError
 from opsim.interface import options, terminal
+from opsim.interface.answering import tell
 from opsim.memory import collector_paused
-from opsim.results import words as summary
 
 _WRITE_HELP = (
     "The files to write, by stem and with commas: "
@@ -41,12 +36,14 @@ def run(
     as_json: options.AsJson = False,
 ) -> None:
     """Run a timetable, and write its tables and report."""
+    from opsim.studies.run import api
+
     files = pick_files(RUN_FILES, write)
     figure_formats(figures)
     if show and "report.html" not in files:
         raise InputError("--open needs the report, which --write leaves out")
     with terminal.working("Running the trains"), collector_paused():
-        result = opsim.run(
+        result = api.run(
             network,
             timetable,
             stock=stock,
@@ -63,15 +60,6 @@ def run(
         gc.freeze()  # the day is kept to the end, so the collector need never look through it
     with terminal.working("Writing the results"):
         written = result.write(out, write, figures=figures)
-    facts = result.summary
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            summary.run_headline(facts),
-            summary.run_figures(facts),
-            summary.run_findings(facts),
-            written,
-        )
+    tell(result, written, as_json)
     if show:
         terminal.open_in_browser(out / "report.html")

@@ -2,36 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from opsim.analysis.frames import frame
 from opsim.analysis.parallel import check_workers, run_all
 from opsim.arguments import Dispatch, Driving, StrPath
-from opsim.errors import Fault, InputError
+from opsim.errors import Faults, InputError
 from opsim.files.inputs import read_inputs
 from opsim.files.scenario.reader import read_scenario
-from opsim.files.scenario.sweep import TIMES, parse_sweep, read_swept
-from opsim.interface.driving import read_orders, read_rule
+from opsim.files.scenario.sweep import TIMES, Sweep, parse_sweep, read_swept
+from opsim.interface.driving import check_driving, read_rule, rule_name
 from opsim.progress import Progress
-from opsim.results.result import Origin, Result
-from opsim.results.words import scenario_words
+from opsim.results.page import Page
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable, numbered
+from opsim.results.words import Brief, scenario_words
 from opsim.simulation.control.rules import Request
-from opsim.studies.whatif import study
-from opsim.studies.whatif.words import whatif_headline
+from opsim.studies.whatif import words
+from opsim.studies.whatif.study import Trial, WhatIf
+from opsim.timetable.scenario import Scenario
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
-
-    from opsim.results.page import Page
-
-T = TypeVar("T")
 
 
 def whatif(
@@ -55,59 +52,66 @@ def whatif(
 
     Raises `InputError` with every fault found.
     """
-    faults: list[Fault] = []
-
-    def attempt(action: Callable[..., T], *arguments: object) -> T | None:
-        try:
-            return action(*arguments)
-        except InputError as error:
-            faults.extend(error.faults)
-            return None
-
-    rule, wrong = read_rule(dispatch)
-    attempt(read_orders, driving, None, None, 0.0, 0.0, wrong)
-    attempt(check_workers, workers, scheduler)
+    faults = Faults()
+    rule = read_rule(dispatch, faults)
+    faults.attempt(check_driving, driving)
+    faults.attempt(check_workers, workers, scheduler)
     if sweep is None and (workers is not None or scheduler is not None):
-        faults += InputError("--workers and --scheduler have no effect without --sweep").faults
-    swept = None if sweep is None else attempt(parse_sweep, sweep)
+        faults.add("--workers and --scheduler have no effect without --sweep")
+    swept = None if sweep is None else faults.attempt(parse_sweep, sweep)
     files = [Path(f) for f in ([scenarios] if isinstance(scenarios, str | PathLike) else scenarios)]
     if not files:
-        faults += InputError("give at least one scenario file").faults
-    given = attempt(read_inputs, Path(network), Path(timetable), stock and Path(stock))
-    read = [each for f in files if (each := attempt(read_scenario, f, *(given or (None, None))))]
+        faults.add("give at least one scenario file")
+    fleet = Path(stock) if stock else None
+    given = faults.attempt(read_inputs, Path(network), Path(timetable), fleet)
+    known = given or (None, None)
+    read = [each for file in files if (each := faults.attempt(read_scenario, file, *known))]
     if faults or given is None:
         raise InputError(faults)
     names = _distinct([each.name for each in read])
-    variants = [attempt(read_swept, file, swept, *given) or [] for file in files if swept]
-    trial = study.Trial(*given, driving, rule)
+    variants = [faults.attempt(read_swept, file, swept, *given) or [] for file in files if swept]
+    trial = Trial(*given, driving, rule)
     _ = trial.day  # a timetable with no path is refused once, not for each scenario
-    ran = [attempt(trial.impact, replace(s, name=n)) for s, n in zip(read, names, strict=True)]
-    if faults:
-        raise InputError(faults)
-    impacts = [each for each in ran if each]
-    summary = study.summarise(impacts) | {"sweep": None}
+    named = (replace(each, name=name) for each, name in zip(read, names, strict=True))
+    impacts = [impact for each in named if (impact := faults.attempt(trial.impact, each))]
+    faults.refuse()
+    runs = None
     if swept:
-        cases = list(enumerate(scenario for each in variants for scenario in each))
-        found: dict[int, dict[str, Any]] = {}
-        with closing(run_all(trial, cases, workers, scheduler)) as results:
-            for (index, _), figures in results:
-                found[index] = figures
-                if progress:
-                    progress(len(found), len(cases))
-        column = f"{swept.key}_s" if swept.key in TIMES else swept.key
-        heads = [{"scenario": name, column: value} for name in names for value in swept.values]
-        summary["sweep"] = {
-            "figure": column,
-            "runs": [head | found[i] for i, head in enumerate(heads)],
-        }
+        cases = [scenario for each in variants for scenario in each]
+        figures = _run_cases(trial, cases, workers, scheduler, progress)
+        runs = _sweep_runs(swept, names, figures)
     inputs = [Path(file).absolute() for file in (network, timetable, stock, *files) if file]
     settings = {
         "driving": driving,
-        "dispatch": "a rule of your own" if callable(dispatch) else dispatch,
+        "dispatch": rule_name(dispatch),
         "scenarios": ", ".join(scenario_words(each.scenario) for each in impacts),
         "sweep": sweep,
     }
-    return WhatIfResult(Origin(inputs, settings), impacts, summary)
+    return WhatIfResult(Origin(inputs, settings), WhatIf(impacts, runs))
+
+
+def _run_cases(
+    trial: Trial,
+    cases: list[Scenario],
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> list[dict[str, Any]]:
+    """The key figures of each case, in the order of the cases."""
+    found: dict[int, dict[str, Any]] = {}
+    with closing(run_all(trial, enumerate(cases), workers, scheduler)) as results:
+        for (index, _), figures in results:
+            found[index] = figures
+            if progress:
+                progress(len(found), len(cases))
+    return [found[index] for index in range(len(cases))]
+
+
+def _sweep_runs(sweep: Sweep, names: list[str], figures: list[dict[str, Any]]) -> dict[str, Any]:
+    """The sweep as the summary holds it: each run with its scenario and its value."""
+    column = f"{sweep.key}_s" if sweep.key in TIMES else sweep.key
+    heads = [{"scenario": name, column: value} for name in names for value in sweep.values]
+    return {"figure": column, "runs": [a | b for a, b in zip(heads, figures, strict=True)]}
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -119,73 +123,60 @@ def _distinct(names: list[str]) -> list[str]:
     return found
 
 
-class WhatIfResult(Result):
-    """A baseline against some scenarios. `opsim.whatif` makes it."""
+class WhatIfResult(StudyResult[WhatIf]):
+    """A baseline against some scenarios. `opsim.whatif` makes it.
 
-    def __init__(
-        self, origin: Origin, impacts: Sequence[study.Impact], summary: dict[str, Any]
-    ) -> None:
-        super().__init__(origin)
-        self._impacts = impacts
-        self._summary = summary
+    Its summary has the first scenario's figures, and every scenario's.
+    """
 
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The first scenario's figures, and every scenario's: what `opsim whatif --json` prints."""
-        return self._summary
-
-    @cached_property
-    def scenarios(self) -> DataFrame:
-        """A row of key figures for each scenario."""
-        rows = ((each.scenario.name, *each.figures.values()) for each in self._impacts)
-        return frame(f"scenario {study.FIGURES}", rows)
-
-    @cached_property
-    def trains(self) -> DataFrame:
-        """A row for each scenario and train: its delay where it ends, on both days."""
-        return study.train_table(self._impacts)
-
-    @cached_property
-    def stops(self) -> DataFrame:
-        """A row for each scenario, train and planned stop."""
-        return study.stop_table(self._impacts)
-
-    @cached_property
-    def stations(self) -> DataFrame:
-        """A row for each scenario and station, summed over the stops made there."""
-        return study.station_table(self._impacts)
+    scenarios = StudyTable("A row of key figures for each scenario.")
+    trains = StudyTable("A row for each scenario and train: its delay where it ends, on both days.")
+    stops = StudyTable("A row for each scenario, train and planned stop.")
+    stations = StudyTable("A row for each scenario and station, summed over the stops made there.")
 
     @cached_property
     def sweep(self) -> DataFrame | None:
         """A row of key figures for each scenario and swept value, if there was a sweep."""
         if (sweep := self.summary["sweep"]) is None:
             return None
-        return frame(" ".join(sweep["runs"][0]), (list(run.values()) for run in sweep["runs"]))
+        return frame(" ".join(sweep["runs"][0]), sweep["runs"])
 
-    def _headline(self) -> str:
-        return whatif_headline(self.summary)
+    def _brief(self) -> Brief:
+        return words.brief(self.summary)
 
-    def _files(self, folder: Path) -> dict[str, Callable[[], str | DataFrame]]:
-        files = {"scenarios.csv": "scenarios"}
-        files |= {f"scenario_{name}.csv": name for name in ("trains", "stops", "stations")}
-        if self.summary["sweep"]:
-            files["sweep.csv"] = "sweep"
-        return {file: partial(getattr, self, name) for file, name in files.items()}
+    def _files(self, folder: Path) -> Files:
+        files = self._csv("scenarios")
+        files |= self._csv("trains", "stops", "stations", prefix="scenario_")
+        return files | (self._csv("sweep") if self.summary["sweep"] else {})
 
-    def _charts(self) -> dict[str, Callable[[], Figure]]:
+    def _charts(self) -> Charts:
         from opsim.studies.whatif.charts import overlay, sweep_chart
 
-        charts: dict[str, Callable[[], Figure]] = {
-            f"whatif_{i}".removesuffix("_1"): partial(overlay, impact)
-            for i, impact in enumerate(self._impacts, start=1)
-        }
+        charts = numbered("whatif", (partial(overlay, each) for each in self._study.impacts))
         if sweep := self.summary["sweep"]:
             charts["sweep"] = partial(sweep_chart, sweep)
         return charts
 
     def _page(self) -> Page:
-        from opsim.studies.whatif.page import whatif_page
+        """The key figures and the train graph are those of the first scenario."""
+        from opsim.results.explorer import Explorer
+        from opsim.results.train_notes import train_notes
 
+        brief, first, sweep = self._brief(), self._study.impacts[0], self.summary["sweep"]
+        several = len(self._study.impacts) > 1
+        figures = {"Scenario shown": first.scenario.name} if several else {}
         trains = self.trains.sort_values("extra_delay_s", ascending=False, kind="stable")
-        tables = {"Trains, the most delayed first": trains, "Stations": self.stations}
-        return whatif_page(self.summary, self._impacts[0], tables)
+        return Page(
+            f"What if: {first.outcome.network.name}",
+            brief.headline,
+            figures | {row[0]: row[1] for row in brief.table[1:]},
+            explorer=Explorer(first.outcome, train_notes(first.outcome), before=first.baseline),
+            charts=self._drawn(sweep="Sweep"),
+            findings=brief.findings,
+            tables={
+                "The scenarios side by side": brief.table if several else [],
+                "Each run of the sweep": words.sweep_table(sweep) if sweep else [],
+                "Trains, the most delayed first": trains,
+                "Stations": self.stations,
+            },
+        )

@@ -13,8 +13,19 @@ from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
 from opsim.network.description import Line
-from opsim.results.style import INK, house_style, mark_clock_times
-from opsim.results.train_graph import _mark_stations, actual_path, shortened
+from opsim.results.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PINK,
+    RED,
+    house_style,
+    mark_clock_times,
+    named_legend,
+)
+from opsim.results.train_graph import actual_path, mark_stations, mark_times, shortened
 from opsim.results.words import Summary
 from opsim.studies.whatif.study import AFFECTED, Impact
 from opsim.studies.whatif.words import is_time
@@ -23,13 +34,14 @@ from opsim.units import KM, MINUTE
 
 _MOST_LINES = 6
 _MARGIN = 10 * MINUTE
-_BASELINE = {"color": "#9aa5b1", "lw": 0.9, "ls": (0, (4, 2))}
-_SAME = {"color": "#0072b2", "lw": 0.7}
-_CHANGED = {"color": "#d55e00", "lw": 1.3}
+_BASELINE = {"color": GREY, "lw": 0.9, "ls": (0, (4, 2))}
+_SAME = {"color": BLUE, "lw": 0.7}
+_CHANGED = {"color": RED, "lw": 1.3}
 _CANCELLED = {"color": INK, "lw": 1.3, "ls": ":"}
-_COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#000000")
+_COLOURS = (RED, BLUE, GREEN, PINK, ORANGE, "#000000")
 
 
+@house_style()
 def overlay(impact: Impact) -> Figure:
     """A panel for each of the lines with most changed trains, around the time that they run."""
     before, after = impact.baseline.trajectories, impact.outcome.trajectories
@@ -57,33 +69,27 @@ def overlay(impact: Impact) -> Figure:
         "cancelled": (before, cancelled, _CANCELLED),
         "with the scenario": (after, changed - cancelled, _CHANGED),
     }
-    with house_style():
-        figure = Figure(figsize=(11, total))
-        keys: dict[str, Line2D | Patch] = {}
-        for line, height in zip(lines, heights, strict=True):
-            axes = figure.add_axes((0, (top - height) / total, 1, height / total))
-            top -= height + 0.9
-            for label, (day, trains, style) in groups.items():
-                if len(path := _paths(day, line, trains)):
-                    keys[label] = axes.plot(*path, **style)[0]  # type: ignore[arg-type]
-            if len(times):
-                axes.set_xlim(times.min() - _MARGIN, times.max() + _MARGIN)
-            start, end = axes.get_xlim()
-            mark_clock_times(axes.xaxis, end - start)
-            axes.grid(axis="x")
-            axes.set_axisbelow(True)
-            kms = {station.name: station.position / KM for station in line.stations}
-            axes.update_datalim([(start, km) for km in kms.values()])
-            _mark_stations(axes, kms, (), height)
-            keys |= _mark_incidents(axes, impact, line)
-            title = shortened(impact.scenario.name)
-            axes.set_title(
-                f"{title}: {shortened(line.name)}" if len(use) > 1 else title, loc="left"
-            )
-        figure.axes[-1].set_xlabel("Time")
-        figure.axes[0].legend(
-            keys.values(), keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False
-        )
+    figure = Figure(figsize=(11, total))
+    keys: dict[str, Line2D | Patch] = {}
+    for line, height in zip(lines, heights, strict=True):
+        axes = figure.add_axes((0, (top - height) / total, 1, height / total))
+        top -= height + 0.9
+        for label, (day, trains, style) in groups.items():
+            if len(path := _paths(day, line, trains)):
+                keys[label] = axes.plot(*path, **style)[0]  # type: ignore[arg-type]
+        if len(times):
+            axes.set_xlim(times.min() - _MARGIN, times.max() + _MARGIN)
+        mark_times(axes)
+        kms = {station.name: station.position / KM for station in line.stations}
+        axes.update_datalim([(axes.get_xlim()[0], km) for km in kms.values()])
+        mark_stations(axes, kms, (), height)
+        keys |= _mark_incidents(axes, impact, line)
+        title = shortened(impact.scenario.name)
+        axes.set_title(f"{title}: {shortened(line.name)}" if len(use) > 1 else title, loc="left")
+    figure.axes[-1].set_xlabel("Time")
+    figure.axes[0].legend(
+        keys.values(), keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False
+    )
     return figure
 
 
@@ -101,7 +107,7 @@ def _mark_incidents(axes: Axes, impact: Impact, line: Line) -> dict[str, Line2D 
             left, right = np.clip([each.start, each.end], start, end)
             low, high = np.clip([each.low / KM, each.high / KM], top, bottom)
             corners = [left, right, right, left], [low, low, high, high]
-            keys["incident"] = axes.fill(*corners, color="#e69f00", alpha=0.3, lw=0)[0]
+            keys["incident"] = axes.fill(*corners, color=ORANGE, alpha=0.3, lw=0)[0]
     events = impact.outcome.events
     failed = events[(events["event"] == "failure") & (events["line"] == line.name)]
     if len(failed):
@@ -109,27 +115,25 @@ def _mark_incidents(axes: Axes, impact: Impact, line: Line) -> dict[str, Line2D 
     return keys
 
 
+@house_style()
 def sweep_chart(sweep: Summary) -> Figure:
     """Runs in which a train cannot finish have no delay to show, and are left out of that panel."""
     key, runs = sweep["figure"], sorted(sweep["runs"], key=lambda run: run[sweep["figure"]])
     names = list(dict.fromkeys(run["scenario"] for run in sweep["runs"]))
-    with house_style():
-        figure = Figure(figsize=(11, 3.6), layout="constrained")
-        delay, trains = figure.subplots(1, 2)
-        for name, colour in zip(names, cycle(_COLOURS)):
-            own = [run for run in runs if run["scenario"] == name]
-            values = [run[key] for run in own]
-            extra = [nan if r["unfinished_trains"] else r["extra_delay_s"] / MINUTE for r in own]
-            delay.plot(values, extra, "o-", color=colour, ms=4)
-            trains.plot(values, [run["trains_affected"] for run in own], "o-", color=colour, ms=4)
-        trains.yaxis.set_major_locator(MaxNLocator(integer=True))
-        for axes, label in ((delay, "Extra delay (min)"), (trains, "Trains affected")):
-            axes.set(xlabel=key.removesuffix("_s") if is_time(key) else key, ylabel=label)
-            axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
-            axes.grid()
-            if is_time(key):
-                mark_clock_times(axes.xaxis, 2 * (runs[-1][key] - runs[0][key]))
-        legend = delay.legend(delay.get_lines(), ["-"] * len(names), frameon=False)
-        for text, name in zip(legend.get_texts(), names, strict=True):
-            text.set_text(shortened(name))
+    figure = Figure(figsize=(11, 3.6), layout="constrained")
+    delay, trains = figure.subplots(1, 2)
+    for name, colour in zip(names, cycle(_COLOURS)):
+        own = [run for run in runs if run["scenario"] == name]
+        values = [run[key] for run in own]
+        extra = [nan if r["unfinished_trains"] else r["extra_delay_s"] / MINUTE for r in own]
+        delay.plot(values, extra, "o-", color=colour, ms=4)
+        trains.plot(values, [run["trains_affected"] for run in own], "o-", color=colour, ms=4)
+    trains.yaxis.set_major_locator(MaxNLocator(integer=True))
+    for axes, label in ((delay, "Extra delay (min)"), (trains, "Trains affected")):
+        axes.set(xlabel=key.removesuffix("_s") if is_time(key) else key, ylabel=label)
+        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+        axes.grid()
+        if is_time(key):
+            mark_clock_times(axes.xaxis, 2 * (runs[-1][key] - runs[0][key]))
+    named_legend(delay, delay.get_lines(), map(shortened, names), frameon=False)
     return figure

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import opsim
 from opsim.interface import options, terminal, timetable_options
-from opsim.results import words as summary
+from opsim.interface.answering import tell
 from opsim.studies.whatif import words
 
 
@@ -32,9 +31,11 @@ def whatif(
     as_json: options.AsJson = False,
 ) -> None:
     """Compare a day with incidents against the same day without."""
+    from opsim.studies.whatif import api
+
     folder = options.folder_for(out, figures)
     with terminal.counting("Running the scenarios") as progress:
-        result = opsim.whatif(
+        result = api.whatif(
             network,
             timetable,
             scenarios,
@@ -46,11 +47,7 @@ def whatif(
             scheduler=scheduler,
             progress=progress,
         )
-        facts, written = result.summary, result.write(folder, figures=figures) if folder else []
-    if as_json:
-        print(summary.as_json(facts), end="")
-        return
-    headline, findings = words.whatif_headline(facts), words.whatif_findings(facts)
-    terminal.show(headline, {}, findings, [] if sweep else written, words.whatif_table(facts))
-    if sweep:
-        terminal.show("\nSweep", {}, {}, written, words.sweep_table(facts["sweep"]))
+        written = result.write(folder, figures=figures) if folder else []
+    tell(result, [] if sweep else written, as_json)
+    if sweep and not as_json:
+        terminal.show("\nSweep", {}, {}, written, words.sweep_table(result.summary["sweep"]))

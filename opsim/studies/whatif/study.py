@@ -1,6 +1,6 @@
 """A day with a scenario, against the same day without it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from math import isfinite
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -28,6 +28,7 @@ FIGURES = (
     " dropped_calls missed_connections extra_missed_connections recovery_s recovered_at_s"
     " late_to_the_end extra_net_kwh extra_fuel_l"
 )
+_DELAYS = "baseline_delay_s delay_s extra_delay_s"
 _UNSAFE = ("collisions", "signals_passed_at_danger", "overspeeds", "kvb_emergency_brakings")
 
 
@@ -226,45 +227,48 @@ class Trial:
         return self.impact(case[1]).figures
 
 
-def summarise(impacts: Sequence[Impact]) -> dict[str, Any]:
-    baseline = impacts[0].baseline.summary
-    keys = "trains arrived total_delay_s punctuality_percent missed_connections"
-    return {
-        **impacts[0].figures,
-        "baseline": {key: baseline[key] for key in keys.split()} | _energy(impacts[0].baseline),
-        "scenarios": [impact.summary for impact in impacts],
-    }
+class WhatIf:
+    """Some scenarios against one baseline, and the runs of a sweep if there was one."""
 
+    def __init__(self, impacts: Sequence[Impact], sweep: dict[str, Any] | None) -> None:
+        self.impacts = impacts
+        baseline = impacts[0].baseline
+        keys = "trains arrived total_delay_s punctuality_percent missed_connections"
+        self.summary = {
+            **impacts[0].figures,
+            "baseline": {key: baseline.summary[key] for key in keys.split()} | _energy(baseline),
+            "scenarios": [impact.summary for impact in impacts],
+            "sweep": sweep,
+        }
 
-def train_table(impacts: Sequence[Impact]) -> "DataFrame":
-    return frame(
-        "scenario train station status affected baseline_delay_s delay_s extra_delay_s",
-        (
-            (
-                *(each.scenario.name, name, end.station, each.status(name), each.affected(name)),
-                *(end.baseline_delay, end.delay, end.extra),
-            )
-            for each in impacts
-            for name, end in each.ends.items()
-        ),
-    )
+    @cached_property
+    def scenarios(self) -> "DataFrame":
+        return self._table(FIGURES, lambda each: [each.figures.values()])
 
+    @cached_property
+    def trains(self) -> "DataFrame":
+        def rows(each: Impact) -> Iterator[tuple[object, ...]]:
+            for name, end in each.ends.items():
+                delays = end.baseline_delay, end.delay, end.extra
+                yield name, end.station, each.status(name), each.affected(name), *delays
 
-def stop_table(impacts: Sequence[Impact]) -> "DataFrame":
-    return frame(
-        "scenario train station status baseline_time_s time_s baseline_delay_s delay_s"
-        " extra_delay_s",
-        (
-            (each.scenario.name, *stop, stop.extra)
-            for each in impacts
-            for stops in each.stops.values()
-            for stop in stops
-        ),
-    )
+        return self._table(f"train station status affected {_DELAYS}", rows)
 
+    @cached_property
+    def stops(self) -> "DataFrame":
+        def rows(each: Impact) -> Iterator[tuple[object, ...]]:
+            return ((*stop, stop.extra) for stops in each.stops.values() for stop in stops)
 
-def station_table(impacts: Sequence[Impact]) -> "DataFrame":
-    return frame(
-        "scenario station extra_delay_s max_extra_delay_s trains_affected calls_lost",
-        ((each.scenario.name, *row.values()) for each in impacts for row in each.stations),
-    )
+        return self._table(f"train station status baseline_time_s time_s {_DELAYS}", rows)
+
+    @cached_property
+    def stations(self) -> "DataFrame":
+        columns = "station extra_delay_s max_extra_delay_s trains_affected calls_lost"
+        return self._table(columns, lambda each: (row.values() for row in each.stations))
+
+    def _table(
+        self, columns: str, rows: Callable[[Impact], Iterable[Iterable[object]]]
+    ) -> "DataFrame":
+        """The rows of each scenario in turn, after a column with its name."""
+        named = ((each.scenario.name, *row) for each in self.impacts for row in rows(each))
+        return frame(f"scenario {columns}", named)

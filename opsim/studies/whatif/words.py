@@ -1,6 +1,6 @@
 """A what-if study put into words."""
 
-from opsim.results.words import Summary, count, duration, kwh
+from opsim.results.words import Brief, Summary, count, duration, kwh
 from opsim.units import clock
 
 _UNSAFE = {
@@ -11,13 +11,10 @@ _UNSAFE = {
 }
 
 
-def signed(seconds: float) -> str:
-    return f"{'-' if round(seconds) < 0 else ''}{duration(abs(seconds))}"
-
-
-def whatif_headline(summary: Summary) -> str:
-    """A sentence for each scenario. What was not run stands beside the delay."""
-    return "\n".join(map(_sentence, summary["scenarios"]))
+def brief(summary: Summary) -> Brief:
+    """The headline has a sentence for each scenario. What was not run stands beside the delay."""
+    headline = "\n".join(map(_sentence, summary["scenarios"]))
+    return Brief(headline, findings=_findings(summary), table=_table(summary))
 
 
 def _sentence(scenario: Summary) -> str:
@@ -36,13 +33,17 @@ def _sentence(scenario: Summary) -> str:
     return f"{scenario['name']}: {delay}, {affected} affected{besides}."
 
 
-def recovery_words(figures: Summary) -> str:
+def _signed(seconds: float) -> str:
+    return f"{'-' if round(seconds) < 0 else ''}{duration(abs(seconds))}"
+
+
+def _recovery(figures: Summary) -> str:
     if figures["recovery_s"] is None:
         return "never"
     return ("over " if figures["late_to_the_end"] else "") + duration(figures["recovery_s"])
 
 
-def whatif_table(summary: Summary) -> list[list[str]]:
+def _table(summary: Summary) -> list[list[str]]:
     """A column for each scenario, under its heading."""
     scenarios = summary["scenarios"]
 
@@ -50,13 +51,13 @@ def whatif_table(summary: Summary) -> list[list[str]]:
         missed, more = each["missed_connections"], each["extra_missed_connections"]
         found = {
             "": each["name"],
-            "Extra delay": signed(each["extra_delay_s"]),
+            "Extra delay": _signed(each["extra_delay_s"]),
             "Trains affected": f"{each['trains_affected']:,}",
             "Most for one train": duration(each["max_extra_delay_s"]),
             "Trains cancelled": f"{each['cancelled_trains']:,}",
             "Calls dropped": f"{each['dropped_calls']:,}",
             "Missed connections": f"{missed:,}" + ("" if more == missed else f" ({more:+,})"),
-            "Time to recover": recovery_words(each),
+            "Time to recover": _recovery(each),
         }
         if summary["baseline"]["net_kwh"]:
             found["Extra electricity"] = kwh(each["extra_net_kwh"])
@@ -77,10 +78,10 @@ def sweep_table(sweep: Summary) -> list[list[str]]:
         [
             run["scenario"],
             clock(run[figure]) if timed else f"{run[figure]:.12g}",
-            signed(run["extra_delay_s"]),
+            _signed(run["extra_delay_s"]),
             f"{run['trains_affected']:,}",
             f"{run['unfinished_trains']:,}",
-            recovery_words(run),
+            _recovery(run),
         ]
         for run in sweep["runs"]
     ]
@@ -90,7 +91,7 @@ def is_time(figure: str) -> bool:
     return figure in ("at_s", "from_s", "to_s")
 
 
-def whatif_findings(summary: Summary) -> dict[str, list[str]]:
+def _findings(summary: Summary) -> dict[str, list[str]]:
     findings: dict[str, list[str]] = {}
     for each in summary["scenarios"]:
         stations = sorted(each["stations"], key=lambda row: -row["extra_delay_s"])
@@ -104,16 +105,16 @@ def whatif_findings(summary: Summary) -> dict[str, list[str]]:
                 for row in each["missed"]
             ],
             "Trains most affected": [
-                f"{row['train']}: {signed(row['extra_delay_s'])} at {row['station']}"
+                f"{row['train']}: {_signed(row['extra_delay_s'])} at {row['station']}"
                 for row in each["affected"]
             ],
             "Stations most affected": [
-                f"{row['station']}: {signed(row['extra_delay_s'])} over "
+                f"{row['station']}: {_signed(row['extra_delay_s'])} over "
                 + count(row["trains_affected"], "train")
                 for row in stations
                 if row["trains_affected"]
             ],
         }
         suffix = f" ({each['name']})" if len(summary["scenarios"]) > 1 else ""
-        findings |= {title + suffix: items for title, items in lists.items() if items}
+        findings |= {title + suffix: items for title, items in lists.items()}
     return findings

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import opsim
 from opsim.interface import options
-from opsim.results import words as summary
+from opsim.results import words
 
 
 def why(
@@ -18,5 +17,7 @@ def why(
     as_json: options.AsJson = False,
 ) -> None:
     """Tell why a train of a saved run was late."""
-    answer = opsim.why(train, run)
-    print(summary.as_json(answer).rstrip() if as_json else "\n".join(answer["sentences"]))
+    from opsim.studies.why import api
+
+    answer = api.why(train, run)
+    print(words.as_json(answer).rstrip() if as_json else "\n".join(answer["sentences"]))

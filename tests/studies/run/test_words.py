@@ -2,7 +2,8 @@
 
 import pytest
 
-from opsim.results.words import duration, run_headline
+from opsim.results.words import duration
+from opsim.studies.run.words import headline
 
 
 @pytest.mark.parametrize(
@@ -26,4 +27,4 @@ def test_a_duration_is_given_to_the_second(seconds, words):
 def test_the_headline_says_how_the_run_went(trains, arrived, punctual, worst, words):
     counts = {"trains": trains, "arrived": arrived}
     counts |= dict.fromkeys(["collisions", "signals_passed_at_danger", "overspeeds"], 0)
-    assert words in run_headline(counts | {"punctuality_percent": punctual, "max_delay_s": worst})
+    assert words in headline(counts | {"punctuality_percent": punctual, "max_delay_s": worst})
