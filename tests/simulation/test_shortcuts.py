@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 from opsim.analysis.day import Day
-from opsim.simulation.plans import driving, planner
+from opsim.simulation.plans import shortcuts
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.simulator import Simulator
@@ -90,9 +90,9 @@ def test_a_brief_run_would_see_two_trains_in_one_section():
 def test_results_are_the_same_without_the_caches(make, seed):
     cached = make(seed)
     bare = Simulator(Duties(cached.network, size=0), planner=Planner(size=0))
-    uncached = {name: getattr(driving, name).__wrapped__ for name in ("_ceiling", "_onward")}
+    uncached = {name: getattr(shortcuts, name).__wrapped__ for name in ("_ceiling", "_onward")}
     first = cached.run()
-    with patch.multiple(driving, **uncached):
+    with patch.multiple(shortcuts, **uncached):
         second = Day(cached.network, cached.timetable, simulator=bare).run()
     assert first.summary == second.summary
     assert_frame_equal(first.events, second.events, check_exact=True)
@@ -101,9 +101,8 @@ def test_results_are_the_same_without_the_caches(make, seed):
 @given(SEEDS)
 def test_shared_parts_of_runs_are_those_that_each_train_would_work_out(seed):
     shared = crowded(seed).run(detail=False)
-    with (
-        patch.multiple(planner, curve_start=lambda _: None, _rejoins=lambda *_: inf),
-        patch.multiple(driving, _released=lambda *_: None),
+    with patch.multiple(
+        shortcuts, released=lambda _: None, curve_start=lambda _: None, rejoins=lambda *_: inf
     ):
         own = crowded(seed).run(detail=False)
     assert times(shared) == approx(times(own), abs=1e-6)

@@ -1,27 +1,23 @@
 """The run that a driver makes in a situation."""
 
-from functools import lru_cache
-from math import inf, sqrt
+from math import inf
 
 from opsim.dynamics.ceiling import (
     UNBOUNDED,
     Ceiling,
     braked,
     clipped,
-    height,
     level,
     lowered,
-    segment_at,
     stepped,
 )
-from opsim.dynamics.drive import TOUCHING, drive
+from opsim.dynamics.drive import drive
 from opsim.dynamics.eco import economical
 from opsim.dynamics.halting import halting
 from opsim.dynamics.pace import Deadline, paced
 from opsim.dynamics.run import Run
 from opsim.dynamics.track import Steps
 from opsim.signalling.protection import Target
-from opsim.signalling.stopping import Closed
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.plans.situation import Situation, Trouble
 from opsim.timetable.scenario import ErringDriver
@@ -35,56 +31,16 @@ def run_in(situation: Situation) -> Run:
     leg, x, speed = situation.leg, situation.x, situation.speed
     if trouble.brake:
         gamma = leg.protection.deceleration if trouble.brake.emergency else None
-        bound = clipped(_booked_stop(leg, x), x, _authority(situation))
+        bound = clipped(_booked_stop(leg, x), x, end_of_authority(situation))
         return halting(leg.limits.motion, x, speed or 0.0, trouble.brake.delay, gamma, bound)
     if trouble.driver:
         return _erring(situation, trouble.driver)
-    ordinary = not (situation.trouble or situation.deadlines)
-    shared = _released(situation, situation.stale) if situation.stale and ordinary else None
-    return shared or _careful(situation, trouble)
+    return _careful(situation, trouble)
 
 
 def stale_target(situation: Situation) -> Target | None:
     """What the protection still supervises towards a signal that has cleared."""
     return situation.leg.stopping.target(*situation.stale) if situation.stale else None
-
-
-def curve_start(situation: Situation) -> tuple[float, float] | None:
-    """For a train at the highest speed allowed, the state in which that stretch of its ceiling
-    begins. None for any other train."""
-    x, speed = situation.x, situation.speed
-    segment = segment_at(_ceiling(situation.leg, situation.stale, situation.stop_at), x)
-    if segment and speed and abs(height(segment, x) - speed * speed) <= TOUCHING:
-        return segment[0], sqrt(segment[2])
-    return None
-
-
-@lru_cache(maxsize=4096)
-def _ceiling(leg: Leg, stale: Closed | None, stop_at: int | None) -> Ceiling:
-    ceiling = lowered(leg.ceiling, leg.stopping.stale_curve(*stale)) if stale else leg.ceiling
-    return ceiling if stop_at is None else lowered(ceiling, leg.stopping.curve(stop_at))
-
-
-def _released(situation: Situation, stale: Closed) -> Run | None:
-    """Trains that are brought down to the release speed all pass the next balise at that speed, so
-    they share their run from there on. None for any other train."""
-    leg, x, speed, stop_at = situation.leg, situation.x, situation.speed, situation.stop_at
-    target = leg.stopping.target(*stale)
-    if not target or leg.stock.gradual or (speed or 0.0) < target.floor:
-        return None
-    if not x < target.until < _authority(situation):
-        return None
-    ceiling = clipped(_ceiling(leg, stale, stop_at), x, target.until)
-    run = drive(leg.limits.motion, ceiling, x, speed)
-    if run.vs[-1] != target.floor or max(run.vs) != speed:
-        return None
-    run.follow(_onward(leg, target.until, target.floor, stop_at))
-    return run
-
-
-@lru_cache(maxsize=4096)
-def _onward(leg: Leg, x: float, speed: float, stop_at: int | None) -> Run:
-    return _careful(Situation(leg, x=x, speed=speed, stop_at=stop_at), NO_TROUBLE)
 
 
 def _careful(situation: Situation, trouble: Trouble) -> Run:
@@ -110,7 +66,9 @@ def _careful(situation: Situation, trouble: Trouble) -> Run:
         if not hindered:
             return run
     if stop_at is not None:
-        ceiling = lowered(clipped(ceiling, x, _authority(situation)), leg.stopping.curve(stop_at))
+        ceiling = lowered(
+            clipped(ceiling, x, end_of_authority(situation)), leg.stopping.curve(stop_at)
+        )
     if trouble.halt_at is not None:
         ceiling = _stopping_at(leg, ceiling, x, max(trouble.halt_at, _nearest_stop(situation)))
     return drive(motion, ceiling, x, speed)
@@ -125,7 +83,7 @@ def _erring(situation: Situation, driver: ErringDriver) -> Run:
     leg, x, speed = situation.leg, situation.x, situation.speed
     if speed is None:
         speed = _careful(situation, NO_TROUBLE).vs[0]
-    motion, end = leg.limits.motion, _authority(situation)
+    motion, end = leg.limits.motion, end_of_authority(situation)
     booked = _booked_stop(leg, x)
     if driver.error == "overspeeding":
         limits = Steps((at, limit + driver.excess) for at, limit in motion.permitted)
@@ -148,7 +106,8 @@ def _erring(situation: Situation, driver: ErringDriver) -> Run:
     return run
 
 
-def _authority(situation: Situation) -> float:
+def end_of_authority(situation: Situation) -> float:
+    """The x beyond which the train may not run on this leg."""
     leg, stop_at = situation.leg, situation.stop_at
     return leg.end if stop_at is None else min(leg.end, leg.outlook.signals[stop_at])
 

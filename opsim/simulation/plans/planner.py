@@ -5,14 +5,12 @@ from functools import lru_cache
 from itertools import tee
 from math import inf
 
-from opsim.dynamics.ceiling import speed_under
-from opsim.dynamics.drive import TOUCHING, is_on
+from opsim.dynamics.drive import is_on
 from opsim.dynamics.run import Run
+from opsim.simulation.plans import shortcuts
 from opsim.simulation.plans.agenda import Entry, in_order, own_entries
-from opsim.simulation.plans.driving import curve_start, run_in
-from opsim.simulation.plans.leg import Leg
+from opsim.simulation.plans.driving import run_in
 from opsim.simulation.plans.situation import Situation
-from opsim.simulation.track.locks import INSTANT
 
 CACHED_PLANS = 20_000
 
@@ -31,13 +29,13 @@ class Plan:
             run = Run(situation.x, situation.speed or 0.0)
             run.follow(part_of.run)
         else:
-            run = run_in(situation)
+            run = shortcuts.released(situation) or run_in(situation)
         own = own_entries(situation, run, safe=part_of is not None)
         self.run = run
         self.plain = not (own or situation.trouble or situation.deadlines)
         """Whether it is a flat-out run on which only the leg's own marks happen."""
         hindered = self.plain and situation.stop_at is not None
-        self.free_from = _rejoins(situation.leg, run) if hindered else inf
+        self.free_from = shortcuts.rejoins(situation.leg, run) if hindered else inf
         """The time from which the train does just what it would if its signal had cleared."""
         self.agenda: Callable[[], Iterator[Entry]] = in_order(situation, run, own).__iter__
 
@@ -53,11 +51,8 @@ class Planner:
 
         Most such trains are on a braking curve or at a limit, and go on as all on it do.
         """
-        leg, x, speed = situation.leg, situation.x, situation.speed
-        special = situation.deadlines or situation.trouble or leg.on_curve or leg.routes
-        if speed and not (special or leg.stock.gradual) and (start := curve_start(situation)):
-            stop_at, stale = situation.stop_at, situation.stale
-            known = self.plan(Situation(leg, len(leg.marks), *start, stop_at=stop_at, stale=stale))
+        if start := shortcuts.curve_start(situation):
+            known, x, speed = self.plan(start), situation.x, situation.speed or 0.0
             if known.plain and x <= known.run.exact_to and is_on(known.run, x, speed):
                 return Plan(situation, known)
         return Plan(situation)
@@ -68,19 +63,3 @@ def _shared(situation: Situation) -> Plan:
     plan = Plan(situation)
     plan.agenda = tee(plan.agenda(), 1)[0].__copy__  # type: ignore[attr-defined]
     return plan
-
-
-def _rejoins(leg: Leg, run: Run) -> float:
-    """When a hindered run meets the leg's own ceiling for good, as in braking for its stop."""
-    if run.xs[-1] < leg.end or not leg.from_rest:
-        return inf
-    free, found = leg.run_from_rest, inf
-    lost = run.ts[-1] - free.ts[-1]
-    for i in range(len(run.xs) - 2, -1, -1):
-        x, speed, time = run.xs[i], run.vs[i], run.ts[i]
-        if speed**2 < speed_under(leg.ceiling, x) ** 2 - TOUCHING:
-            break
-        if abs(time - free.passing(x)[0] - lost) > INSTANT:
-            break
-        found = time
-    return found
