@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from opsim.network.choices import Option, choices
@@ -27,7 +27,8 @@ class Held(NamedTuple):
     overlap: float
 
 
-def held_with(block: Block, following: Block | None, rules: Rules) -> list[Held]:
+@lru_cache(maxsize=50_000)
+def held_with(block: Block, following: Block | None, rules: Rules) -> tuple[Held, ...]:
     """All that is taken with a block. Only the track just before the next signal has an overlap."""
     found: dict[tuple[int, bool], Held] = {}
     for i, span in enumerate(block.spans):
@@ -37,7 +38,7 @@ def held_with(block: Block, following: Block | None, rules: Rules) -> list[Held]
             for section in sections:
                 first = found[section, track].first if (section, track) in found else i
                 found[section, track] = Held(section, track, first, i, overlap if track else 0.0)
-    return list(found.values())
+    return tuple(found.values())
 
 
 class Holdings:
@@ -162,19 +163,19 @@ class Holdings:
         """What is still held with the head `short` of the end of a step's block, and of how many
         blocks. Before step `first` the train is taken to have come the straight way."""
         held: set[int] = set()
+        length, rules = self._length, self._network.rules
         block, following, past, used = blocks[step], None, snap(-short), 0
         while True:
             past_ends: list[float] = []  # how far the head is past the end of each span
             for span in reversed(block.spans):
                 past_ends.insert(0, past)
                 past = snap(past + span.length)
-            kept = [
-                each.section
-                for each in held_with(block, following, self._network.rules)
-                if past_ends[each.last] < self._length + each.overlap
-            ]
-            held.update(kept)
-            step, used = step - 1, used + bool(kept)
+            kept = False
+            for section, _, _, last, overlap in held_with(block, following, rules):
+                if past_ends[last] < length + overlap:
+                    held.add(section)
+                    kept = True
+            step, used = step - 1, used + kept
             earlier = [blocks[step]] if step >= first else self._network.behind(block)
             if not (kept and earlier):
                 return frozenset(held), used
