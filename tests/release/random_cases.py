@@ -5,7 +5,7 @@ from random import Random
 
 from tests.release.case import Case, call
 from tests.release.random_network import random_network, some
-from tests.release.random_scenario import random_scenario, reckless_scenario
+from tests.release.random_scenario import closed_loops_scenario, random_scenario, reckless_scenario
 from tests.release.random_timetable import STOCK, as_csv, random_pattern, random_trains
 
 RULES = ["first-come", "first-come", "planned", "planned", "priority", "priority", "own"]
@@ -92,6 +92,8 @@ def day(seed):
         documents["scenario"] = random_scenario(rng, net, trains)
     if rng.random() < 0.12:
         trains |= random_pattern(rng, net)
+    if seed % 6 == 0 and net.data["lines"][0]["tracks"] == 1:
+        documents["scenario"] = closed_loops_scenario(rng, net)
     if seed % 50 == 49:
         _spoil(rng, net, trains)
     files = {f"{name}.json": json.dumps(data, indent=1) for name, data in documents.items()}

@@ -109,6 +109,14 @@ def reckless_scenario(rng, trains):
     return {"format": 1, "incidents": incidents, "responses": []}
 
 
+def closed_loops_scenario(rng, net):
+    """Every loop on the way is out of use all day. On single track, that can end in deadlock."""
+    kind = rng.choice([{"kind": "points_failure"}, {"kind": "closed_platform", "track": "2"}])
+    loops = [row for row in net.data["lines"][0]["stations"][1:-1] if "tracks" in row]
+    incidents = [kind | {"station": row["name"]} for row in loops]
+    return {"format": 1, "incidents": incidents, "responses": []}
+
+
 def random_scenario(rng, net, trains):
     """No set of stock is named twice, so that the entries do not contradict each other."""
     free = [name for name in trains if not name.endswith("r")]
