@@ -15,9 +15,12 @@ FIRST = "timeout.txt", "crash.txt", "refusal.json", "errors.txt", "stops.csv", "
 NOTHING = "(nothing)"
 
 
-def differences(old, new, each=2):
-    """Yield a line for each of the first differences of each output."""
-    for name in sorted(old | new, key=_rank):
+def differences(old, new, each=2, may_add=False):
+    """Yield a line for each of the first differences of each output.
+
+    With `may_add`, a new output, key or column is no difference.
+    """
+    for name in sorted(old if may_add else old | new, key=_rank):
         if name == "timeout.txt":
             yield f"{name}: {old.get(name, 'It ended.')} -> {new.get(name, 'It ended.')}"
         elif name not in new:
@@ -25,8 +28,10 @@ def differences(old, new, each=2):
         elif name not in old:
             yield f"{name} is new: {new[name][:200]!r}"
         elif old[name] != new[name]:
-            compare = {"json": _json, "csv": _table}.get(name.rpartition(".")[2], _text)
-            for place, was, now in islice(compare(old[name], new[name]), each):
+            compare = {"json": _json, "csv": _table}.get(name.rpartition(".")[2])
+            pair = old[name], new[name]
+            found = compare(*pair, may_add) if compare else _text(*pair)
+            for place, was, now in islice(found, each):
                 yield f"{name}, {place}: {was!r:.200} -> {now!r:.200}"
 
 
@@ -48,21 +53,22 @@ def _text(old, new):
             yield f"line {number}", was, now
 
 
-def _json(old, new):
+def _json(old, new, may_add):
     try:
-        return _values("", "", *(json.loads(text, parse_constant=str) for text in (old, new)))
+        pair = [json.loads(text, parse_constant=str) for text in (old, new)]
     except json.JSONDecodeError:
         return _text(old, new)
+    return _values("", "", *pair, may_add)
 
 
-def _values(place, key, old, new):
+def _values(place, key, old, new, may_add):
     if isinstance(old, dict) and isinstance(new, dict):
-        for name in old | new:
+        for name in old if may_add else old | new:
             pair = old.get(name, NOTHING), new.get(name, NOTHING)
-            yield from _values(f"{place}.{name}".lstrip("."), name, *pair)
+            yield from _values(f"{place}.{name}".lstrip("."), name, *pair, may_add)
     elif isinstance(old, list) and isinstance(new, list):
         for index, pair in enumerate(zip_longest(old, new, fillvalue=NOTHING)):
-            yield from _values(f"{place}[{index}]", key, *pair)
+            yield from _values(f"{place}[{index}]", key, *pair, may_add)
     elif {type(old), type(new)} in ({float}, {float, int}):
         if not _close(key, old, new):
             yield place, old, new
@@ -70,10 +76,13 @@ def _values(place, key, old, new):
         yield place, old, new
 
 
-def _table(old, new):
+def _table(old, new, may_add):
     olds, news = (csv.reader(io.StringIO(text)) for text in (old, new))
     columns, now = next(olds, []), next(news, [])
-    if columns != now:
+    if may_add and set(columns) <= set(now):
+        places = [now.index(column) for column in columns]
+        news = ([row[place] for place in places] for row in news)
+    elif columns != now:
         yield "columns", columns, now
         return
     for number, (was, now) in enumerate(zip_longest(olds, news, fillvalue=()), start=2):

@@ -42,6 +42,14 @@ def test_figures_within_the_tolerance_are_the_same():
     assert not list(differences(old, new))
 
 
+def test_additions_differ_unless_they_are_allowed():
+    old = {"a.csv": "x,y\n1,2\n", "a.json": '{"a": [{"b": 1}]}'}
+    new = {"a.csv": "x,z,y\n1,0,2\n", "a.json": '{"a": [{"b": 1, "c": 2}]}', "b.csv": ""}
+    assert len(list(differences(old, new))) == 3
+    assert not list(differences(old, new, may_add=True))
+    assert list(differences(old, new | {"a.csv": "x,z,y\n1,2,0\n"}, may_add=True))
+
+
 def test_a_refusal_in_place_of_a_result_differs():
     found = differences({"run/summary.json": "{}"}, {"run/refusal.json": "{}"})
     assert [line.partition(":")[0] for line in found] == [
