@@ -8,15 +8,33 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
+class Spot(int):
+    """What a Python object has in place of a line: a row or a key, by its order and in words."""
+
+    words: str
+
+    def __new__(cls, order: int, words: str = "") -> "Spot":
+        spot = super().__new__(cls, order)
+        spot.words = words
+        return spot
+
+
 @dataclass(frozen=True, slots=True)
 class Place:
-    """Where something was written. Both parts are empty for what came from no file."""
+    """Where something was written. Both parts are empty for what came from no input."""
 
     file: str = ""
     line: int | None = None
 
+    @property
+    def where(self) -> str:
+        """The line of a file, the row of a DataFrame or the key of a dict, in words."""
+        if isinstance(self.line, Spot):
+            return self.line.words
+        return "" if self.line is None else f"line {self.line}"
+
     def __str__(self) -> str:
-        return self.file if self.line is None else f"{self.file}, line {self.line}"
+        return self.file if self.line is None else f"{self.file}, {self.where}"
 
 
 NOWHERE = Place()

@@ -7,12 +7,15 @@ Every scalar stays the text that was written: only the field that it fills knows
 import json
 import re
 from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from opsim.errors import Fault, InputError, Place
+from opsim.files.sources import Given, Source
 from opsim.files.tables import SUFFIXES
 from opsim.files.text import MEGABYTE, decode, read_bytes, refusal, tidy
 from opsim.files.values import quoted
@@ -53,8 +56,20 @@ class Items(list[Any]):
         return Place(self.file, self.lines[index])
 
 
-def read_document(path: str | Path, faults: list[Fault]) -> Entries:
+@dataclass(frozen=True, eq=False)
+class GivenDocument(Given):
+    """A dict, as the tree of its file."""
+
+    document: Entries
+    folder: Path
+    """Where the tables that it names are."""
+
+
+def read_document(path: str | Source, faults: list[Fault]) -> Entries:
     """Read a file, adding its duplicate keys to `faults`. Raises InputError if it has no tree."""
+    if isinstance(path, Given):
+        assert isinstance(path, GivenDocument)
+        return copy(path.document)
     text = decode(read_bytes(path, MAX_BYTES), path)
     is_json = str(path).lower().endswith(".json")
     if is_json:  # the two things that JSON allows and a YAML parser may not
@@ -77,22 +92,32 @@ def named_tables(path: str | Path) -> list[Path]:
     if str(path).lower().endswith(SUFFIXES):
         return []
     try:
-        pending: list[object] = [read_document(path, [])]
+        return tables_in(read_document(path, []), Path(path).parent)
     except InputError:
         return []
+
+
+def tables_in(document: Entries, folder: Path) -> list[Path]:
+    """The table files that are named in a document which stands in `folder`."""
+    pending: list[object] = [document]
     tables = []
     while pending:
         node = pending.pop()
         if isinstance(node, dict | list):
             pending.extend(node.values() if isinstance(node, dict) else node)
         elif isinstance(node, str) and node.lower().endswith(SUFFIXES):
-            tables.append(beside(path, node))
+            tables.append(within(folder, node))
     return tables
 
 
+def within(folder: Path, name: str) -> Path:
+    """The file that a document in `folder` names, with either kind of slash."""
+    return folder / name.replace("\\", "/")
+
+
 def beside(document: str | Path, name: str) -> Path:
-    """The file that a document names, with either kind of slash."""
-    return Path(document).parent / name.replace("\\", "/")
+    """The same, by the document's own path. For an object, that gives the working folder."""
+    return within(Path(document).parent, name)
 
 
 def _syntax_fault(error: yaml.YAMLError, text: str) -> tuple[int, str]:

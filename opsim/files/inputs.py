@@ -1,12 +1,13 @@
 """The files of a study, read together."""
 
 from collections.abc import Callable
-from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from opsim.errors import Fault, InputError
 from opsim.files.network.reader import read_network
+from opsim.files.objects import optional_source, source
 from opsim.files.scenario.reader import read_scenario
+from opsim.files.sources import Source
 from opsim.files.stock.fleet import Fleet
 from opsim.files.stock.reader import built_in, read_stock
 from opsim.files.timetable.reader import read_timetable
@@ -17,18 +18,43 @@ from opsim.timetable.scenario import Scenario
 T = TypeVar("T")
 
 
+class DayFiles(NamedTuple):
+    """The files of one day, or the objects that stand in for them."""
+
+    network: Source
+    timetable: Source
+    stock: Source | None
+    scenario: Source | None
+
+    @classmethod
+    def of(
+        cls, network: object, timetable: object, stock: object, scenario: object = None
+    ) -> "DayFiles":
+        """From the arguments of a public function. Raises InputError for one of a wrong type."""
+        return cls(
+            source(network, "network"),
+            source(timetable, "timetable"),
+            optional_source(stock, "stock"),
+            optional_source(scenario, "scenario"),
+        )
+
+    def absolute(self) -> list[Source]:
+        """Those that are given, such that they are found from any working folder."""
+        return [file.absolute() for file in self if file is not None]
+
+
 def read_inputs(
-    network: str | Path, timetable: str | Path, stock: str | Path | None = None
+    network: str | Source, timetable: str | Source, stock: str | Source | None = None
 ) -> tuple[Description, Timetable]:
     """Read a network, a timetable and its stock. Raises one InputError with the faults of all."""
     return read_with_scenario(network, timetable, stock, None)[:2]
 
 
 def read_with_scenario(
-    network: str | Path,
-    timetable: str | Path,
-    stock: str | Path | None,
-    scenario: str | Path | None,
+    network: str | Source,
+    timetable: str | Source,
+    stock: str | Source | None,
+    scenario: str | Source | None,
 ) -> tuple[Description, Timetable, Scenario | None]:
     """The same, with a scenario if one is named."""
     faults: list[Fault] = []

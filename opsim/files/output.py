@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from opsim.errors import Fault, Place
-from opsim.files.documents import named_tables
+from opsim.files.objects import files_behind
+from opsim.files.sources import Source
 from opsim.files.text import FORMULA, raise_faults, refusal
 from opsim.files.text import as_typed as as_typed
 
@@ -26,7 +27,7 @@ _NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 def write_files(
     folder: str | Path,
     files: Mapping[str, str | bytes | pd.DataFrame],
-    inputs: Iterable[str | Path] = (),
+    inputs: Iterable[Source] = (),
 ) -> None:
     """Write `files`, by name, into `folder`. If one cannot be written, nothing is changed.
 
@@ -51,11 +52,11 @@ def write_files(
         raise refusal(folder, f"cannot write here: {error.strerror or error}") from None
 
 
-def _check_targets(targets: list[Path], inputs: Iterable[str | Path]) -> None:
+def _check_targets(targets: list[Path], inputs: Iterable[Source]) -> None:
     existing = [target for target in targets if target.exists()]
     if not existing:
         return
-    read = [file for path in inputs for file in (Path(path), *named_tables(path)) if file.exists()]
+    read = [file for path in inputs for file in files_behind(path) if file.exists()]
     faults = []
     for target in existing:
         if target.is_dir():

@@ -193,7 +193,7 @@ def _value(annotation: Any, metadata: Iterable[Any] = ()) -> Schema:
         return _object(annotation)
     if given.get("parse") is values.parse_km or layout._position in parsers:
         return {"type": _TEXT, "pattern": _KM_TEXT} | bounds
-    if annotation is str or given.get("parse") is values.parse_time:
+    if annotation is str or given.get("parse") is values.parse_time_or_seconds:
         return {"type": _TEXT if parsers else "string"}
     if annotation is bool:
         flag = {"type": "string", "pattern": _pattern(values._FLAGS)}

@@ -8,6 +8,7 @@ from itertools import compress, islice, repeat, zip_longest
 from pathlib import Path
 
 from opsim.errors import Fault, Place, suggestion
+from opsim.files.sources import Given, Source
 from opsim.files.text import MEGABYTE, as_typed, decode, read_bytes, refusal, tidy
 from opsim.files.values import folded, quoted
 
@@ -43,6 +44,13 @@ class Table:
     decimal_mark: str
     """The mark that cannot be a thousands separator: a comma between semicolons, else a point."""
     workbook: bool
+    numbers: frozenset[str] | None = None
+    """For a DataFrame, the cells that were numbers."""
+
+    @property
+    def place(self) -> Place:
+        """Where a fault of the whole table is."""
+        return Place(self.file, 1 if self.numbers is None else None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +63,8 @@ class Sheet:
     lines: Sequence[int]
     decimal_mark: str
     workbook: bool
+    numbers: frozenset[str] | None = None
+    """For a DataFrame, the cells that were numbers."""
 
     @property
     def top(self) -> Rows:
@@ -79,8 +89,25 @@ class Headings:
         return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
+@dataclass(frozen=True, eq=False)
+class GivenTable(Given):
+    """A DataFrame, as columns of text that begin with their headings."""
+
+    index: Columns
+    columns: Columns
+    lines: Sequence[int]
+    numbers: frozenset[str]
+
+    def sheet(self, headings: Headings) -> Sheet:
+        """The index counts where it has a heading that the columns lack, or begins a grid."""
+        found = {headings(column[0]) for column in self.columns}.intersection(headings.known)
+        absent = set(headings.known) - found
+        index = [level for level in self.index if not found or headings(level[0]) in absent]
+        return Sheet(self.name, "", index + self.columns, self.lines, ".", False, self.numbers)
+
+
 def read_table(
-    path: str | Path,
+    path: str | Source,
     known: Collection[str],
     required: Collection[str],
     faults: list[Fault],
@@ -95,8 +122,13 @@ def read_table(
     return as_table(chosen, headings, required, faults)
 
 
-def load_sheets(path: str | Path, headings: Headings, wanted: Collection[str] = ()) -> list[Sheet]:
+def load_sheets(
+    path: str | Source, headings: Headings, wanted: Collection[str] = ()
+) -> list[Sheet]:
     """A CSV file's one sheet, or a workbook's: the one with a `wanted` name, or else all."""
+    if isinstance(path, Given):
+        assert isinstance(path, GivenTable)
+        return [path.sheet(headings)]
     data, file = read_bytes(path, MAX_BYTES), str(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(path, "this is an old or password-protected workbook; save it as xlsx or CSV")
@@ -142,8 +174,11 @@ def as_table(
     rows = sheet.top
     score, top = meaning.find(rows)
     if not score:
+        expected = f"expected the columns {', '.join(required)}"
+        if sheet.numbers is not None:
+            raise refusal(path, f"no column is known; {expected}")
         found = "no row of headings was found" if any(map(any, rows)) else "the file is empty"
-        raise refusal(path, f"{found}; expected the columns {', '.join(required)}", 1)
+        raise refusal(path, f"{found}; {expected}", 1)
     cells, body_lines = _body([tidy_column(column[top:]) for column in grid], lines[top:])
 
     file, place = str(path), Place(str(path), lines[top])
@@ -173,7 +208,7 @@ def as_table(
     )
     if body_lines and cells[0][-1].casefold() in ("total", "totals", "sum", "somme"):
         faults.append(Fault(Place(file, body_lines[-1]), "this is a row of totals; remove it"))
-    return Table(file, columns, body_lines, sheet.decimal_mark, sheet.workbook)
+    return Table(file, columns, body_lines, sheet.decimal_mark, sheet.workbook, sheet.numbers)
 
 
 def suggests(name: str, known: Iterable[str]) -> bool:
@@ -200,14 +235,15 @@ def _find_separator(text: str, headings: Headings) -> str:
     return max(_SEPARATORS, key=score)
 
 
-def _check_size(rows: int, width: int, path: str | Path) -> None:
+def check_size(rows: int, width: int, path: str | Path) -> None:
+    """Refuse a table that is too large."""
     if rows > MAX_ROWS or rows * width > MAX_CELLS or width > MAX_COLUMNS:
         limit = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
         raise refusal(path, f"the table has more than the limit of {limit}")
 
 
 def _transpose(rows: Rows, path: str | Path) -> Columns:
-    _check_size(len(rows), max(map(len, rows), default=0), path)
+    check_size(len(rows), max(map(len, rows), default=0), path)
     return [list(column) for column in zip_longest(*rows, fillvalue="")]
 
 
@@ -216,7 +252,7 @@ def _split(text: str, separator: str, path: str | Path) -> tuple[Columns, Sequen
     text = text.rstrip("\n")
     count = text.count("\n") + 1
     width = text.count(separator) // count + 1
-    _check_size(count, width, path)
+    check_size(count, width, path)
     if '"' not in text and set(map(str.count, text.split("\n"), repeat(separator))) == {width - 1}:
         # A plain rectangle is cut into columns directly, several times faster than row by row.
         cells = text.replace("\n", separator).split(separator)

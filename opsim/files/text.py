@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from opsim.errors import Fault, InputError, Place, suggestion
+from opsim.files.sources import Source
 
 MEGABYTE = 1_000_000
 
@@ -27,7 +28,7 @@ FORMULA = re.compile(r"[\t\r\n]|\s*[-+=@]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 
 
-def refusal(path: str | Path, cause: str, line: int | None = None) -> InputError:
+def refusal(path: str | Source, cause: str, line: int | None = None) -> InputError:
     """The error for a fault after which no more of the file can be read."""
     return InputError([Fault(Place(str(path), line), cause)])
 

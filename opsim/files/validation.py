@@ -89,7 +89,7 @@ Count = Annotated[int, BeforeValidator(_number)]
 Flag = Annotated[bool, _reader(values.parse_flag, "true or false")]
 Name = Annotated[str, _reader(values.parse_name, "a name")]
 Km = Annotated[float, Field(ge=-MAX_KM, le=MAX_KM), _reader(values.parse_km, "a number")]
-Time = Annotated[float, _reader(values.parse_time, "a time")]
+Time = Annotated[float, _reader(values.parse_time_or_seconds, "a time")]
 Speed = Annotated[Number, Field(ge=1, le=1000)]
 Gradient = Annotated[Number, Field(ge=-500, le=500)]
 Rows = Annotated[list[M], SkipValidation]
@@ -161,9 +161,7 @@ class Checker:
         seen: dict[str, Place] = {}
         for name, place in names:
             if name in seen:
-                self.fault(
-                    place, f"{what} '{name}' is listed twice (first on line {seen[name].line})"
-                )
+                self.fault(place, f"{what} '{name}' is listed twice (first on {seen[name].where})")
             seen.setdefault(name, place)
 
     def rising(self, what: str, unit: str, figures: Iterable[tuple[float, Place]]) -> None:

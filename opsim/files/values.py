@@ -8,7 +8,7 @@ from functools import cache
 from math import isfinite
 from unicodedata import normalize
 
-from opsim.units import KM
+from opsim.units import HOUR, KM, clock
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[-+]?\d{1,3}([ _'’]\d{3})+([.,]\d+)?")
@@ -30,6 +30,10 @@ _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "on", "1", "oui", "vrai"), True),
     **dict.fromkeys(("no", "n", "false", "off", "0", "non", "faux"), False),
 }
+
+
+class Numeral(str):
+    """The text of a Python number. As a time it is seconds, where the text `8.05` is 08:05."""
 
 
 def quoted(text: str) -> str:
@@ -91,6 +95,31 @@ def parse_time(text: str) -> float:
     hours, minutes, seconds, half = match.groups()
     whole = int(hours) % 12 + (12 if half in "pP" else 0) if half else int(hours)
     return whole * 3600 + int(minutes) * 60 + (float(seconds.replace(",", ".")) if seconds else 0.0)
+
+
+def parse_seconds(text: str) -> float:
+    """A time that was given as a Python number."""
+    if not 0 <= float(text) < 10_000 * HOUR:
+        raise ValueError(f"must be a time, or the seconds after midnight, not {text}")
+    return float(text)
+
+
+def parse_time_or_seconds(text: str) -> float:
+    """A time in a document, which may be a number if the document is a dict."""
+    if not isinstance(text, Numeral):
+        return parse_time(text)
+    seconds = parse_seconds(text)
+    if seconds.is_integer() and 60 <= seconds < 48 * 60:
+        # PyYAML reads 10:30 with no quotation marks as the number 630.
+        either = f"{clock(seconds)}, or {clock(60 * seconds)[:-3]} as YAML libraries read it"
+        raise ValueError(f"is ambiguous: {text} may be {either}; give it as text")
+    return seconds
+
+
+def time_text(seconds: float) -> str:
+    """A time as `parse_time` reads it, to the microsecond."""
+    whole, _, fraction = f"{abs(seconds):.6f}".rstrip("0").partition(".")
+    return "-" * (seconds < 0) + clock(int(whole)) + f".{fraction}" * bool(fraction)
 
 
 def parse_flag(text: str) -> bool:

@@ -2,40 +2,54 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from opsim.arguments import StrPath
+from opsim.errors import InputError
+from opsim.files.documents import GivenDocument, read_document
+from opsim.files.graph.writer import graph_of
 from opsim.files.graphml.writer import graphml
+from opsim.files.network.reader import GivenNetwork, network_of
 from opsim.files.network.reader import read_network as read_description
 from opsim.files.network.writer import write_network
+from opsim.files.objects import DocumentLike, given_document, source
 from opsim.files.output import write_files
+from opsim.files.sources import Checked, Source
+from opsim.files.validation import Checker
 from opsim.network.build import build_network
+from opsim.network.description import Description
 from opsim.network.model import Network
 
 if TYPE_CHECKING:
     from networkx import DiGraph
 
 
-def load_network(path: StrPath) -> Network:
-    """The engine's network, for the other public functions."""
-    return build_network(read_description(Path(path)))
+class Railway(Checked):
+    """A checked network, which every study takes in place of a network file.
 
-
-def read_network(path: StrPath) -> Railway:
-    """Read and check a network file, in either of its forms.
-
-    Raises `InputError` with every fault found in the file.
+    `opsim.read_network` or `Railway.from_graph` makes it, and nothing changes it afterwards.
     """
-    return Railway(load_network(path), Path(path).absolute())
 
+    def __init__(self, description: Description, given: GivenDocument) -> None:
+        self._network = build_network(description)
+        self._given = GivenNetwork(
+            given.name, given.content, given.files, given.document, given.folder, description
+        )
 
-class Railway:
-    """A checked network. `opsim.read_network` makes it."""
+    @classmethod
+    def from_graph(cls, graph: DiGraph[Any]) -> Railway:
+        """The railway of a graph: that of another railway, perhaps copied and changed.
 
-    def __init__(self, network: Network, file: Path) -> None:
-        self._network = network
-        self._file = file
+        Remove a block's node to take the block away, and set its `speed_limit_kmh` to lower its
+        limit. Raises `InputError` with every fault found, each with its node or edge.
+        """
+        from opsim.files.graph.reader import read_graph
+
+        description, document = read_graph(graph)
+        return cls(description, given_document(document, "graph"))
 
     def __repr__(self) -> str:
         return f"<Railway: {self.name}, {len(self.stations)} stations>"
@@ -51,17 +65,20 @@ class Railway:
         lines = self._network.lines.values()
         return list(dict.fromkeys(station.name for line in lines for station in line.stations))
 
-    @property
+    @cached_property
     def graph(self) -> DiGraph[str]:
-        """A node for each block and each station. Changing it does not change what is saved."""
-        return self._network.graph
+        """The whole network, with a node for each block and each station.
+
+        Changing it does not change the railway: change a copy, and give that to `from_graph`.
+        """
+        return graph_of(self._network)
 
     def save(self, path: StrPath) -> Path:
         """Write the network in the explicit form, as YAML or JSON, and return the file's path.
 
         Raises `InputError` if it cannot be written, or is the file that the network came from.
         """
-        write_network(self._network, Path(path), [self._file])
+        write_network(self._network, Path(path), [self._given])
         return Path(path)
 
     def save_graphml(self, path: StrPath) -> Path:
@@ -70,5 +87,40 @@ class Railway:
         Raises `InputError` if it cannot be written, or is the file that the network came from.
         """
         file = Path(path)
-        write_files(file.parent, {file.name: graphml(self._network)}, [self._file])
+        write_files(file.parent, {file.name: graphml(self.graph)}, [self._given])
         return file
+
+    def _as_given(self, name: str) -> GivenNetwork:
+        if "graph" in vars(self):
+            from networkx.utils import graphs_equal
+
+            if not graphs_equal(self.graph, graph_of(self._network)):
+                raise InputError(
+                    f"{name}: the railway's graph has been changed, which does not change the "
+                    "railway; run opsim.Railway.from_graph(graph), and keep the first railway as "
+                    "it is by changing a copy of its graph"
+                )
+        return replace(self._given, name=name)
+
+
+NetworkLike: TypeAlias = DocumentLike | Railway
+"""A network file, a dict in its form, or a railway."""
+
+
+def load_network(file: Source) -> Network:
+    """The engine's network, for the other public functions."""
+    return build_network(read_description(file))
+
+
+def read_network(path: NetworkLike) -> Railway:
+    """Read and check a network in either of its forms, from a file or from a dict.
+
+    Raises `InputError` with every fault found in it.
+    """
+    if isinstance(path, Railway):
+        return path
+    checker, file = Checker(), source(path, "network")
+    document = read_document(file, checker.faults)
+    description = network_of(document, checker)
+    own = file if isinstance(file, Path) else None
+    return Railway(description, given_document(document, file.name, own))

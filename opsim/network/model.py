@@ -4,13 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING
 
 from opsim.network.description import Line, Rules
 from opsim.units import KMH
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,37 +172,6 @@ class Network:
             return [other for other in self.berths[berth.station] if other.way != berth.way]
         others = self.berths[berth.station]
         return [other for other in others if other.track == berth.track and other.way != berth.way]
-
-    @cached_property
-    def graph(self) -> "nx.DiGraph[str]":
-        """A node for each block and each station, told apart by their `kind`.
-
-        An edge between two blocks means that a train can run from one into the other, and its
-        `weight` is the first one's length plus the second one's penalty. A station has an edge to
-        each block that holds one of its tracks.
-        """
-        import networkx as nx
-
-        graph: nx.DiGraph[str] = nx.DiGraph(name=self.name)
-        for name, block in self.blocks.items():
-            sections = ", ".join(self.sections[i] for span in block.spans for i in span.sections)
-            graph.add_node(
-                name,
-                kind="block",
-                line=block.line.name,
-                length_m=block.length,
-                signal=block.signal,
-                route=block.route,
-                sections=sections,
-            )
-        for name, block in self.blocks.items():
-            for following in self.ahead(block):
-                graph.add_edge(name, following.name, weight=block.length + following.penalty)
-        for station, berths in self.berths.items():
-            graph.add_node(f"station {station}", kind="station", name=station)
-            for berth in berths:
-                graph.add_edge(f"station {station}", berth.block.name, track=berth.track)
-        return graph
 
 
 def _berths(layout: Layout) -> Iterator[Berth]:

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from opsim.arguments import StrPath, check_choices, figure_formats, pick_files
 from opsim.errors import InputError
+from opsim.files.objects import checksum
 from opsim.files.output import write_files
+from opsim.files.sources import Given, Source
 from opsim.results.page import Page
 from opsim.results.words import Brief, as_json
 from opsim.version import __version__
@@ -36,18 +38,16 @@ def numbered(name: str, charts: Iterable[Callable[[], Figure]]) -> Charts:
 class Origin:
     """What a result was made from."""
 
-    files: Sequence[Path] = ()
+    files: Sequence[Source] = ()
     """No output may be written over these."""
     settings: Mapping[str, object] = field(default_factory=dict)
     """The other arguments, by their names in Python. Those that are None are left out."""
 
     def described(self) -> dict[str, str]:
         """With a checksum of each file, so that a reader can tell whether theirs is the same."""
-        from hashlib import sha256
-
         files = [
-            f"{file.name} (SHA-256 {sha256(file.read_bytes()).hexdigest()[:12]})"
-            if file.is_file()
+            f"{file.name} (SHA-256 {checksum(file).hex()[:12]})"
+            if isinstance(file, Given) or file.is_file()
             else file.name
             for file in self.files
         ]
@@ -151,9 +151,7 @@ class Result:
             figure = draw()
             files |= {f"{name}.{kind}": picture(figure, kind) for kind in formats}
         if files:
-            write_files(
-                Path(folder), files, [file for file in self._origin.files if file.is_file()]
-            )
+            write_files(Path(folder), files, self._origin.files)
         return [Path(folder, name) for name in files]
 
 

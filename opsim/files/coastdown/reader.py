@@ -1,12 +1,12 @@
 """The coast-down log: a table of speeds against time."""
 
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
 from opsim.dynamics.coastdown import Coast
 from opsim.errors import Fault, Place
+from opsim.files.sources import Source
 from opsim.files.tables import Table, read_table
 from opsim.files.text import raise_faults, refusal
 from opsim.files.values import parse_number, quoted
@@ -19,14 +19,14 @@ MAX_SAMPLES = 200_000
 _RANGES = {"time_s": (-1e10, 1e10), "speed_kmh": (0, 1000), "gradient_permille": (-500, 500)}
 
 
-def read_coastdown(path: str | Path) -> list[Coast]:
+def read_coastdown(path: str | Source) -> list[Coast]:
     """The runs of a log, each up to where it comes to rest. Raises InputError with all faults."""
     faults: list[Fault] = []
     table = read_table(path, (*_RANGES, "run"), REQUIRED, faults, sheet="log")
     if len(table.lines) > MAX_SAMPLES:
         raise refusal(path, f"the log has more than the limit of {MAX_SAMPLES:,} rows")
     if not table.lines:
-        faults.append(Fault(Place(table.file, 1), "the log has no rows"))
+        faults.append(Fault(table.place, "the log has no rows"))
     times, speeds, gradients = (np.array(_figures(table, name, faults)) for name in _RANGES)
     runs: dict[str, list[int]] = {}
     name = "1"

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
@@ -11,6 +10,7 @@ from opsim.errors import suggestion
 from opsim.files.disturbances.distributions import Slower, Timed
 from opsim.files.documents import Entries, read_document
 from opsim.files.scenario.context import Context
+from opsim.files.sources import Source
 from opsim.files.validation import (
     FORMAT,
     Checker,
@@ -200,7 +200,7 @@ class Reader:
 
 
 def read_disturbances(
-    path: str | Path, description: Description | None, timetables: Sequence[Timetable]
+    path: str | Source, description: Description | None, timetables: Sequence[Timetable]
 ) -> Disturbances:
     """Raises InputError with all the file's faults. The first timetable is the baseline's."""
     reader = Reader(description, timetables)

@@ -1,21 +1,20 @@
 """A network's graph as GraphML."""
 
 import io
+from typing import TYPE_CHECKING
 
-from opsim.network.model import Network
+if TYPE_CHECKING:
+    from networkx import DiGraph
 
 
-def graphml(network: Network) -> bytes:
+def graphml(graph: "DiGraph[str]") -> bytes:
     """The blocks and stations with their attributes. GraphML has no null, so those are left out."""
     import networkx as nx
 
-    graph = network.graph.copy()
+    graph = graph.copy()
     for data in (*graph.nodes.values(), *graph.edges.values()):
-        for key, value in list(data.items()):
-            if value is None:
-                del data[key]
-            elif key in ("length_m", "weight"):
-                data[key] = float(value)  # one type for each key
+        for key in [key for key, value in data.items() if value is None]:
+            del data[key]
     file = io.BytesIO()
     nx.write_graphml_xml(graph, file, named_key_ids=True)
     return file.getvalue()

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from opsim.errors import Fault, Place
 from opsim.files.saved_run.reader import saved_rows
+from opsim.files.sources import Source
 from opsim.files.tables import Headings, as_table, choose_sheet, load_sheets
 from opsim.files.text import raise_faults, refusal
 from opsim.files.values import folded, parse_number, quoted
@@ -38,7 +39,7 @@ class Agency(NamedTuple):
 
 
 def gtfs_feed(
-    run: Path, day: date, agency: Agency, coordinates: Path | None
+    run: Path, day: date, agency: Agency, coordinates: Source | None
 ) -> tuple[bytes, dict[str, Any]]:
     """The zip file, and what it holds and leaves out."""
     trains = _table(run / "trains.csv", ("train", "category", "arrived"))
@@ -114,7 +115,7 @@ def _schematic(calls: list[_Row]) -> dict[str, _Point]:
     return places
 
 
-def _read_places(path: Path, calls: list[_Row]) -> dict[str, _Point]:
+def _read_places(path: Source, calls: list[_Row]) -> dict[str, _Point]:
     """The first row that names each station."""
     headings = Headings(_PLACE_COLUMNS, _PLACE_WORDS)
     sheet = choose_sheet(

@@ -1,12 +1,12 @@
 """The trains of a feed on a network that the user has."""
 
 from functools import cache
-from pathlib import Path
 
 from opsim.errors import suggestion
 from opsim.files.gtfs.model import Spot, Trip
 from opsim.files.gtfs.stations import keep_calls, match, words
 from opsim.files.importing.notes import Notes
+from opsim.files.sources import Source
 from opsim.files.text import refusal
 from opsim.network.model import Network
 from opsim.network.pathfinder import NoPathError, PathFinder
@@ -14,7 +14,7 @@ from opsim.network.paths import Visit
 
 
 def rename(
-    trips: list[Trip], spots: dict[str, Spot], network: Network, file: Path, notes: Notes
+    trips: list[Trip], spots: dict[str, Spot], network: Network, file: Source, notes: Notes
 ) -> tuple[list[Trip], dict[str, Spot]]:
     """The trips under the network's names for its stations, without their calls elsewhere."""
     used = sorted({name for trip in trips for name in trip.stations})
@@ -38,7 +38,7 @@ def rename(
     return trips, {theirs: spots[ours] for ours, theirs in sorted(names.items())}
 
 
-def routable(trips: list[Trip], network: Network, file: Path, notes: Notes) -> list[Trip]:
+def routable(trips: list[Trip], network: Network, file: Source, notes: Notes) -> list[Trip]:
     """The trips that have a path, without the turnarounds that have none."""
     finder = PathFinder(network, frozenset())
 

@@ -20,6 +20,7 @@ from opsim.files.importing.notes import Notes
 from opsim.files.importing.result import Files, ImportResult
 from opsim.files.network.reader import read_network
 from opsim.files.network.writer import write_network
+from opsim.files.sources import Source
 from opsim.files.text import decode, tidy
 from opsim.network.build import build_network
 from opsim.network.model import Network
@@ -31,7 +32,7 @@ def convert(
     routes: Sequence[str],
     agencies: Sequence[str],
     area: Area | None,
-    network: Path | None,
+    network: Source | None,
 ) -> ImportResult:
     """The trips on the user's `network`, or with None on one that is inferred from them."""
     source, notes = Feed(feed), Notes()
@@ -74,9 +75,9 @@ def convert(
     return ImportResult(files, figures, notes.assume, notes.leave_out, inputs)
 
 
-def _copy(file: Path, railway: Network) -> str:
+def _copy(file: Source, railway: Network) -> str:
     """The user's network, in a file that stands alone."""
-    if file.suffix.lower() != ".json" and not list(named_tables(file)):
+    if isinstance(file, Path) and file.suffix.lower() != ".json" and not list(named_tables(file)):
         return decode(file.read_bytes(), file)
     with tempfile.TemporaryDirectory() as folder:
         write_network(railway, copy := Path(folder, "network.yaml"))

@@ -8,6 +8,7 @@ from pandas import DataFrame
 
 from opsim.arguments import StrPath
 from opsim.files.output import write_files
+from opsim.files.sources import Source
 
 Files = dict[str, str | DataFrame]
 """The text or the table of each file, by its name."""
@@ -22,7 +23,7 @@ class ImportResult:
         figures: Mapping[str, Any],
         assumed: Iterable[str],
         left_out: Iterable[str],
-        inputs: Sequence[Path],
+        inputs: Sequence[Source],
     ) -> None:
         self._files, self._inputs = files, inputs
         self.summary: dict[str, Any] = {**figures, "assumed": [*assumed], "left_out": [*left_out]}

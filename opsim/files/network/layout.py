@@ -114,7 +114,9 @@ class _Names(Generic[T]):
         return self.known.get(name)
 
 
-def read_layout(checker: Checker, document: Entries, lines: tuple[Line, ...]) -> Layout | None:
+def read_layout(
+    checker: Checker, document: Entries, lines: tuple[Line, ...], run_on: bool
+) -> Layout | None:
     """The layout on these lines, or None if it is faulty."""
     before = len(checker.faults)
     entry = section(checker, document, "layout", LayoutEntry)
@@ -122,7 +124,7 @@ def read_layout(checker: Checker, document: Entries, lines: tuple[Line, ...]) ->
         return None
     reader = _Reader(checker, document["layout"], entry, lines)
     if len(checker.faults) == before:
-        check_layout(checker, reader.layout, lines, reader.places)
+        check_layout(checker, reader.layout, lines, reader.places, run_on)
     return reader.layout if len(checker.faults) == before else None
 
 

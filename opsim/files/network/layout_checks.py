@@ -12,11 +12,9 @@ from opsim.errors import Place
 from opsim.files.validation import Checker
 from opsim.network.corridors import RUN_OFF
 from opsim.network.description import Line, Rules
+from opsim.network.ends import GAP, lengthen, short_ends
 from opsim.network.model import Block, Layout, Network, Span
 from opsim.units import KM
-
-_GAP = 0.001
-"""Places nearer than this, in metres, are the same."""
 
 _ROUTE = "give it route: true"
 
@@ -34,8 +32,13 @@ class Places:
     platforms: list[Place] = field(default_factory=list)
 
 
-def check_layout(checker: Checker, layout: Layout, lines: tuple[Line, ...], places: Places) -> None:
-    """Note all that is wrong between the parts of a layout whose names are all known."""
+def check_layout(
+    checker: Checker, layout: Layout, lines: tuple[Line, ...], places: Places, run_on: bool
+) -> None:
+    """Note all that is wrong between the parts of a layout whose names are all known.
+
+    With `run_on`, track that ends too near a station is lengthened.
+    """
     network = Network("", Rules(), {line.name: line for line in lines}, layout)
     uses: Uses = {}
     for block in layout.blocks:
@@ -55,7 +58,10 @@ def check_layout(checker: Checker, layout: Layout, lines: tuple[Line, ...], plac
         if flaw := _unguarded(network, block) or _shared(network, block, uses):
             checker.fault(places.blocks[block], f"block '{block.name}' {flaw}")
     _check_rings(checker, network, places)
-    _check_ends(checker, network, places)
+    if run_on:
+        lengthen(network)
+    else:
+        _check_ends(checker, network, places)
 
 
 def _check_platforms(checker: Checker, network: Network, uses: Uses, places: Places) -> None:
@@ -64,7 +70,7 @@ def _check_platforms(checker: Checker, network: Network, uses: Uses, places: Pla
         name, at = network.sections[platform.section], platform.position
         if (key := (platform.station, platform.section, platform.line)) in seen:
             cause = f"station '{platform.station}' has a platform on section '{name}' already"
-            checker.fault(place, f"{cause} (on line {seen[key].line})")
+            checker.fault(place, f"{cause} (on {seen[key].where})")
         seen.setdefault(key, place)
         spans = (span for _, span in uses.get(platform.section, ()) if span.line is platform.line)
         if not any(min(span.start, span.end) <= at <= max(span.start, span.end) for span in spans):
@@ -79,28 +85,18 @@ def _check_platforms(checker: Checker, network: Network, uses: Uses, places: Pla
 
 
 def _check_ends(checker: Checker, network: Network, places: Places) -> None:
-    """The longest train must be able to enter and leave at speed at any station."""
-    for berth in (berth for berths in network.berths.values() for berth in berths):
-        for neighbours, length, end, words in (
-            (network.behind, berth.offset, 0, "begin {} before"),
-            (network.ahead, berth.block.length - berth.offset, -1, "go on {} past"),
-        ):
-            block, seen = berth.block, set[Block]()
-            while length < RUN_OFF - _GAP and block not in seen:
-                seen.add(block)
-                if others := neighbours(block):
-                    block, length = others[0], length + others[0].length
-                else:
-                    must = words.format(f"at least {RUN_OFF / KM:g} km")
-                    cause = f"the track must {must} station '{berth.station}', to hold any train"
-                    checker.fault(places.spans[block][end], cause)
+    for station, block, end in short_ends(network):
+        must = "go on {} past" if end else "begin {} before"
+        distance = f"at least {RUN_OFF / KM:g} km"
+        cause = f"the track must {must.format(distance)} station '{station}', to hold any train"
+        checker.fault(places.spans[block][end], cause)
 
 
 def _break(before: Span, after: Span) -> str | None:
     """Why one span does not carry on from another. On another line, any km may follow."""
     if before.line is not after.line:
         return None
-    if abs(before.end - after.start) > _GAP:
+    if abs(before.end - after.start) > GAP:
         return f"begins at km {after.start / KM:.12g}, but must at km {before.end / KM:.12g}"
     return (
         "turns back, but must keep its direction" if before.direction != after.direction else None

@@ -55,7 +55,7 @@ def read_signals(checker: Checker, rows: list[Row[SignalRow]]) -> tuple[SignalPo
             spot = metres(row.km), direction
             if spot in seen:
                 cause = f"the signal at km {row.km:.12g} is listed twice for one direction"
-                checker.fault(place, f"{cause} (first on line {seen[spot].line})")
+                checker.fault(place, f"{cause} (first on {seen[spot].where})")
             seen.setdefault(spot, place)
             posts.append(SignalPost(*spot, row.absolute, release))
     return tuple(sorted(posts, key=lambda post: (post.position, -post.direction)))
@@ -70,7 +70,7 @@ def read_balises(
         for balise in _balises(checker, row, place):
             if balise in seen:
                 cause = f"the balise at km {row.km:.12g} is listed twice for one direction"
-                checker.fault(place, f"{cause} (first on line {seen[balise].line})")
+                checker.fault(place, f"{cause} (first on {seen[balise].where})")
                 break
             seen[balise] = place
     if line is not None and seen:

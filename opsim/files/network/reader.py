@@ -1,6 +1,6 @@
 """The network file: lines described by kilometre point, and perhaps their layout in full."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 
 from opsim.dynamics.stock import MAX_LENGTH
 from opsim.errors import Place
-from opsim.files.documents import Entries, read_document
+from opsim.files.documents import Entries, GivenDocument, read_document
 from opsim.files.keys import Percent, pointless
 from opsim.files.network.curves import read_curve_resistance
 from opsim.files.network.layout import read_layout
@@ -28,6 +28,7 @@ from opsim.files.network.points import (
     read_crossovers,
 )
 from opsim.files.network.stations import StationRow, join_stations, read_stations
+from opsim.files.sources import Source
 from opsim.files.validation import (
     FORMAT,
     Checker,
@@ -152,10 +153,23 @@ class _ReadLine(NamedTuple):
     """None are kept for a line that is faulty."""
 
 
-def read_network(path: str | Path) -> Description:
+@dataclass(frozen=True, eq=False)
+class GivenNetwork(GivenDocument):
+    """A network that has been read already."""
+
+    description: Description
+
+
+def read_network(path: str | Source) -> Description:
     """Read a network file and the tables that it names. Raises InputError with all their faults."""
+    if isinstance(path, GivenNetwork):
+        return path.description
     checker = Checker()
-    document = read_document(path, checker.faults)
+    return network_of(read_document(path, checker.faults), checker)
+
+
+def network_of(document: Entries, checker: Checker, run_on: bool = False) -> Description:
+    """With `run_on`, track of a layout that ends too near a station is lengthened, not refused."""
     check_format(document)
     network = checker.check(NetworkFile, document) or NetworkFile(lines=[])
     before = len(checker.faults)
@@ -170,7 +184,7 @@ def read_network(path: str | Path) -> Description:
     else:
         _refuse_track_keys(checker, document, read)
         if lines and len(lines) == len(nodes):
-            layout = read_layout(checker, document, lines)
+            layout = read_layout(checker, document, lines, run_on)
     for each, line in zip(read, lines, strict=True):
         check_on_track(checker, each.balises, line, layout)
     checker.finish()
@@ -189,7 +203,7 @@ def read_network(path: str | Path) -> Description:
         moving_block_margin=float(network.moving_block_margin_m),
         moving_block_step=float(network.moving_block_step_m),
     )
-    return Description(network.name or Path(path).stem, lines, rules, layout)
+    return Description(network.name or Path(document.place.file).stem, lines, rules, layout)
 
 
 def _refuse_track_keys(checker: Checker, document: Entries, read: list[_ReadLine]) -> None:

@@ -9,7 +9,8 @@ from typing import Any
 
 import yaml
 
-from opsim.files.documents import MAX_BYTES, beside, read_document
+from opsim.files.documents import MAX_BYTES, GivenDocument, read_document, within
+from opsim.files.sources import Source
 from opsim.files.tables import SUFFIXES
 from opsim.files.text import decode, read_bytes
 from opsim.network.description import INCREASING, SignalPost
@@ -27,17 +28,23 @@ _AsWritten.yaml_implicit_resolvers = {}
 _AsWritten.add_implicit_resolver(
     "tag:yaml.org,2002:null", re.compile("^(~|null|)$"), ["~", "n", ""]
 )
+_AsWritten.add_multi_representer(str, lambda to, text: to.represent_str(str(text)))
 _AsWritten.add_multi_representer(dict, _AsWritten.represent_dict)
 _AsWritten.add_multi_representer(list, _AsWritten.represent_list)
 
 
 def with_signals(
-    source: Path, name: str, signals: Mapping[str, Sequence[SignalPost]], folder: Path
+    source: Source, name: str, signals: Mapping[str, Sequence[SignalPost]], folder: Path
 ) -> str:
     """The YAML of a network called `name`, to be saved in `folder`, with `signals` by line.
 
     Its opening comment is kept, and its table files are named from the new place.
     """
+    if isinstance(source, Path):
+        home, text = source.parent, decode(read_bytes(source, MAX_BYTES), source)
+    else:
+        assert isinstance(source, GivenDocument)
+        home, text = source.folder, ""
     document: dict[str, Any] = dict(read_document(source, []))
     if not document.get("name"):
         document = {"name": name} | {k: v for k, v in document.items() if k != "name"}
@@ -45,11 +52,10 @@ def with_signals(
     for line in lines:
         for key, value in line.items():
             if key != "name" and isinstance(value, str) and value.lower().endswith(SUFFIXES):
-                line[key] = _seen_from(folder, beside(source, value))
+                line[key] = _seen_from(folder, within(home, value))
         if (posts := signals.get(line["name"])) is not None:
             line.pop("block_length_m", None)
             line["signals"] = _rows(posts)
-    text = decode(read_bytes(source, MAX_BYTES), source)
     opening = takewhile(lambda row: row.startswith("#"), text.splitlines())
     return "".join(f"{row}\n" for row in opening) + yaml.dump(
         document,

@@ -13,6 +13,7 @@ from opsim.dynamics.curves import Desdouits, VonRoeckl, usual_kappa, usual_roeck
 from opsim.files.documents import MAX_BYTES, MAX_VALUES
 from opsim.files.network.layout import block_name
 from opsim.files.output import write_files
+from opsim.files.sources import Source
 from opsim.files.text import MEGABYTE, refusal
 from opsim.files.validation import FORMAT
 from opsim.network.description import INCREASING, Line, Rules, Stretch
@@ -28,17 +29,11 @@ class _Row(Keys):
     """Keys and values that go on one line."""
 
 
-def write_network(network: Network, path: Path, inputs: Iterable[Path] = ()) -> None:
+def write_network(network: Network, path: Path, inputs: Iterable[Source] = ()) -> None:
     """Write YAML or JSON, as the file's name says. None of `inputs` is overwritten."""
     if path.suffix.lower() not in SUFFIXES:
         raise refusal(path, "the name of a network file must end in .yaml, .yml or .json")
-    document = {
-        "format": FORMAT,
-        "name": network.name,
-        **_rules(network.rules),
-        "lines": [_line(line) for line in network.lines.values()],
-        "layout": _layout(network),
-    }
+    document = explicit(network)
     data = b""
     if fits := _count(document) <= MAX_VALUES:
         text = _json(document) + "\n" if path.suffix.lower() == ".json" else _yaml(document)
@@ -48,6 +43,17 @@ def write_network(network: Network, path: Path, inputs: Iterable[Path] = ()) -> 
         cause = f"{len(network.blocks):,} blocks would take a file past the limit of {limit}"
         raise refusal(path, f"{cause}, so it could not be read back")
     write_files(path.parent, {path.name: data}, inputs)
+
+
+def explicit(network: Network) -> Keys:
+    """The keys and values of the file."""
+    return {
+        "format": FORMAT,
+        "name": network.name,
+        **_rules(network.rules),
+        "lines": [_line(line) for line in network.lines.values()],
+        "layout": _layout(network),
+    }
 
 
 def _count(node: object) -> int:

@@ -1,6 +1,5 @@
 """Trains and paths in the railtoolkit schema, version 2022.05."""
 
-from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
@@ -10,6 +9,7 @@ from opsim.dynamics.resistance import Davis
 from opsim.dynamics.stock import MAX_LENGTH, Stock
 from opsim.errors import InputError, Place, suggestion
 from opsim.files.documents import Entries, read_document
+from opsim.files.sources import Source
 from opsim.files.stock.vehicles import InertiaFactor, Length, Mass
 from opsim.files.text import refusal
 from opsim.files.validation import (
@@ -88,7 +88,7 @@ class PathFile(Model):
     paths: Rows[RunningPath]
 
 
-def is_railtoolkit(path: str | Path) -> bool:
+def is_railtoolkit(path: str | Source) -> bool:
     """Whether a file can be read and names a railtoolkit schema."""
     try:
         schema = read_document(path, []).get("schema")
@@ -97,7 +97,7 @@ def is_railtoolkit(path: str | Path) -> bool:
     return isinstance(schema, str) and "railtoolkit" in schema
 
 
-def read_railtoolkit_stock(path: str | Path) -> dict[str, Stock]:
+def read_railtoolkit_stock(path: str | Source) -> dict[str, Stock]:
     """The trains of a rolling-stock file, fully loaded, by their id."""
     checker, document = _open(path, "rolling-stock", StockFile)
     nodes = checker.entries(document, "vehicles", least=1)
@@ -123,7 +123,7 @@ def read_railtoolkit_stock(path: str | Path) -> dict[str, Stock]:
     return {t.id: _stock(t.id, [vehicles[name] for name in t.formation]) for t, _ in trains}
 
 
-def read_railtoolkit_path(path: str | Path) -> Line:
+def read_railtoolkit_path(path: str | Source) -> Line:
     """A running path as an unsignalled line from a station "start" to a station "end"."""
     checker, document = _open(path, "running-path", PathFile)
     nodes = checker.entries(document, "paths", least=1)
@@ -152,7 +152,7 @@ def read_railtoolkit_path(path: str | Path) -> Line:
     )
 
 
-def _open(path: str | Path, kind: str, model: type[Model]) -> tuple[Checker, Entries]:
+def _open(path: str | Source, kind: str, model: type[Model]) -> tuple[Checker, Entries]:
     checker = Checker()
     document = read_document(path, checker.faults)
     schema, version = document.pop("schema", None), document.pop("schema_version", None)

@@ -65,7 +65,7 @@ class Context:
         """A train whose driver has no other error."""
         if train in self._drivers:
             cause = f"the driver of train {quoted(train)} already has an error"
-            self.fault("train", f"{cause} (on line {self._drivers[train].line}); keep one")
+            self.fault("train", f"{cause} (on {self._drivers[train].where}); keep one")
         self._drivers.setdefault(train, self.node.place)
         return self.train(train)
 

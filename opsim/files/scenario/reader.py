@@ -11,6 +11,7 @@ from opsim.files.documents import Entries, read_document
 from opsim.files.scenario.context import Context, Entry
 from opsim.files.scenario.incidents import INCIDENTS
 from opsim.files.scenario.responses import RESPONSES
+from opsim.files.sources import Source
 from opsim.files.tables import suggests
 from opsim.files.validation import FORMAT, Checker, Count, Model, Name, Rows, check_format
 from opsim.files.values import quoted
@@ -36,7 +37,7 @@ class ScenarioFile(Model):
 
 
 def read_scenario(
-    path: str | Path, description: Description | None, timetable: Timetable | None
+    path: str | Source, description: Description | None, timetable: Timetable | None
 ) -> Scenario:
     """Read a scenario. Raises InputError with all its faults.
 
@@ -86,8 +87,8 @@ def _check_together(checker: Checker, made: list[Incident | Response]) -> None:
     for kind in (Redispatch, SingleLineWorking):
         given = [each for each in made if isinstance(each, kind)]
         for each in given[1:]:
-            first = given[0].place.line
-            checker.fault(each.place, f"a scenario takes one such response (see line {first})")
+            first = given[0].place.where
+            checker.fault(each.place, f"a scenario takes one such response (see {first})")
     if sound and given and not any(isinstance(each, TrackClosure) for each in made):
         checker.fault(given[0].place, "single_line_working has no effect without a track_closure")
 

@@ -3,7 +3,6 @@
 import re
 from copy import copy
 from math import floor
-from pathlib import Path
 from typing import NamedTuple
 
 from opsim.errors import Fault, InputError, Place, suggestion
@@ -11,6 +10,7 @@ from opsim.files.documents import Entries, read_document
 from opsim.files.scenario.context import Context
 from opsim.files.scenario.incidents import INCIDENTS
 from opsim.files.scenario.reader import changed, kind_of, scenario_of
+from opsim.files.sources import Source
 from opsim.files.validation import Checker
 from opsim.files.values import parse_number, parse_time, quoted
 from opsim.network.description import Description
@@ -65,7 +65,7 @@ def parse_sweep(text: str) -> Sweep:
 
 
 def read_swept(
-    path: Path, sweep: Sweep, description: Description, timetable: Timetable
+    path: Source, sweep: Sweep, description: Description, timetable: Timetable
 ) -> list[Scenario]:
     """A scenario for each value, from a file that is sound as it stands."""
     context = Context(Checker(), description, timetable)

@@ -1,22 +1,27 @@
 """One train, from a stock file of either format or by its built-in name."""
 
-from os import PathLike, fspath
+from os import fspath
 from os.path import exists, isfile
 from pathlib import Path
 
 from opsim.dynamics.formation import LOAD_CASES
 from opsim.dynamics.stock import Stock
 from opsim.errors import InputError, suggestion
+from opsim.files.objects import source
 from opsim.files.railtoolkit.reader import is_railtoolkit, read_railtoolkit_stock
+from opsim.files.sources import Given, Source
 from opsim.files.stock.fleet import Train
 from opsim.files.stock.reader import built_in, read_stock
 from opsim.files.text import refusal
 from opsim.files.values import quoted
 
 
-def find_stock(
-    spec: str | PathLike[str], name: str | None = None, load: str | None = None
-) -> Stock:
+def stock_source(given: object) -> str | Source:
+    """As `source`, but text stays as it is written, since it may be a built-in name."""
+    return given if isinstance(given, str) else source(given, "stock")
+
+
+def find_stock(spec: str | Source, name: str | None = None, load: str | None = None) -> Stock:
     """The train that `spec` is or holds, with a load case if one is given.
 
     `spec` is a file, ours or railtoolkit's, or else a built-in name. `name` picks the train from
@@ -37,8 +42,10 @@ def stock_of(train: Train, load: str | None = None) -> Stock:
     return train.run_as(load.upper())
 
 
-def find_train(spec: str | PathLike[str], name: str | None = None) -> Train:
+def find_train(spec: str | Source, name: str | None = None) -> Train:
     """As `find_stock`, but with the train's description."""
+    if isinstance(spec, Given):
+        return _train_in(spec, name)
     text, file = fspath(spec), Path(spec)
     if not isfile(file) and text == file.name and not file.suffix:
         if train := built_in().find(text):
@@ -51,6 +58,10 @@ def find_train(spec: str | PathLike[str], name: str | None = None) -> Train:
         if not exists(file):
             hint = suggestion(text[:200], built_in()) or "; `opsim stock` lists them"
             raise refusal(text, f"no such file, and no such built-in train{hint}")
+    return _train_in(file, name)
+
+
+def _train_in(file: Source, name: str | None) -> Train:
     if is_railtoolkit(file):
         trains = {key: Train(stock) for key, stock in read_railtoolkit_stock(file).items()}
     else:

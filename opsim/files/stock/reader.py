@@ -14,6 +14,7 @@ from opsim.dynamics.stock import MAX_LENGTH
 from opsim.errors import Place, suggestion
 from opsim.files.documents import Entries, read_document
 from opsim.files.keys import given, pointless, without
+from opsim.files.sources import Source
 from opsim.files.stock.fleet import Design, Figure, Fleet, Train
 from opsim.files.stock.likeness import VEHICLE_KEYS, figures, laid_over
 from opsim.files.stock.train_settings import Settings, check_settings, make_stock, with_driven_axles
@@ -71,7 +72,7 @@ class StockFile(Model):
     format: Annotated[Count, Field(ge=1, le=FORMAT)] = FORMAT
 
 
-def read_stock(path: str | Path) -> Fleet:
+def read_stock(path: str | Source) -> Fleet:
     """The trains of a stock file, by name. Raises InputError with all its faults."""
     return _Reader(built_in).read(path)
 
@@ -95,7 +96,7 @@ class _Reader:
         self.designs: dict[str, dict[str, Design | None]] = {"vehicle": {}, "train": {}}
         self.trains: dict[str, Train] = {}
 
-    def read(self, path: str | Path) -> Fleet:
+    def read(self, path: str | Source) -> Fleet:
         checker = self.checker
         document = read_document(path, checker.faults)
         check_format(document)

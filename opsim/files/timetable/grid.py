@@ -1,7 +1,7 @@
 """The planner's grid, with stations down and trains across, turned into a row for each call."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -9,7 +9,7 @@ from opsim.errors import Fault, Place
 from opsim.files.tables import REMARKS, TITLE_ROWS, Headings, Sheet, Table, tidy_column
 from opsim.files.timetable.headings import COLUMNS, OF_A_TRAIN, REQUIRED, SYNONYMS
 from opsim.files.timetable.times import DAY, time_reader
-from opsim.files.values import folded, quoted
+from opsim.files.values import folded, parse_time, quoted
 
 _MARKS = {"a": "arrival", "d": "departure", "p": "pass", "pass": "pass", "passage": "pass"}
 _TIMED = ("arrival", "departure", "pass", "")
@@ -51,7 +51,7 @@ def read_grids(
     columns = {name: [cells.get(name, "") for _, cells in reader.calls] for name in used}
     first = sheets[0]
     lines = [line for line, _ in reader.calls]
-    return Table(first.file, columns, lines, first.decimal_mark, first.workbook)
+    return Table(first.file, columns, lines, first.decimal_mark, first.workbook, first.numbers)
 
 
 class _Reader:
@@ -64,7 +64,7 @@ class _Reader:
         self.calls: list[tuple[int, dict[str, str]]] = []
         self.trains: set[str] = set()
         self.file = sheets[0].file if sheets else ""
-        self.time = time_reader(False)
+        self.time: Callable[[str], float] = parse_time
 
     def fault(self, line: int, cause: str) -> None:
         self.faults.append(Fault(Place(self.file, line), cause))
@@ -80,12 +80,13 @@ class _Reader:
         tops = self._tops(rows)
         if not tops or tops[0] >= TITLE_ROWS:
             return False
-        if not any(_TIME_LIKE.search(cell) for _, cells in rows[tops[0] + 1 :] for cell in cells):
+        under = (cell for _, cells in rows[tops[0] + 1 :] for cell in cells)
+        if not any(_TIME_LIKE.search(cell) or cell in (sheet.numbers or ()) for cell in under):
             return False
         for line, cells in rows[: tops[0]]:
             if sum(map(bool, cells)) > 1 and self._labelled(cells, OF_A_TRAIN):
                 self.fault(line, "this row must be under the row that names the trains")
-        self.time = time_reader(sheet.workbook, *(column[1:] for column in self._timed(rows, tops)))
+        self.time = time_reader(sheet, *(column[1:] for column in self._timed(rows, tops)))
         for top, end in pairwise([*tops, len(rows)]):
             body = rows[top + 1 : end]
             if end < len(rows) and body and not any(body[-1][1][1:]):

@@ -1,9 +1,9 @@
 """The timetable file: one row for each train and station, or a grid."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 from opsim.errors import Fault, Place
+from opsim.files.sources import Source
 from opsim.files.stock.fleet import DEFAULT_CATEGORY, Fleet
 from opsim.files.tables import Headings, Table, as_table, choose_sheet, load_sheets
 from opsim.files.text import raise_faults, refusal
@@ -26,7 +26,7 @@ _LEAST_HEADINGS = 3
 
 @collector_paused()
 def read_timetable(
-    path: str | Path,
+    path: str | Source,
     stock: Fleet | None,
     stations: Collection[str] | None,
     categories: Collection[str] = (),
@@ -40,7 +40,7 @@ def read_timetable(
     faults: list[Fault] = []
     table = _read_table(path, stations or (), faults)
     if not table.lines:
-        faults.append(Fault(Place(table.file, 1), "the timetable has no trains"))
+        faults.append(Fault(table.place, "the timetable has no trains"))
     reader = Rows(table, faults)
     if stations is not None:
         reader.check_known("station", stations)
@@ -80,7 +80,7 @@ def read_timetable(
     return Timetable(tuple(services))
 
 
-def _read_table(path: str | Path, stations: Collection[str], faults: list[Fault]) -> Table:
+def _read_table(path: str | Source, stations: Collection[str], faults: list[Fault]) -> Table:
     headings = Headings(COLUMNS, SYNONYMS)
     sheets = load_sheets(path, headings, _SHEETS)
     long_form = any(headings.find(sheet.top)[0] >= _LEAST_HEADINGS for sheet in sheets)

@@ -9,7 +9,7 @@ from functools import cache, partial
 from typing import TypeVar
 
 from opsim.dynamics.formation import LOAD_CASES, load_case
-from opsim.errors import Fault, Place, suggestion
+from opsim.errors import Fault, Place, Spot, suggestion
 from opsim.files.tables import Table
 from opsim.files.timetable.times import DAY as DAY
 from opsim.files.timetable.times import time_reader
@@ -40,9 +40,7 @@ class Rows:
                 for row, cell in enumerate(table.columns[column]):
                     if not cell:
                         self.fault(row, f"{column} is missing")
-        self.time = time = time_reader(
-            table.workbook, self.cells("arrival"), self.cells("departure")
-        )
+        self.time = time = time_reader(table, self.cells("arrival"), self.cells("departure"))
         self.stations = self.cells("station")
         self.arrivals = self.parse("arrival", time)
         self.departures = self.parse("departure", time)
@@ -112,10 +110,7 @@ class Rows:
             elif cell in unknown:
                 found.setdefault(cell, []).append(row)
         for count, (name, (first, *others)) in enumerate(found.items()):
-            also = ", ".join(str(self.table.lines[row]) for row in others[:5])
-            if len(others) > 5:
-                also += f" and {len(others) - 5} more"
-            where = f" (also on line{'s' * (len(others) > 1)} {also})" if others else ""
+            where = _also_on([self.table.lines[row] for row in others])
             if meant[name]:
                 either = " or ".join(map(quoted, meant[name]))
                 self.fault(first, f"{column} {quoted(name)}{where} is ambiguous: write {either}")
@@ -246,6 +241,18 @@ class Rows:
         if arrival is not None and departure is not None and arrival != departure:
             self.fault(row, "arrival and departure differ, but stop is no; give one passing time")
         return arrival if departure is None else departure
+
+
+def _also_on(lines: list[int]) -> str:
+    """The other lines of a file, or rows of a DataFrame, that have the same fault."""
+    if not lines:
+        return ""
+    also = ", ".join(line.words if isinstance(line, Spot) else str(line) for line in lines[:5])
+    if len(lines) > 5:
+        also += f" and {len(lines) - 5} more"
+    if isinstance(lines[0], Spot):
+        return f" (also on {also})"
+    return f" (also on line{'s' * (len(lines) > 1)} {also})"
 
 
 def _number(least: float, most: float, decimal_mark: str, text: str) -> float:

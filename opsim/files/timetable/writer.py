@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from opsim.dynamics.formation import LOAD_CASES
 from opsim.dynamics.stock import Stock
+from opsim.files.sources import Source
 from opsim.files.stock.fleet import Fleet
 from opsim.files.stock.reader import built_in, read_stock
 from opsim.files.timetable.reader import COLUMNS, REQUIRED
 from opsim.files.timetable.rows import DEFAULT_BOARDING
+from opsim.files.values import time_text
 from opsim.timetable.model import DEFAULT_DWELL, Call, Service, Timetable
-from opsim.units import MINUTE, clock
+from opsim.units import MINUTE
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 _MOST_PASSENGERS = 10_000
 
 
-def timetable_table(timetable: Timetable, stock: str | Path | None = None) -> "DataFrame":
+def timetable_table(timetable: Timetable, stock: str | Source | None = None) -> "DataFrame":
     """Text cells that read back as the same timetable, with each copy of a pattern written out.
 
     `stock` is the stock file that the timetable was read with. A train's load is told from its
@@ -84,7 +85,4 @@ def _number(value: float) -> str:
 
 
 def _time(seconds: float | None) -> str:
-    if seconds is None:
-        return ""
-    whole, _, fraction = _number(round(seconds, 6)).partition(".")
-    return clock(int(whole)) + f".{fraction}" * bool(fraction)
+    return "" if seconds is None else time_text(seconds)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from opsim.arguments import StrPath
 from opsim.dynamics.stock import Stock
 from opsim.errors import Fault, InputError, Place, suggestion
+from opsim.files.objects import DocumentLike, optional_source, source
+from opsim.files.sources import Source
 from opsim.files.stock.fleet import Fleet
 from opsim.files.stock.reader import built_in, read_stock
 from opsim.files.values import quoted
-from opsim.interface.railway import load_network
+from opsim.interface.railway import NetworkLike, load_network
 from opsim.results.page import Page
 from opsim.results.result import Files, Origin, StudyResult, StudyTable
 from opsim.results.words import Brief
@@ -23,7 +24,7 @@ _LISTED = 5
 
 
 def audit(
-    network: StrPath, *, trains: str | Iterable[str] = (), stock: StrPath | None = None
+    network: NetworkLike, *, trains: str | Iterable[str] = (), stock: DocumentLike | None = None
 ) -> AuditResult:
     """Find each signal and lower limit whose warning or balise comes too late for a train.
 
@@ -32,24 +33,25 @@ def audit(
 
     Raises `InputError` with every fault found.
     """
+    file, fleet = source(network, "network"), optional_source(stock, "stock")
     faults: list[Fault] = []
     try:
-        railway = load_network(network)
+        railway = load_network(file)
     except InputError as error:
         faults += error.faults
     try:
-        stocks = _find([trains] if isinstance(trains, str) else list(trains), stock)
+        stocks = _find([trains] if isinstance(trains, str) else list(trains), fleet)
     except InputError as error:
         faults += error.faults
     if faults:
         raise InputError(faults)
-    inputs = [Path(file).absolute() for file in (network, stock) if file is not None]
+    inputs = [each.absolute() for each in (file, fleet) if each is not None]
     settings = {"trains": ", ".join(train.name for train in stocks)}
     return AuditResult(Origin(inputs, settings), audit_network(railway, stocks))
 
 
-def _find(names: list[str], file: StrPath | None) -> list[Stock]:
-    fleet = Fleet({}, others=built_in) if file is None else read_stock(Path(file))
+def _find(names: list[str], file: Source | None) -> list[Stock]:
+    fleet = Fleet({}, others=built_in) if file is None else read_stock(file)
     found = {name: fleet.find(name) for name in names or fleet}
     if not found:
         raise InputError("name a train with --train; `opsim stock` lists the built-in ones")

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from opsim.arguments import StrPath, out_of_range
+from opsim.arguments import out_of_range
 from opsim.errors import Faults, InputError, Place
 from opsim.files.coastdown.reader import read_coastdown
+from opsim.files.objects import TableLike, source
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
 from opsim.results.words import Brief
@@ -15,19 +16,20 @@ from opsim.studies.fit.study import ResistanceFit, fit_resistance
 from opsim.units import TONNE
 
 
-def fit(log: StrPath, *, mass_t: float, inertia_factor: float) -> FitResult:
+def fit(log: TableLike, *, mass_t: float, inertia_factor: float) -> FitResult:
     """Fit A + B·V + C·V² to the speeds logged while a train of this mass coasted.
 
     Raises `InputError` with every fault in the log, or if it cannot tell the terms apart.
     """
     faults = Faults(out_of_range("mass_t", mass_t, 0.1, 100_000))
     faults += out_of_range("inertia_factor", inertia_factor, 1, 3.5)
-    coasts = faults.attempt(read_coastdown, Path(log))
+    file = source(log, "log")
+    coasts = faults.attempt(read_coastdown, file)
     if faults or coasts is None:
         raise InputError(faults)
-    found = fit_resistance(coasts, mass_t * TONNE, inertia_factor, Place(str(log)))
+    found = fit_resistance(coasts, mass_t * TONNE, inertia_factor, Place(str(file)))
     settings = {"mass_t": mass_t, "inertia_factor": inertia_factor}
-    return FitResult(Origin([Path(log).absolute()], settings), found)
+    return FitResult(Origin([file.absolute()], settings), found)
 
 
 class FitResult(StudyResult[ResistanceFit]):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from opsim.arguments import StrPath, out_of_range
+from opsim.arguments import out_of_range
 from opsim.errors import Faults, InputError
-from opsim.files.stock.catalogue import find_stock
-from opsim.interface.railway import load_network
+from opsim.files.objects import DocumentLike, source
+from opsim.files.stock.catalogue import find_stock, stock_source
+from opsim.interface.railway import NetworkLike, load_network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
 from opsim.results.words import Brief
@@ -17,8 +18,8 @@ from opsim.units import KMH, KN
 
 
 def haul(
-    network: StrPath,
-    stock: StrPath,
+    network: NetworkLike,
+    stock: DocumentLike,
     *,
     name: str | None = None,
     load: str | None = None,
@@ -40,8 +41,9 @@ def haul(
     faults = Faults(out_of_range("speed_kmh", speed_kmh, 1, 1000))
     faults += out_of_range("acceleration_ms2", acceleration_ms2, 0, 10)
     faults += out_of_range("coupler_kn", coupler_kn, 1, 100_000)
-    railway = faults.attempt(load_network, network)
-    train = faults.attempt(find_stock, stock, name, load)
+    file, fleet = source(network, "network"), stock_source(stock)
+    railway = faults.attempt(load_network, file)
+    train = faults.attempt(find_stock, fleet, name, load)
     if faults or railway is None or train is None:
         raise InputError(faults)
     speed = None if speed_kmh is None else speed_kmh * KMH
@@ -57,7 +59,8 @@ def haul(
         "acceleration_ms2": acceleration_ms2,
         "coupler_kn": coupler_kn,
     }
-    return HaulResult(Origin([Path(file).absolute() for file in (network, stock)], settings), study)
+    files = [file.absolute(), source(fleet, "stock").absolute()]
+    return HaulResult(Origin(files, settings), study)
 
 
 class HaulResult(StudyResult[HaulStudy]):

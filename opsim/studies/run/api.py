@@ -7,10 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from opsim.analysis.day import Outcome, run_timetable
-from opsim.arguments import RUN_FILES, Dispatch, Driving, StrPath
+from opsim.arguments import RUN_FILES, Dispatch, Driving
 from opsim.errors import Faults
-from opsim.files.inputs import read_with_scenario
+from opsim.files.inputs import DayFiles, read_with_scenario
+from opsim.files.objects import DocumentLike, TableLike
 from opsim.interface.driving import read_orders, read_rule, rule_name
+from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
@@ -20,11 +22,11 @@ from opsim.studies.run import words
 
 
 def run(
-    network: StrPath,
-    timetable: StrPath,
+    network: NetworkLike,
+    timetable: TableLike,
     *,
-    stock: StrPath | None = None,
-    scenario: StrPath | None = None,
+    stock: DocumentLike | None = None,
+    scenario: DocumentLike | None = None,
     dispatch: Dispatch | Callable[[Request], str | None] = "first-come",
     driving: Driving = "timetable",
     cap_kmh: float | None = None,
@@ -61,9 +63,8 @@ def run(
         driving, cap_kmh, coast_percent, margin_percent, margin_min_per_100km, faults
     )
     detail = detail or callable(dispatch)
-    files = Path(network), Path(timetable)
-    optional = [None if file is None else Path(file) for file in (stock, scenario)]
-    description, plan, incidents = read_with_scenario(*files, *optional)
+    files = DayFiles.of(network, timetable, stock, scenario)
+    description, plan, incidents = read_with_scenario(*files)
     if visa:
         description = replace(description, rules=replace(description.rules, visa=True))
     outcome = run_timetable(
@@ -75,13 +76,12 @@ def run(
         scenario=incidents,
         rule=rule,
     )
-    inputs = [file.absolute() for file in (*files, *optional) if file]
     settings = {
         "driving": driving_words(driving, orders, description.rules.visa),
         "dispatch": rule_name(dispatch),
         "scenario": incidents and scenario_words(incidents),
     }
-    return RunResult(Origin(inputs, settings), outcome)
+    return RunResult(Origin(files.absolute(), settings), outcome)
 
 
 class RunResult(StudyResult[Outcome]):

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import get_args
 
 from opsim.analysis.running_time import Working, running_time, running_time_on_path
-from opsim.arguments import Driving, MassModel, StrPath, check_choices, out_of_range
+from opsim.arguments import Driving, MassModel, check_choices, out_of_range
 from opsim.errors import Faults, InputError
+from opsim.files.objects import DocumentLike, source
 from opsim.files.railtoolkit.reader import is_railtoolkit, read_railtoolkit_path
-from opsim.files.stock.catalogue import find_stock
+from opsim.files.sources import Source
+from opsim.files.stock.catalogue import find_stock, stock_source
 from opsim.files.text import refusal
 from opsim.interface.driving import read_orders
-from opsim.interface.railway import load_network
+from opsim.interface.railway import NetworkLike, load_network
 from opsim.network.description import Line
 from opsim.network.model import Network
 from opsim.results.page import Page
@@ -28,8 +30,8 @@ _KEY_FIGURES = 6
 
 
 def runtime(
-    network: StrPath,
-    stock: StrPath,
+    network: NetworkLike,
+    stock: DocumentLike,
     *,
     name: str | None = None,
     load: str | None = None,
@@ -68,9 +70,10 @@ def runtime(
         driving, cap_kmh, coast_percent, margin_percent, margin_min_per_100km, faults
     )
     working = Working(stops, DEFAULT_DWELL if dwell_s is None else dwell_s, driving, orders)
-    file, chosen = Path(network), bool(stops) or (origin, destination) != (None, None)
+    file, fleet = source(network, "network"), stock_source(stock)
+    chosen = bool(stops) or (origin, destination) != (None, None)
     track = faults.attempt(_read_track, file, chosen)
-    train = faults.attempt(find_stock, stock, name, load)
+    train = faults.attempt(find_stock, fleet, name, load)
     if track is None or train is None:
         raise InputError(faults)
     if isinstance(track, Line):
@@ -91,7 +94,7 @@ def runtime(
         "margin_percent": margin_percent,
         "margin_min_per_100km": margin_min_per_100km,
     }
-    files = [file.absolute(), Path(stock).absolute()]
+    files = [file.absolute(), source(fleet, "stock").absolute()]
     return RuntimeResult(Origin(files, settings), RuntimeStudy(alone))
 
 
@@ -133,7 +136,7 @@ class RuntimeResult(StudyResult[RuntimeStudy]):
         )
 
 
-def _read_track(file: Path, stations_chosen: bool) -> Network | Line:
+def _read_track(file: Source, stations_chosen: bool) -> Network | Line:
     if not is_railtoolkit(file):
         return load_network(file)
     if stations_chosen:

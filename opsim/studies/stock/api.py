@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opsim.analysis.frames import frame
-from opsim.arguments import StrPath
 from opsim.dynamics.formation import load_case
 from opsim.dynamics.stock import Stock
 from opsim.errors import InputError
-from opsim.files.stock.catalogue import find_train, stock_of
+from opsim.files.objects import DocumentLike, source
+from opsim.files.stock.catalogue import find_train, stock_of, stock_source
 from opsim.files.stock.fleet import Figure, Train
 from opsim.files.stock.reader import built_in
 from opsim.results.page import Page
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def stock(
-    stock: StrPath | None = None, *, name: str | None = None, load: str | None = None
+    stock: DocumentLike | None = None, *, name: str | None = None, load: str | None = None
 ) -> StockResult:
     """Show what a train can do, or with no argument list the built-in trains.
 
@@ -40,11 +40,14 @@ def stock(
             raise InputError("--name and --load need a train: give a built-in name or a stock file")
         trains = [(train, train.run_as()) for train in built_in().trains.values()]
         return StockResult(Origin(), _catalogue(trains), trains)
-    train = find_train(stock, name)
+    fleet = stock_source(stock)
+    train = find_train(fleet, name)
     loaded = stock_of(train, load)
     summary = _one_train(train, loaded, load_case(load.upper()) if load else train.load)
     return StockResult(
-        Origin([Path(stock).absolute()], {"name": name, "load": load}), summary, [(train, loaded)]
+        Origin([source(fleet, "stock").absolute()], {"name": name, "load": load}),
+        summary,
+        [(train, loaded)],
     )
 
 

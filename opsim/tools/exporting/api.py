@@ -8,6 +8,7 @@ from typing import Any
 from opsim.arguments import RUN_FILES, StrPath
 from opsim.errors import Faults, suggestion
 from opsim.files.gtfs.exporter import Agency, gtfs_feed
+from opsim.files.objects import TableLike, optional_source
 from opsim.files.output import write_files
 from opsim.files.text import refusal, tidy
 from opsim.files.values import parse_name, quoted
@@ -18,7 +19,7 @@ def export_gtfs(
     out: StrPath,
     *,
     date: str | datetime.date | None = None,
-    coordinates: StrPath | None = None,
+    coordinates: TableLike | None = None,
     timezone: str = "UTC",
     agency: str = "opsim",
     url: str = "https://example.com",
@@ -49,7 +50,7 @@ def export_gtfs(
     except ValueError as error:
         faults.add(f"--agency {error}")
     faults.refuse()
-    file, places = _target(out, ".zip"), None if coordinates is None else Path(coordinates)
+    file, places = _target(out, ".zip"), optional_source(coordinates, "coordinates")
     data, facts = gtfs_feed(Path(run), day, Agency(agency, url, timezone), places)
     write_files(file.parent, {file.name: data}, [places] if places else [])
     return facts | {"file": str(file)}

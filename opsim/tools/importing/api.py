@@ -8,6 +8,8 @@ from pathlib import Path
 from opsim.arguments import StrPath
 from opsim.errors import InputError
 from opsim.files.importing.result import ImportResult
+from opsim.files.objects import optional_source
+from opsim.interface.railway import NetworkLike
 
 
 def import_gtfs(
@@ -17,19 +19,19 @@ def import_gtfs(
     route: str | Sequence[str] = (),
     agency: str | Sequence[str] = (),
     area: str | Sequence[float] | None = None,
-    network: StrPath | None = None,
+    network: NetworkLike | None = None,
 ) -> ImportResult:
     """Read the rail trips of one service day from a zip file or a folder.
 
     `route` and `agency` are ids or names, and `area` is south, west, north and east in degrees.
-    A network is inferred, unless `network` names the file of one to fit the trips to.
+    A network is inferred, unless `network` gives one to fit the trips to.
     Raises `InputError` if the feed cannot be read, or has no such trip.
     """
     from opsim.files.gtfs.importer import convert
     from opsim.files.gtfs.reader import parse_area
 
     day, box = _day(date), None if area is None else parse_area(area)
-    file = None if network is None else Path(network)
+    file = optional_source(network, "network")
     return convert(Path(feed), day, _names(route), _names(agency), box, file)
 
 

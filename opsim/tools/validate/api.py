@@ -2,26 +2,27 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from os import PathLike
 from os.path import realpath
 from pathlib import Path
 from typing import Any
 
 from opsim.analysis.amendments import Amender
 from opsim.analysis.day import Day
-from opsim.arguments import StrPath
 from opsim.errors import Fault, InputError, Place, suggestion
 from opsim.files.disturbances.reader import DisturbanceFile, read_disturbances
-from opsim.files.documents import Entries, named_tables, read_document
-from opsim.files.network.reader import NetworkFile, read_network
+from opsim.files.documents import Entries, read_document
+from opsim.files.network.reader import GivenNetwork, NetworkFile, read_network
+from opsim.files.objects import TableLike, files_behind, sources
 from opsim.files.railtoolkit.reader import read_railtoolkit_path, read_railtoolkit_stock
 from opsim.files.scenario.reader import ScenarioFile, read_scenario
+from opsim.files.sources import Source
 from opsim.files.stock.fleet import Fleet
 from opsim.files.stock.reader import StockFile, built_in, read_stock
-from opsim.files.tables import SUFFIXES
+from opsim.files.tables import SUFFIXES, GivenTable
 from opsim.files.text import refusal
 from opsim.files.timetable.reader import read_timetable
 from opsim.files.validation import Model
+from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.network.description import Description
 from opsim.network.model import Network
@@ -37,19 +38,19 @@ _MODELS: dict[str, type[Model]] = {
 _ALONE = {"railtoolkit path": read_railtoolkit_path, "railtoolkit stock": read_railtoolkit_stock}
 
 
-def validate(files: StrPath | Iterable[StrPath]) -> dict[str, Any]:
+def validate(files: NetworkLike | TableLike | Iterable[NetworkLike | TableLike]) -> dict[str, Any]:
     """Check networks, stock, timetables, scenarios and disturbance files, in any order.
 
     Each is known by its content, and is checked against the others: with a network, every train
     must have a path. Returns the kind of each of the `files`, and what was `not_checked` for want
-    of another file.
+    of another file. An object in place of a file is called "input", with its number in `files`.
 
     Raises `InputError` with every fault found in the files.
     """
-    paths = [Path(files)] if isinstance(files, str | PathLike) else [*map(Path, files)]
+    paths = sources(files, "input")
     if not paths:
         raise InputError("give at least one file to check")
-    review = _Review([*{realpath(path): path for path in paths}.values()])
+    review = _Review([*{_identity(path): path for path in paths}.values()])
     review.check()
     if review.faults:
         raise InputError(dict.fromkeys(review.faults))
@@ -57,8 +58,18 @@ def validate(files: StrPath | Iterable[StrPath]) -> dict[str, Any]:
     return {"valid": True, "files": kinds, "not_checked": [*dict.fromkeys(review.not_checked)]}
 
 
-def _kind(path: Path) -> str:
-    if path.suffix.lower() in SUFFIXES:
+def _identity(path: Source) -> object:
+    return realpath(path) if isinstance(path, Path) else path
+
+
+def _is_table(path: Source) -> bool:
+    return isinstance(path, GivenTable) or Path(path.name).suffix.lower() in SUFFIXES
+
+
+def _kind(path: Source) -> str:
+    if isinstance(path, GivenNetwork):
+        return "network"
+    if _is_table(path):
         return "timetable"
     document = read_document(path, [])
     if "railtoolkit" in str(document.get("schema")):
@@ -81,14 +92,19 @@ def _kind(path: Path) -> str:
 
 
 class _Review:
-    def __init__(self, paths: list[Path]) -> None:
+    def __init__(self, paths: list[Source]) -> None:
         self.faults: list[Fault] = []
         self.not_checked: list[str] = []
-        self.kinds: dict[Path, str] = {}
-        owners = {realpath(table): path for path in paths for table in named_tables(path)}
+        self.kinds: dict[Source, str] = {}
+        owners = {
+            _identity(file): path
+            for path in paths
+            for file in files_behind(path)
+            if _is_table(file) and file != path
+        }
         for path in paths:
             with self.noting():
-                owner = owners.get(realpath(path))
+                owner = owners.get(_identity(path))
                 self.kinds[path] = f"a table of {owner.name}" if owner else _kind(path)
         self.unread = len(self.kinds) < len(paths)
 
@@ -99,7 +115,7 @@ class _Review:
         except InputError as error:
             self.faults += error.faults
 
-    def of(self, kind: str) -> list[Path]:
+    def of(self, kind: str) -> list[Source]:
         return [path for path, each in self.kinds.items() if each == kind]
 
     def check(self) -> None:
@@ -133,7 +149,7 @@ class _Review:
         self.check_days(description, network, plans)
 
     def timetable(
-        self, path: Path, description: Description | None, fleet: Fleet | None
+        self, path: Source, description: Description | None, fleet: Fleet | None
     ) -> Timetable:
         lines = description.lines if description else ()
         stations = {each.name for line in lines for each in line.stations} or None

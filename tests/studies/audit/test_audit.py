@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import opsim
+from opsim.files.graph.writer import graph_of
 from opsim.interface.railway import load_network
 from opsim.studies.audit.approaches import approaches
 from tests import support
@@ -137,6 +138,6 @@ def test_every_way_through_a_loop_is_walked(tmp_path):
         for course, blocks in approaches(railway)
         for i in filter(None, blocks)
     }
-    assert walked == {edge for edge in railway.graph.edges if edge[0] in railway.blocks}
+    assert walked == {edge for edge in graph_of(railway).edges if edge[0] in railway.blocks}
     for course, _ in approaches(railway):
         assert all(b in railway.ahead(a) for a, b in pairwise(course.blocks))
