@@ -1,9 +1,7 @@
 """A timetable as a scenario's responses change it, and what passengers lose by that."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-from opsim.analysis.delays import ON_TIME, Delays
 from opsim.errors import Fault, InputError
 from opsim.simulation.history import History
 from opsim.simulation.simulator import Simulator
@@ -24,30 +22,6 @@ class Changes:
     """The trains that end before their destination."""
     rows: dict[str, list[int | None]] = field(default_factory=dict)
     """For each call of an amended train, its row in the plan, if it has one."""
-
-    def counted_in(
-        self, summary: dict[str, Any], histories: list[History], delays: Delays
-    ) -> dict[str, Any]:
-        """A run's summary, in which no train that was cancelled or cut short is punctual."""
-        trains = summary["trains"] + len(self.cancelled)
-        if self.cancelled or self.cut_short:
-            on_time = sum(
-                round(delays.at(each, -1) or 0.0, 2) < ON_TIME
-                for each in histories
-                if each.left is not None and each.service.name not in self.cut_short
-            )
-            summary = summary | {"punctuality_percent": round(100 * on_time / trains, 2)}
-        cancelled = [{"train": name, "reason": why} for name, why in self.cancelled.items()]
-        return summary | {
-            "trains": trains,
-            "missed_connections": summary["missed_connections"] + len(self.broken),
-            "unfinished": summary["unfinished"] + cancelled,
-            "cancelled_trains": len(cancelled),
-            "dropped_calls": len(self.dropped),
-            "cancelled": cancelled,
-            "dropped": [{"train": t, "station": s, "reason": why} for t, s, why in self.dropped],
-            "diverted": [{"train": name, "reason": why} for name, why in self.diverted.items()],
-        }
 
 
 class Amender:
@@ -131,15 +105,15 @@ class Amender:
     def _before(self, name: str) -> Service | None:
         return next((each for each in self.services.values() if each.turns_into == name), None)
 
-    def _cancel(self, name: str, order: Cancel) -> None:
+    def _cancel(self, name: str, response: Cancel) -> None:
         """Its stock stays where it is, and takes up the first later service that starts there."""
         if name not in self.services:
             return
         before, first = self._before(name), self.services.pop(name)
-        self.changes.cancelled[name] = f"cancelled ({order.label})"
+        self.changes.cancelled[name] = f"cancelled ({response.label})"
         following, origin = first.turns_into, first.calls[0].station
         while following and self.services[following].calls[0].station != origin:
-            if order.spare_stock:
+            if response.spare_stock:
                 following = None
             else:
                 self.changes.cancelled[following] = f"cancelled (no stock, as {name} does not run)"
@@ -150,74 +124,78 @@ class Amender:
         for gone in self.changes.cancelled:
             self.changes.diverted.pop(gone, None)
 
-    def _inner_stop(self, service: Service, station: str, order: Response) -> int:
+    def _inner_stop(self, service: Service, station: str, response: Response) -> int:
         for row, call in enumerate(service.calls[1:-1], start=1):
             if call.station == station and call.stop:
                 return row
         cause = f"train '{service.name}' makes no stop at '{station}' between its first and last"
-        raise refusal(order, cause)
+        raise refusal(response, cause)
 
-    def _splice(self, name: str, low: int, high: int, new: list[Call], order: Response) -> None:
+    def _splice(self, name: str, low: int, high: int, new: list[Call], response: Response) -> None:
         """Put other calls in place of those from `low` up to `high`."""
         service = self.services[name]
         gone = service.calls[low:high]
-        self.changes.dropped += [(name, call.station, order.label) for call in gone if call.stop]
+        self.changes.dropped += [(name, call.station, response.label) for call in gone if call.stop]
         self.changes.rows[name][low:high] = [None] * len(new)
         calls = (*service.calls[:low], *new, *service.calls[high:])
         self.services[name] = replace(service, calls=calls)
 
-    def _skip(self, service: Service, order: SkipStops) -> None:
-        for station in order.stations:
-            row = self._inner_stop(service, station, order)
+    def _skip(self, service: Service, response: SkipStops) -> None:
+        for station in response.stations:
+            row = self._inner_stop(service, station, response)
             passing = Call(station, stop=False, line=service.calls[row].line)
-            self._splice(service.name, row, row + 1, [passing], order)
+            self._splice(service.name, row, row + 1, [passing], response)
 
-    def _reroute(self, service: Service, order: Reroute) -> None:
+    def _reroute(self, service: Service, response: Reroute) -> None:
         name, stations = service.name, [call.station for call in service.calls]
-        if order.after not in (None, *stations[:-1]):
-            raise refusal(order, f"train '{name}' has no row at '{order.after}' before its last")
-        low = stations.index(order.after) + 1 if order.after else 1
-        if order.rejoin not in (None, *stations[low:]):
-            where = f"'{order.rejoin}' after '{stations[low - 1]}'"
-            raise refusal(order, f"train '{name}' has no row at {where}")
-        high = stations.index(order.rejoin, low) if order.rejoin else len(stations) - 1
-        for station in order.via:
+        if response.after not in (None, *stations[:-1]):
+            raise refusal(
+                response, f"train '{name}' has no row at '{response.after}' before its last"
+            )
+        low = stations.index(response.after) + 1 if response.after else 1
+        if response.rejoin not in (None, *stations[low:]):
+            where = f"'{response.rejoin}' after '{stations[low - 1]}'"
+            raise refusal(response, f"train '{name}' has no row at {where}")
+        high = stations.index(response.rejoin, low) if response.rejoin else len(stations) - 1
+        for station in response.via:
             if station in stations[low - 1 : high + 1]:
-                raise refusal(order, f"train '{name}' already runs by '{station}'")
+                raise refusal(response, f"train '{name}' already runs by '{station}'")
         line = service.calls[low].line
-        via = [Call(station, stop=False, line=line) for station in order.via]
-        self._splice(name, low, high, via, order)
-        self.changes.diverted[name] = order.label
+        via = [Call(station, stop=False, line=line) for station in response.via]
+        self._splice(name, low, high, via, response)
+        self.changes.diverted[name] = response.label
 
-    def _turn(self, service: Service, order: TurnShort) -> None:
-        name, into = service.name, order.into or service.turns_into
-        row = self._inner_stop(service, order.station, order)
-        self._splice(name, row + 1, len(service.calls), [], order)
+    def _turn(self, service: Service, response: TurnShort) -> None:
+        name, into = service.name, response.into or service.turns_into
+        row = self._inner_stop(service, response.station, response)
+        self._splice(name, row + 1, len(service.calls), [], response)
         last = service.calls[row]._replace(departure=None, dwell_growth=0.0)
         self.services[name] = replace(service, calls=(*service.calls[:row], last), turns_into=into)
         self.changes.cut_short.add(name)
         if into is None:
             return
-        following = self._running(into, order)
+        following = self._running(into, response)
         if into != service.turns_into:
-            self._check_free(service, following, order)
-        row = self._inner_stop(following, order.station, order)
+            self._check_free(service, following, response)
+        row = self._inner_stop(following, response.station, response)
         first, planned = following.calls[row], self.changes.rows[into][row]
         leaves = first.departure
         if leaves is None and planned is not None:
             leaves = self._alone(into).departures[planned]
         if leaves is None:
-            raise refusal(order, f"train '{into}' has no time at which to leave '{order.station}'")
-        self._splice(into, 0, row, [], order)
+            raise refusal(
+                response, f"train '{into}' has no time at which to leave '{response.station}'"
+            )
+        self._splice(into, 0, row, [], response)
         first = first._replace(arrival=None, departure=leaves, dwell_growth=0.0, track=None)
         self.services[into] = replace(following, calls=(first, *following.calls[row + 1 :]))
 
-    def _check_free(self, service: Service, following: Service, order: TurnShort) -> None:
+    def _check_free(self, service: Service, following: Service, response: TurnShort) -> None:
         opening = f"train '{service.name}' cannot turn into '{following.name}'"
         if service.turns_into:
-            raise refusal(order, f"{opening}: its stock is to work '{service.turns_into}'")
+            raise refusal(response, f"{opening}: its stock is to work '{service.turns_into}'")
         if service.stock.length != following.stock.length:
-            raise refusal(order, f"{opening}, which has another length")
+            raise refusal(response, f"{opening}, which has another length")
         other = next(
             (
                 each.name
@@ -227,12 +205,12 @@ class Amender:
             None,
         )
         if other:
-            raise refusal(order, f"{opening}, which the stock of '{other}' is to work")
+            raise refusal(response, f"{opening}, which the stock of '{other}' is to work")
         later: str | None = following.name
         while later and later != service.name:
             later = self.services[later].turns_into
         if later:
-            raise refusal(order, f"{opening}, which its stock has already worked")
+            raise refusal(response, f"{opening}, which its stock has already worked")
 
 
 def refusal(response: Response, cause: str) -> InputError:

@@ -19,7 +19,7 @@ from opsim.simulation.simulator import Simulator
 NOISE = 1e-4
 """A change of lateness smaller than this is carried over to the next."""
 
-ON_TIME = 1.0
+LEAST_LATE = 1.0
 """A train less late than this passes no delay on."""
 
 LINGERS = 120.0
@@ -187,11 +187,11 @@ def _trace(charges: list[Charge], in_conflict: Callable[[str, str], bool]) -> No
             continue
         pair, through = (charge.train, charge.name), charge.name
         owed = _outstanding(of.get(through, ()), charge.start, charge.end)
-        if sum(owed.values()) < ON_TIME:
+        if sum(owed.values()) < LEAST_LATE:
             through, owed = charge.train, _outstanding(of[charge.train], charge.start, charge.start)
         conflict = Root("conflict", " and ".join(sorted(pair)))
         late, passed = sum(owed.values()), charge.seconds
-        if late < ON_TIME:
+        if late < LEAST_LATE:
             passed = 0.0
         elif charge.kind == "train" and in_conflict(*pair):
             passed = min(passed, max(0.0, late - explained.get(pair, 0.0)))

@@ -7,7 +7,7 @@ from opsim.analysis import tables
 from opsim.analysis.amendments import Changes
 from opsim.analysis.attribution import Charge, attribute
 from opsim.analysis.delays import Delays
-from opsim.analysis.energy import Account, accounts, energy_table, totals
+from opsim.analysis.energy import Account, accounts, totals
 from opsim.analysis.orders import NO_ORDERS, Orders, with_margins
 from opsim.analysis.responses import respond
 from opsim.analysis.summary import summarise
@@ -51,8 +51,7 @@ class Outcome:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        summary = summarise(self.histories, self.delays)
-        return self.changes.counted_in(summary, self.histories, self.delays) | {
+        return summarise(self.histories, self.delays, self.changes) | {
             "arrivals_from_margin": self.from_margin,
             "energy": totals(self.accounts) if self.detail else None,
         }
@@ -77,7 +76,7 @@ class Outcome:
 
     @cached_property
     def energy(self) -> "DataFrame":
-        return energy_table(self.detailed.histories, self.detailed.accounts)
+        return tables.energy(self.detailed.histories, self.detailed.accounts)
 
     @cached_property
     def trains(self) -> "DataFrame":
@@ -134,6 +133,11 @@ class Day:
             self.duties = simulator.duties.of(self.timetable)
             self._from_margin = _untimed(timetable) - _untimed(self.timetable)
         self._delays = Delays(simulator)
+
+    @cached_property
+    def stock_of(self) -> dict[str, str]:
+        """For each service, the first service of its duty, which names its physical train."""
+        return {each.name: duty.services[0].name for duty in self.duties for each in duty.services}
 
     def run(self, detail: bool = True, scenario: Scenario | None = None) -> Outcome:
         """Without `detail` no event is recorded, and the summary leaves out the energy."""

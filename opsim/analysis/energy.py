@@ -1,18 +1,14 @@
 """The energy of each train, derived from its history."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from math import fsum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from opsim.analysis.frames import frame
 from opsim.dynamics.energy import Energy, energy, total
 from opsim.dynamics.run import Run
 from opsim.dynamics.stock import Stock
 from opsim.simulation.history import History, Stride
-from opsim.units import HOUR, KM, KW
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from opsim.units import HOUR, KW
 
 KWH = KW * HOUR
 LITRE = 36e6
@@ -97,29 +93,3 @@ def accounts(histories: Iterable[History]) -> list[Account]:
         used = total(map(of, history.strides))
         found.append(Account(history.service.stock, used, end - start))
     return found
-
-
-def energy_table(histories: list[History], accounts: list[Account]) -> "DataFrame":
-    from opsim.analysis.demand import peak_demand
-
-    when, shares = peak_demand(histories)
-
-    def rows() -> Iterator[dict[str, object]]:
-        for history, account, share in zip(histories, accounts, shares, strict=True):
-            stock, strides = account.stock, history.strides
-            first = strides[0].run.vs[0] if strides else 0.0
-            last = strides[-1].run.passing(reach(strides[-1]))[1] if strides else 0.0
-            yield {
-                "train": history.service.name,
-                "stock": stock.name,
-                "diesel": stock.drivetrain.diesel,
-                "distance_km": sum(reach(each) - each.run.xs[0] for each in strides) / KM,
-                **account.sums(),
-                "kinetic_kwh": stock.inertial_mass * (last**2 - first**2) / 2 / KWH,
-                **account.peaks(),
-                "network_peak_s": when,
-                "network_peak_share_kw": share / KW,
-            }
-
-    found = list(rows())
-    return frame(" ".join(found[0]), (list(row.values()) for row in found))

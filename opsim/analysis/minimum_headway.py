@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from opsim.analysis.blocking import TOUCHING, Hold, blocking_times, holds, shared
 from opsim.analysis.passings import passings
-from opsim.errors import InputError
-from opsim.network.model import Block, Network
+from opsim.analysis.retiming import shifted
+from opsim.network.model import Network
 from opsim.simulation.history import History
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Service
@@ -15,13 +15,6 @@ from opsim.timetable.model import Service
 STEP = 0.25
 """Another platform is taken only if it gains more than this many seconds."""
 ROUNDS = 8
-
-
-class Headway(NamedTuple):
-    """The least time between two trains, and the block where their blocking times then touch."""
-
-    seconds: float
-    block: Block
 
 
 class Contact(NamedTuple):
@@ -50,6 +43,7 @@ class Pair(NamedTuple):
         return self.contact.shift + second - first
 
     def headway(self, network: Network) -> float:
+        """Between their times at the first station that they share. The follower stays behind."""
         _, first, second = reference(network, self.leader, self.follower)
         return self.contact.shift + second - first
 
@@ -70,28 +64,6 @@ class Pair(NamedTuple):
             "release": network.rules.release,
         }
         return parts | {"difference": self.headway(network) - sum(parts.values())}
-
-
-def minimum_headway(network: Network, leader: History, follower: History) -> Headway:
-    """Between their times at the first station that they share, from runs made alone in detail.
-
-    The follower stays behind everywhere. Raises InputError if the two share no track, or if one
-    did not finish.
-    """
-    for each in (leader, follower):
-        if each.left is None:
-            raise InputError(f"'{each.service.name}' does not finish: {each.reason}")
-    pair = paired(network, leader, follower)
-    if pair is None:
-        raise no_shared_track(leader.service, follower.service)
-    return Headway(pair.headway(network), pair.contact.follower.block)
-
-
-def no_shared_track(*services: Service) -> InputError:
-    first, second = (
-        f"'{each.name}' ({each.calls[0].station} to {each.calls[-1].station})" for each in services
-    )
-    return InputError(f"{first} and {second} share no track, so neither can hold up the other")
 
 
 def paired(network: Network, leader: History, follower: History) -> Pair | None:
@@ -162,14 +134,8 @@ def _together(simulator: Simulator, pair: Pair, gap: float) -> Pair | None:
 
 
 def _moved(service: Service, name: str, by: float) -> Service:
-    calls = tuple(
-        call._replace(
-            arrival=None if call.arrival is None else call.arrival + by,
-            departure=None if call.departure is None else call.departure + by,
-            connections=(),
-        )
-        for call in service.calls
-    )
+    """So much later, under another name, and with no link to any other train."""
+    calls = tuple(call._replace(connections=()) for call in shifted(service, by).calls)
     return replace(service, name=name, calls=calls, turns_into=None)
 
 

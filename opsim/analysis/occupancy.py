@@ -12,6 +12,7 @@ from opsim.analysis.compression import Compressor
 from opsim.analysis.day import Day
 from opsim.analysis.frames import frame, record
 from opsim.analysis.line_sections import Passage, Place, line_sections, throats
+from opsim.analysis.summary import unfinished
 from opsim.units import HOUR
 
 if TYPE_CHECKING:
@@ -31,7 +32,9 @@ _SECTION = (
 )
 
 
-class _Load(NamedTuple):
+class Load(NamedTuple):
+    """A place's passages in the window, in order, and their time when compressed."""
+
     place: Place
     order: list[Passage]
     compressor: Compressor
@@ -63,19 +66,20 @@ class Capacity:
         self.end, self.line_kind, self.like = end, line_kind, like
         self.period = period or ("peak" if end - self.start <= LONGEST_PEAK else "day")
         self.ceiling = CEILINGS[line_kind][self.period]
-        loads = []
+        self.loads: list[Load] = []
+        """In the order of the network."""
         for place in places:
             inside = (each for each in place.passages if self.start <= each.time + TOUCHING < end)
             order = sorted(inside, key=lambda each: (each.time, each.train))
             compressor = Compressor(network, parallel=place.kind == "throat")
-            loads.append(_Load(place, order, compressor, compressor.time(order)))
-        self._loads = sorted(loads, key=lambda load: (-round(load.time, 3), load.place.name))
+            self.loads.append(Load(place, order, compressor, compressor.time(order)))
+        self._busiest = sorted(self.loads, key=lambda load: (-round(load.time, 3), load.place.name))
 
     @cached_property
     def _rows(self) -> list[tuple[object, ...]]:
         rows: list[tuple[object, ...]] = []
         window = self.end - self.start
-        for place, order, compressor, time in self._loads:
+        for place, order, compressor, time in self._busiest:
             percent, allowed = round(100 * time / window, 3), window * self.ceiling / 100
             extra = [each for each in place.passages if each.train == self.like]
             more = compressor.room(order, extra, allowed) if extra else None
@@ -108,11 +112,7 @@ class Capacity:
             "more_trains": tightest.get("more_trains"),
             "limited_by": tightest.get("section"),
             "sections": rows,
-            "unfinished": [
-                {"train": each.service.name, "reason": each.reason}
-                for each in self.histories
-                if each.left is None
-            ],
+            "unfinished": unfinished(self.histories),
         }
 
     @cached_property
@@ -124,7 +124,7 @@ class Capacity:
         return frame("section train enter_s follower headway_s critical_block", self._sequence())
 
     def _sequence(self) -> Iterator[tuple[object, ...]]:
-        for place, order, compressor, _ in self._loads:
+        for place, order, compressor, _ in self._busiest:
             for first, second in pairwise([*order, *order[:1]]):
                 contact = compressor.contact(first, second)
                 headway = contact.shift + second.time - first.time if contact else None

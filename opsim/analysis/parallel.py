@@ -16,7 +16,7 @@ from uuid import uuid4
 from opsim.errors import InputError
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
+Value = TypeVar("Value")
 
 MOST_WORKERS = 1024
 IN_FLIGHT = 3
@@ -33,11 +33,11 @@ _held = threading.local()
 
 
 def run_all(
-    function: Callable[[Item], Result],
+    function: Callable[[Item], Value],
     items: Iterable[Item],
     workers: int | None = None,
     scheduler: str | None = None,
-) -> Generator[tuple[Item, Result], None, None]:
+) -> Generator[tuple[Item, Value], None, None]:
     """Yield each item with its result, in the order in which they finish.
 
     Each worker gets one copy of `function`, by value, and keeps it for all its items: a callable
@@ -62,8 +62,8 @@ def check_workers(workers: int | None, scheduler: str | None) -> None:
 
 
 def _locally(
-    function: Callable[[Item], Result], items: Iterator[Item], workers: int | None
-) -> Generator[tuple[Item, Result], None, None]:
+    function: Callable[[Item], Value], items: Iterator[Item], workers: int | None
+) -> Generator[tuple[Item, Value], None, None]:
     """loky's workers never import the caller's script, so that needs no main guard."""
     import cloudpickle
     import loky
@@ -75,7 +75,7 @@ def _locally(
         return
     parcel = cloudpickle.dumps(function)
     pool = loky.ProcessPoolExecutor(count, initializer=_start, initargs=(parcel, os.getpid()))
-    running: dict[Future[Result], Item] = {}
+    running: dict[Future[Value], Item] = {}
     try:
         while True:
             for item in islice(items, IN_FLIGHT * count - len(running)):
@@ -128,8 +128,8 @@ def _unpack_and_call(study: str, parcel: bytes, item: object) -> Any:
 
 
 def _on_cluster(
-    function: Callable[[Item], Result], items: Iterator[Item], address: str
-) -> Generator[tuple[Item, Result], None, None]:
+    function: Callable[[Item], Value], items: Iterator[Item], address: str
+) -> Generator[tuple[Item, Value], None, None]:
     import cloudpickle
 
     with closing(_connect(address)) as client:

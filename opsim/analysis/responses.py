@@ -31,29 +31,31 @@ def respond(
     scenario: Scenario,
     detail: bool,
 ) -> tuple[list[History], Changes]:
-    """`duties` are the timetable's. Raises InputError for orders that cannot be carried out."""
+    """`duties` are the timetable's. Raises InputError for responses that cannot be carried out."""
     cancelled = [each for each in scenario.incidents if isinstance(each, CancelledTrain)]
     if not cancelled and not scenario.responses:
         return simulator.run(duties, detail, scenario), Changes()
-    orders: list[Response] = [
+    cancellations: list[Response] = [
         Cancel(
             label=each.label, place=each.place, trains=(each.train,), spare_stock=each.spare_stock
         )
         for each in cancelled
     ]
     amender, faults = Amender(simulator, timetable), list[Fault]()
-    for order in (*orders, *scenario.responses):
+    for response in (*cancellations, *scenario.responses):
         try:
-            amender.apply(order)
+            amender.apply(response)
             if not faults:
-                duties = _duties(simulator, amender, order)
+                duties = _duties(simulator, amender, response)
         except InputError as error:
             faults += error.faults
-        if isinstance(order, Redispatch):
-            simulator = replace(simulator, rule=RULES[order.rule])
+        if isinstance(response, Redispatch):
+            simulator = replace(simulator, rule=RULES[response.rule])
     by_chance = any(each.random for each in cancelled)
     if not (amender.services or by_chance):
-        last = [each for each in (*orders, *scenario.responses) if isinstance(each, Cancel)][-1]
+        last = [each for each in (*cancellations, *scenario.responses) if isinstance(each, Cancel)][
+            -1
+        ]
         raise refusal(last, f"{last.label} leaves no train to run")
     incidents = []
     for incident in scenario.incidents:
@@ -66,18 +68,18 @@ def respond(
     if faults:
         raise InputError(faults)
     scenario = replace(scenario, incidents=tuple(incidents))
-    for order in scenario.responses:
-        if isinstance(order, SingleLineWorking):
-            return _work_single_line(simulator, amender, scenario, order), amender.changes
+    for response in scenario.responses:
+        if isinstance(response, SingleLineWorking):
+            return _work_single_line(simulator, amender, scenario, response), amender.changes
     return simulator.run(duties, detail, scenario), amender.changes
 
 
-def _duties(simulator: Simulator, amender: Amender, order: Response) -> list[Duty]:
+def _duties(simulator: Simulator, amender: Amender, response: Response) -> list[Duty]:
     try:
         return simulator.duties.of(amender.timetable())
     except InputError as error:
-        causes = (f"{order.label} cannot be worked: {fault.cause}" for fault in error.faults)
-        raise InputError(Fault(order.place, cause) for cause in causes) from None
+        causes = (f"{response.label} cannot be worked: {fault.cause}" for fault in error.faults)
+        raise InputError(Fault(response.place, cause) for cause in causes) from None
 
 
 def _pointless(incident: Incident, amender: Amender) -> str | None:
@@ -93,17 +95,17 @@ def _pointless(incident: Incident, amender: Amender) -> str | None:
 
 
 def _work_single_line(
-    simulator: Simulator, amender: Amender, scenario: Scenario, order: Response
+    simulator: Simulator, amender: Amender, scenario: Scenario, response: Response
 ) -> list[History]:
     """Divert the trains that a closure holds, and run again, until it holds no other."""
     closures = [each for each in scenario.incidents if isinstance(each, TrackClosure)]
     tried: set[tuple[str, int]] = set()
     while True:
-        histories = simulator.run(_duties(simulator, amender, order), True, scenario)
+        histories = simulator.run(_duties(simulator, amender, response), True, scenario)
         added = False
         for history, index in _held(histories, closures):
             if (key := (history.service.name, index)) not in tried:
-                if _divert(simulator, amender, history, closures[index], order):
+                if _divert(simulator, amender, history, closures[index], response):
                     added = True
                 tried.add(key)
         if not added:
@@ -121,7 +123,7 @@ def _held(histories: list[History], closures: list[TrackClosure]) -> Iterator[tu
 
 
 def _divert(
-    simulator: Simulator, amender: Amender, held: History, closure: TrackClosure, order: Response
+    simulator: Simulator, amender: Amender, held: History, closure: TrackClosure, response: Response
 ) -> bool:
     """False for a train that was already past the last points when the track closed."""
     duties, name = simulator.duties, held.service.name
@@ -143,7 +145,7 @@ def _divert(
             continue
     else:
         raise refusal(
-            order,
+            response,
             f"train '{name}' has no way past the {closure.label}: single-line working needs another"
             " track that stays open (give the closure a direction), points on each side of the"
             " closure, and wrong_line_kmh on the line",
@@ -151,7 +153,7 @@ def _divert(
     if not left or any(e.block in left and e.claimed < closure.start for e in held.lockings):
         return False
     # The services of one stock have one path, so each of them that passes here is diverted.
-    for service in _workings(amender, name):
+    for service in _duty_of(amender, name):
         if any(not closed.isdisjoint(b.sections) for b in duties.alone(service).path.blocks):
             service = amender.pinned(service.name)
             if calls != before.calls:
@@ -159,11 +161,11 @@ def _divert(
                     service, calls=tuple(c._replace(track=None) for c in service.calls)
                 )
             amender.services[service.name] = replace(service, avoid=service.avoid | closed)
-            amender.changes.diverted[service.name] = order.label
+            amender.changes.diverted[service.name] = response.label
     return True
 
 
-def _workings(amender: Amender, name: str) -> list[Service]:
+def _duty_of(amender: Amender, name: str) -> list[Service]:
     """Every service that the stock of this one works."""
     earlier = {each.turns_into: each.name for each in amender.services.values()}
     while name in earlier:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
+from opsim.analysis.amendments import Changes
 from opsim.analysis.delays import ON_TIME, Delays, margins
 from opsim.simulation.history import History
 from opsim.units import KMH
@@ -22,21 +23,24 @@ NOTICEABLE = 0.05
 """A leg is planned too fast when it lacks more than this many seconds."""
 
 
-def summarise(histories: list[History], delays: Delays) -> dict[str, Any]:
+def summarise(histories: list[History], delays: Delays, changes: Changes) -> dict[str, Any]:
+    """No train that was cancelled or cut short is punctual."""
+    cancelled = [{"train": name, "reason": why} for name, why in changes.cancelled.items()]
+    trains = len(histories) + len(cancelled)
     arrived = [history for history in histories if history.left is not None]
     late = {history: round(delays.at(history, -1) or 0.0, 2) for history in arrived}
     counts: Counter[str] = Counter()
     for history in histories:
         counts.update(history.counts)
-    on_time = sum(delay < ON_TIME for delay in late.values())
+    on_time = sum(late[h] < ON_TIME for h in arrived if h.service.name not in changes.cut_short)
     return {
-        "trains": len(histories),
+        "trains": trains,
         "arrived": len(arrived),
         "total_delay_s": round(sum(late.values(), 0.0), 2),
         "max_delay_s": max(late.values(), default=0.0),
-        "punctuality_percent": round(100 * on_time / max(1, len(histories)), 2),
+        "punctuality_percent": round(100 * on_time / max(1, trains), 2),
         **{key: counts[event] for key, event in COUNTED.items()},
-        "missed_connections": sum(len(history.missed) for history in histories),
+        "missed_connections": sum(len(h.missed) for h in histories) + len(changes.broken),
         "track_changes": sum(map(_track_changes, histories)),
         "first_departure_s": min(_times(h.departures[0] for h in histories), default=None),
         "last_arrival_s": max(_times(h.arrivals[-1] for h in histories), default=None),
@@ -70,12 +74,18 @@ def summarise(histories: list[History], delays: Delays) -> dict[str, Any]:
             for history in histories
             for overrun in history.overruns
         ],
-        "unfinished": [
-            {"train": history.service.name, "reason": history.reason}
-            for history in histories
-            if history.left is None
-        ],
+        "unfinished": unfinished(histories) + cancelled,
+        "cancelled_trains": len(cancelled),
+        "dropped_calls": len(changes.dropped),
+        "cancelled": cancelled,
+        "dropped": [{"train": t, "station": s, "reason": why} for t, s, why in changes.dropped],
+        "diverted": [{"train": name, "reason": why} for name, why in changes.diverted.items()],
     }
+
+
+def unfinished(histories: Iterable[History]) -> list[dict[str, Any]]:
+    """Each train that did not finish, with the reason, as summaries list them."""
+    return [{"train": h.service.name, "reason": h.reason} for h in histories if h.left is None]
 
 
 def _track_changes(history: History) -> int:

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 from opsim.analysis.attribution import Charge, Root
 from opsim.analysis.delays import Delays
+from opsim.analysis.energy import KWH, Account, reach
 from opsim.analysis.frames import frame
 from opsim.analysis.trajectory import trace
 from opsim.simulation.history import History
-from opsim.units import KM, KMH
+from opsim.units import KM, KMH, KW
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -115,3 +116,29 @@ def first_causes(charges: Sequence[Charge]) -> "DataFrame":
     return frame(
         "train kind cause lost_s", ((train, *root, seconds) for (train, root), seconds in rows)
     )
+
+
+def energy(histories: list[History], accounts: list[Account]) -> "DataFrame":
+    from opsim.analysis.demand import peak_demand  # which loads numpy
+
+    when, shares = peak_demand(histories)
+
+    def rows() -> Iterator[dict[str, object]]:
+        for history, account, share in zip(histories, accounts, shares, strict=True):
+            stock, strides = account.stock, history.strides
+            first = strides[0].run.vs[0] if strides else 0.0
+            last = strides[-1].run.passing(reach(strides[-1]))[1] if strides else 0.0
+            yield {
+                "train": history.service.name,
+                "stock": stock.name,
+                "diesel": stock.drivetrain.diesel,
+                "distance_km": sum(reach(each) - each.run.xs[0] for each in strides) / KM,
+                **account.sums(),
+                "kinetic_kwh": stock.inertial_mass * (last**2 - first**2) / 2 / KWH,
+                **account.peaks(),
+                "network_peak_s": when,
+                "network_peak_share_kw": share / KW,
+            }
+
+    found = list(rows())
+    return frame(" ".join(found[0]), found)

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from opsim.interface import options, terminal
-from opsim.results import words
 
 if TYPE_CHECKING:
     from opsim.results.result import Result
@@ -26,8 +25,4 @@ def answer(study: Callable[[], R], task: str, out: Path | None, figures: str, as
 
 def tell(result: "Result", written: Sequence[Path], as_json: bool) -> None:
     """Print a result's summary, as JSON or in words, with the files that were `written`."""
-    if as_json:
-        print(words.as_json(result.summary), end="")
-    else:
-        brief = result._brief()
-        terminal.show(brief.headline, brief.figures, brief.findings, written, brief.table)
+    terminal.say(result.summary, result._brief(), written, as_json)

@@ -1,11 +1,13 @@
 """What commands print. Names come from users' files, so no text is ever read as markup."""
 
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from opsim.progress import Progress, watcher
+from opsim.results import words
+from opsim.results.words import Brief, Summary
 
 LISTED = 5
 """The most items of a list that a summary shows."""
@@ -37,20 +39,20 @@ def working(task: str) -> Iterator[None]:
             watcher.reset(token)
 
 
-def show(
-    headline: str,
-    figures: Mapping[str, str],
-    lists: Mapping[str, Sequence[str]] | None = None,
-    written: Sequence[Path] = (),
-    table: Sequence[Sequence[str]] = (),
-) -> None:
-    """Print the answer, its key figures, a table, the start of each list, and the files written.
+def say(summary: Summary, brief: Brief, written: Sequence[Path], as_json: bool) -> None:
+    """Print a command's answer: its summary as JSON, or else its words and the files written."""
+    if as_json:
+        print(words.as_json(summary), end="")
+    else:
+        show(brief, written)
 
-    The table's first row is its heading. Its first column is names, and the others are figures.
-    """
+
+def show(brief: Brief, written: Sequence[Path] = ()) -> None:
+    """Print the headline, key figures, table, the start of each list, and the files written."""
     from rich.cells import cell_len
     from rich.console import Console
 
+    headline, figures, findings, table = brief
     console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
     console.print(headline, style="bold")
     if figures:
@@ -65,7 +67,7 @@ def show(
             pads = [" " * (size - cell_len(cell)) for cell, size in zip(row, widths, strict=True)]
             cells = [row[0] + pads[0], *map(str.__add__, pads[1:], row[1:])]
             console.print(f"  {'  '.join(cells)}", style=None if index else "bold")
-    for title, items in (lists or {}).items():
+    for title, items in findings.items():
         if not items:
             continue
         console.print(f"\n{title}", style="bold")

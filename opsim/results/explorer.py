@@ -17,7 +17,7 @@ from opsim.network.description import Line
 from opsim.network.model import Block
 from opsim.results.routes import routes
 from opsim.results.schematic import diagram
-from opsim.results.style import category_colours
+from opsim.results.style import category_colours, train_kinds
 from opsim.signalling.protection import Target
 from opsim.simulation.history import History
 from opsim.simulation.plans.leg import Leg
@@ -29,7 +29,7 @@ MOST_LOCKINGS = 400_000
 T = TypeVar("T")
 
 
-class Patch(NamedTuple):
+class Highlight(NamedTuple):
     """Something to mark on the train graph."""
 
     label: str
@@ -46,7 +46,7 @@ class Explorer:
 
     outcome: Outcome
     notes: Mapping[str, Mapping[str, Sequence[str]]]
-    conflicts: Sequence[Patch] = ()
+    conflicts: Sequence[Highlight] = ()
     before: Outcome | None = None
     """A run to draw faintly underneath."""
     stairs: bool = False
@@ -90,16 +90,14 @@ class _Packer:
     def data(self) -> dict[str, Any]:
         histories, before = self.outcome.histories, self.explorer.before
         services = [history.service for history in histories]
-        # Where the timetable gives no categories, the stock is what tells trains apart.
-        by_category = len({each.category for each in services}) > 1
-        kinds = [each.category if by_category else each.stock.name for each in services]
+        kinds = list(train_kinds(services).values())
         traces = [trace(history) for history in histories]
         ends = [(each.calls[0].station, each.calls[-1].station) for each in services]
         found = routes(
             self.network, ((*pair, points) for pair, points in zip(ends, traces, strict=True))
         )
         scenario = self.outcome.scenario
-        patches = (self._patch(each) for each in (scenario.incidents if scenario else ()))
+        highlights = (self._highlight(each) for each in (scenario.incidents if scenario else ()))
         data = {
             "lines": [self._line(line) for line in self.network.lines.values()],
             "routes": [
@@ -108,7 +106,7 @@ class _Packer:
             "colours": list(category_colours(kinds).items()),
             "trains": list(map(self._train, histories, kinds, traces)),
             "before": [self._points(trace(each)) for each in (before.histories if before else ())],
-            "incidents": [self._packed(patch) for patch in patches if patch],
+            "incidents": [self._packed(highlight) for highlight in highlights if highlight],
             "conflicts": list(map(self._packed, self.explorer.conflicts)),
             "stairs": self.explorer.stairs,
             "diagram": self._diagram() if self.full else None,
@@ -226,13 +224,13 @@ class _Packer:
             ],
         }
 
-    def _patch(self, incident: Incident) -> Patch | None:
+    def _highlight(self, incident: Incident) -> Highlight | None:
         """Where and when an incident is: on its line, at its station, or where its train stood."""
         fields = vars(incident)
         start, end = fields.get("start", -inf), fields.get("end", inf)
         if "line" in fields:
             low, high = (fields[key if key in fields else "position"] for key in ("low", "high"))
-            return Patch(incident.label, fields["line"], low, high, start, end)
+            return Highlight(incident.label, fields["line"], low, high, start, end)
         for history in self.outcome.histories if "train" in fields else ():
             blamed = [cause.time for cause in history.causes if cause.name == incident.label]
             if blamed and history.service.name == fields["train"]:
@@ -241,20 +239,20 @@ class _Packer:
                 stood = next(((a, b) for a, b in stands if b.time > blamed[0]), None)
                 if stood and "station" not in fields and "at" in fields:
                     at = stood[0].position
-                    return Patch(
+                    return Highlight(
                         incident.label, stood[0].line.name, at, at, blamed[0], stood[1].time
                     )
                 start = blamed[0]
                 end = next((t for t in history.departures if t is not None and t >= start), start)
         if "station" in fields and (start > -inf or "train" not in fields):
             berth = self.network.berths[fields["station"]][0]
-            return Patch(
+            return Highlight(
                 incident.label, berth.line.name, berth.position, berth.position, start, end
             )
         return None
 
-    def _packed(self, patch: Patch) -> list[Any]:
-        return [patch.label, self.lines[patch.line], *map(_finite, patch[2:])]
+    def _packed(self, highlight: Highlight) -> list[Any]:
+        return [highlight.label, self.lines[highlight.line], *map(_finite, highlight[2:])]
 
 
 def _closed_signal(leg: Leg, x: float, detail: str) -> Target | None:

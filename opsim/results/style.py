@@ -14,6 +14,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
+from opsim.timetable.model import Service
 from opsim.units import HOUR, MINUTE, clock
 
 INK = "#1f2933"
@@ -57,6 +58,12 @@ def house_style() -> Iterator[None]:
         # The browser draws the text, with fonts of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
+
+
+def train_kinds(services: Sequence[Service]) -> dict[str, str]:
+    """What gives each train its colour: its category or, if all have the same, its stock."""
+    by_category = len({each.category for each in services}) > 1
+    return {each.name: each.category if by_category else each.stock.name for each in services}
 
 
 def category_colours(categories: Iterable[str]) -> dict[str, str]:

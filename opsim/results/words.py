@@ -4,10 +4,9 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from opsim.units import KM, KMH, MINUTE, clock
+from opsim.units import clock
 
 if TYPE_CHECKING:
-    from opsim.analysis.orders import Orders
     from opsim.timetable.scenario import Scenario
 
 Summary = Mapping[str, Any]
@@ -84,39 +83,9 @@ def energy_figures(energy: Summary) -> dict[str, str]:
     return figures
 
 
-def work_figures(energy: Summary) -> dict[str, str]:
-    """Where the work at the rims went, by label."""
-    labels = {
-        "Work at the rims": "rim_kwh",
-        "Running resistance": "resistance_kwh",
-        "Gradients": "gradient_kwh",
-        "Curves": "curves_kwh",
-        "Electric brake": "electric_brake_kwh",
-        "Eddy-current brake": "eddy_brake_kwh",
-        "Friction brake": "friction_brake_kwh",
-    }
-    return {label: kwh(energy[key]) for label, key in labels.items() if energy[key]}
-
-
 def kwh(value: float) -> str:
     """An energy, with a decimal only while it is small."""
     return f"{value:z,.{1 if abs(value) < 1000 else 0}f} kWh"
-
-
-def driving_words(driving: str, orders: "Orders", visa: bool = False) -> str:
-    """How the trains were driven, for the foot of a report."""
-    words = [driving]
-    if orders.cap is not None:
-        words.append(f"capped at {orders.cap / KMH:g} km/h")
-    if orders.coasting is not None:
-        words.append(f"coasting off {orders.coasting * 100:g} % of the speed")
-    if orders.margin_share:
-        words.append(f"a margin of {orders.margin_share * 100:g} %")
-    if orders.margin_pace:
-        words.append(f"a margin of {orders.margin_pace * 100 * KM / MINUTE:g} min per 100 km")
-    if visa:
-        words.append("the VISA rule")
-    return ", ".join(words)
 
 
 def scenario_words(scenario: "Scenario") -> str:

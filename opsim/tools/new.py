@@ -9,7 +9,7 @@ from typer import Argument
 
 from opsim.errors import Fault, InputError, Place
 from opsim.interface import options, terminal
-from opsim.results import words as summary
+from opsim.results.words import Brief
 
 
 def new(
@@ -26,9 +26,7 @@ def new(
     if taken := [path for path in paths if os.path.lexists(path)]:
         raise InputError(Fault(Place(str(path)), cause) for path in taken)
     write_files(folder, files)
-    if as_json:
-        print(summary.as_json({"files": [str(path) for path in paths]}), end="")
-        return
     run = "opsim run network.yaml timetable.csv --stock stock.yaml"
     steps = [f"cd {shlex.quote(str(folder))}", run, f"{run} --scenario scenario.yaml"]
-    terminal.show("Started a project: two trains on a single line.", {}, {"Next": steps}, paths)
+    brief = Brief("Started a project: two trains on a single line.", findings={"Next": steps})
+    terminal.say({"files": [str(path) for path in paths]}, brief, paths, as_json)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from opsim.arguments import check_choices
 from opsim.interface import options, terminal
-from opsim.results import words as summary
+from opsim.results.words import Brief
 
 
 def schema(
@@ -26,8 +26,5 @@ def schema(
     files = schema_files(kinds if kinds and "all" not in kinds else FILES)
     write_files(out, files)
     paths = [out / name for name in files]
-    if as_json:
-        print(summary.as_json({"files": [str(path) for path in paths]}), end="")
-    else:
-        hint = f"Begin a YAML file with:  # yaml-language-server: $schema={paths[0].as_posix()}"
-        terminal.show(hint, {}, written=paths)
+    hint = f"Begin a YAML file with:  # yaml-language-server: $schema={paths[0].as_posix()}"
+    terminal.say({"files": [str(path) for path in paths]}, Brief(hint), paths, as_json)

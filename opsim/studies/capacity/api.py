@@ -61,7 +61,7 @@ class CapacityResult(StudyResult[Capacity]):
     @cached_property
     def hours(self) -> DataFrame:
         """Each place's occupancy in each hour of the window, compressed alone."""
-        return hourly(self._study.network, self._study)
+        return hourly(self._study)
 
     def _brief(self) -> Brief:
         return words.brief(self.summary)

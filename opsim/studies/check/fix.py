@@ -8,13 +8,13 @@ from math import ceil, floor
 from typing import Literal, NamedTuple
 
 from opsim.analysis.blocking import TOUCHING
-from opsim.analysis.bookings import Bookings, Need, tracks_for
 from opsim.analysis.day import Day
+from opsim.analysis.retiming import shifted, slowed
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
 from opsim.studies.check.allowances import Allowance, arrival
+from opsim.studies.check.bookings import Bookings, Need, tracks_for
 from opsim.studies.check.precedence import precedence
-from opsim.studies.check.retiming import shifted, slowed
 from opsim.studies.check.study import Feasibility, Row
 from opsim.timetable.model import Service, Timetable
 

@@ -5,12 +5,12 @@ from math import inf
 from typing import NamedTuple
 
 from opsim.analysis.blocking import Hold, overlaps
-from opsim.analysis.bookings import Bookings, Need, ended_holds, tracks_for
+from opsim.analysis.retiming import shifted
 from opsim.network.model import Network
 from opsim.simulation.history import History
 from opsim.simulation.simulator import Simulator
+from opsim.studies.check.bookings import Bookings, Need, ended_holds, tracks_for
 from opsim.studies.check.excerpts import Excerpt, Solo, excerpts
-from opsim.studies.check.retiming import shifted
 
 REACH = 600.0
 """Delays of up to this many seconds are tried first, on the stretch where they could matter."""

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import networkx as nx
 
 from opsim.analysis.blocking import Overlap
-from opsim.analysis.bookings import Bookings
 from opsim.simulation.plans.duty import Duty
+from opsim.studies.check.bookings import Bookings
 
 _MOST_TOGETHER = 6
 """The most trains whose order is chosen at once, which keeps the work in step with their number."""

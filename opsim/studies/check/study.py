@@ -6,12 +6,12 @@ from math import inf
 from typing import Any, NamedTuple
 
 from opsim.analysis.blocking import Hold, Overlap, blocking_times, kind_of, overlaps
-from opsim.analysis.bookings import ended_holds
 from opsim.analysis.day import Day, Outcome
 from opsim.analysis.delays import Delays
-from opsim.analysis.summary import NOTICEABLE
+from opsim.analysis.summary import NOTICEABLE, unfinished
 from opsim.simulation.history import History
 from opsim.studies.check.allowances import Allowance, allowances
+from opsim.studies.check.bookings import ended_holds
 from opsim.studies.check.conflicts import Buffer, buffers, encounters, joined, span_of
 from opsim.studies.check.parting import Parting
 from opsim.units import KM
@@ -40,9 +40,6 @@ class Feasibility:
         self.day, self.network = day, day.network
         ran = day.simulator.run(day.duties, ghosts=True)
         self.histories = {history.service.name: history for history in ran}
-        self.stock_of = {
-            service.name: duty.services[0].name for duty in day.duties for service in duty.services
-        }
         self.holds = {name: ended_holds(day.network, h) for name, h in self.histories.items()}
         self.unfinished = [history for history in ran if history.left is None]
         self._parting = Parting(day.simulator)
@@ -61,7 +58,7 @@ class Feasibility:
 
     @cached_property
     def overlaps(self) -> list[Overlap]:
-        return list(overlaps(self.network, self._all_holds(), self.stock_of))
+        return list(overlaps(self.network, self._all_holds(), self.day.stock_of))
 
     @cached_property
     def conflicts(self) -> list[Overlap]:
@@ -70,7 +67,7 @@ class Feasibility:
     @cached_property
     def buffers(self) -> list[Buffer]:
         clashing = {frozenset(hold.train for hold in each) for each in self.conflicts}
-        found = buffers(self.network, self._all_holds(), self.stock_of)
+        found = buffers(self.network, self._all_holds(), self.day.stock_of)
         return [each for each in found if frozenset(h.train for h in each) not in clashing]
 
     @cached_property
@@ -123,9 +120,7 @@ class Feasibility:
                 | {"time_s": round(time, 2), "delay_s": round(loss, 2)}
                 for train, time, other, where, loss in self.hindrances
             ],
-            "unfinished": [
-                {"train": each.service.name, "reason": each.reason} for each in self.unfinished
-            ],
+            "unfinished": unfinished(self.unfinished),
             "too_long": [row for each in self.histories.values() for row in _too_long(each)],
             "tightest_buffers": [self.buffer_row(each) for each in self.buffers[:TIGHTEST]],
         }

@@ -77,11 +77,8 @@ class Comparison:
         keys = "section", "kind", "trains", "occupancy_percent"
         self._sections += [(name, *(row[key] for key in keys)) for row in load["sections"]]
         self._unfinished += [{"variant": name} | each for each in run["unfinished"]]
-        stock_of = {
-            service.name: duty.services[0].name for duty in day.duties for service in duty.services
-        }
         held = [hold for history in capacity.histories for hold in holds(day.network, history)]
-        clashes = overlaps(day.network, held, stock_of)
+        clashes = overlaps(day.network, held, day.stock_of)
         self._rows.append(
             (
                 name,

@@ -7,16 +7,9 @@ from typing import TYPE_CHECKING, Any
 from opsim.analysis.blocking import holds
 from opsim.analysis.day import Day
 from opsim.analysis.frames import frame, record
-from opsim.analysis.minimum_headway import (
-    Pair,
-    closest,
-    kinds,
-    no_shared_track,
-    paired,
-    reference,
-    run_alone,
-)
+from opsim.analysis.minimum_headway import Pair, closest, kinds, paired, reference, run_alone
 from opsim.analysis.passings import extents, passings
+from opsim.analysis.summary import unfinished
 from opsim.errors import InputError
 from opsim.simulation.history import History
 from opsim.timetable.model import Service
@@ -61,7 +54,7 @@ class Headways:
             if {first, second} <= running and (pair := self._on_own_tracks(first, second))
         }
         if leader and follower and not self._pairs and len(running) == len(self._runs):
-            raise no_shared_track(leader, follower)
+            raise _no_shared_track(leader, follower)
         self._rows = {key: self._row(*key) for key in self._pairs}
         self._longest = max(self._rows, key=lambda key: self._rows[key][2], default=None)
 
@@ -100,11 +93,7 @@ class Headways:
         return (pairs[self._longest] if self._longest else dict.fromkeys(_PAIR.split())) | {
             "pairs": list(pairs.values()),
             "kinds": [record(_KIND, row) for row in self._kinds()],
-            "unfinished": [
-                {"train": service.name, "reason": run.reason}
-                for service, run in self._runs.items()
-                if run.left is None
-            ],
+            "unfinished": unfinished(self._runs.values()),
         }
 
     def _kinds(self) -> Iterator[tuple[object, ...]]:
@@ -155,3 +144,10 @@ class Headways:
                     times = hold.start + shift, hold.end + shift
                     whole = touching.section in network.opposites and hold.step == touching.step
                     yield *names, low / KM, high / KM, *times, whole or hold == touching
+
+
+def _no_shared_track(*services: Service) -> InputError:
+    first, second = (
+        f"'{each.name}' ({each.calls[0].station} to {each.calls[-1].station})" for each in services
+    )
+    return InputError(f"{first} and {second} share no track, so neither can hold up the other")

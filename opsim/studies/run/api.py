@@ -16,7 +16,7 @@ from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief, driving_words, scenario_words
+from opsim.results.words import Brief, scenario_words
 from opsim.simulation.control.rules import Request
 from opsim.studies.run import words
 
@@ -77,7 +77,7 @@ def run(
         rule=rule,
     )
     settings = {
-        "driving": driving_words(driving, orders, description.rules.visa),
+        "driving": words.driving_words(driving, orders, description.rules.visa),
         "dispatch": rule_name(dispatch),
         "scenario": incidents and scenario_words(incidents),
     }

@@ -4,15 +4,14 @@ from functools import partial
 
 from opsim.analysis.day import Outcome
 from opsim.results.result import Charts, numbered
+from opsim.results.style import train_kinds
 from opsim.results.train_graph import MOST_GRAPHS, train_graph
 
 
 def train_graphs(outcome: Outcome) -> Charts:
     """A graph for each of the busiest lines, as "train_graph", "train_graph_2" and so on."""
-    trains, trajectories = outcome.trains, outcome.trajectories
-    # Where the timetable gives no categories, the stock is what tells trains apart.
-    kind = "category" if trains["category"].nunique() > 1 else "stock"
-    kinds = dict(zip(trains["train"], trains[kind], strict=True))
+    trajectories = outcome.trajectories
+    kinds = train_kinds([history.service for history in outcome.histories])
     busiest = (
         trajectories["line"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
     )

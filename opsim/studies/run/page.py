@@ -11,7 +11,7 @@ from opsim.results.delay_words import FirstCause, first_cause
 from opsim.results.explorer import Explorer
 from opsim.results.page import Page
 from opsim.results.train_notes import train_notes
-from opsim.results.words import duration, energy_figures, work_figures
+from opsim.results.words import duration, energy_figures
 from opsim.studies.run import words
 from opsim.units import clock
 
@@ -34,7 +34,7 @@ def run_page(outcome: Outcome) -> Page:
         findings={**brief.findings, "Time lost, by first cause": _first_causes(outcome.causes)},
         more_figures={
             "Safety": {label: value for label, value in figures.items() if label not in shown},
-            "Energy": used | work_figures(summary["energy"]) | _peak(energy),
+            "Energy": used | words.work_figures(summary["energy"]) | _peak(energy),
         },
         tables={"Trains": trains.sort_values(["departure_s", "train"])},
     )

@@ -2,8 +2,9 @@
 
 from math import floor
 
-from opsim.results.words import Brief, Summary, count, duration, energy_figures
-from opsim.units import clock
+from opsim.analysis.orders import Orders
+from opsim.results.words import Brief, Summary, count, duration, energy_figures, kwh
+from opsim.units import KM, KMH, MINUTE, clock
 
 
 def brief(summary: Summary) -> Brief:
@@ -95,3 +96,33 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
 def _percent(value: float) -> str:
     """Rounded down, so that 100 % means every train."""
     return f"{floor(value * 10 + 1e-9) / 10:g} %"
+
+
+def driving_words(driving: str, orders: Orders, visa: bool = False) -> str:
+    """How the trains were driven, for the foot of a report."""
+    words = [driving]
+    if orders.cap is not None:
+        words.append(f"capped at {orders.cap / KMH:g} km/h")
+    if orders.coasting is not None:
+        words.append(f"coasting off {orders.coasting * 100:g} % of the speed")
+    if orders.margin_share:
+        words.append(f"a margin of {orders.margin_share * 100:g} %")
+    if orders.margin_pace:
+        words.append(f"a margin of {orders.margin_pace * 100 * KM / MINUTE:g} min per 100 km")
+    if visa:
+        words.append("the VISA rule")
+    return ", ".join(words)
+
+
+def work_figures(energy: Summary) -> dict[str, str]:
+    """Where the work at the rims went, by label."""
+    labels = {
+        "Work at the rims": "rim_kwh",
+        "Running resistance": "resistance_kwh",
+        "Gradients": "gradient_kwh",
+        "Curves": "curves_kwh",
+        "Electric brake": "electric_brake_kwh",
+        "Eddy-current brake": "eddy_brake_kwh",
+        "Friction brake": "friction_brake_kwh",
+    }
+    return {label: kwh(energy[key]) for label, key in labels.items() if energy[key]}

@@ -1,14 +1,12 @@
 """`opsim slot`."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Option
 
-import opsim
-from opsim.arguments import figure_formats
-from opsim.interface import options, terminal
-from opsim.results import words as summary
-from opsim.studies.slot import words
+from opsim.interface import options
+from opsim.interface.answering import answer
 
 
 def slot(
@@ -47,32 +45,23 @@ def slot(
     as_json: options.AsJson = False,
 ) -> None:
     """Find the free paths for one more train."""
-    figure_formats(figures)
-    with terminal.working("Looking for paths"):
-        result = opsim.slot(
-            network,
-            timetable,
-            start=start,
-            end=end,
-            stock=stock,
-            like=like,
-            train_stock=train_stock,
-            origin=origin,
-            destination=destination,
-            stops=stops or (),
-            name=name,
-            max_wait_min=max_wait_min,
-            path=path,
-            driving=driving,
-        )
-        facts, written = result.summary, result.write(out, figures=figures)
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        terminal.show(
-            words.slot_headline(facts),
-            words.slot_figures(facts),
-            words.slot_findings(facts),
-            written,
-            words.slot_table(facts),
-        )
+    from opsim.studies.slot import api
+
+    study = partial(
+        api.slot,
+        network,
+        timetable,
+        start=start,
+        end=end,
+        stock=stock,
+        like=like,
+        train_stock=train_stock,
+        origin=origin,
+        destination=destination,
+        stops=stops or (),
+        name=name,
+        max_wait_min=max_wait_min,
+        path=path,
+        driving=driving,
+    )
+    answer(study, "Looking for paths", out, figures, as_json)

@@ -22,7 +22,7 @@ _SLACK = 0.01
 """What is lost to rounding when a time is taken up to a whole second."""
 
 
-class Row(NamedTuple):
+class Waypoint(NamedTuple):
     """A station on the way: a row of the model train, or a station with points that it passes."""
 
     call: Call
@@ -59,7 +59,7 @@ class Ways:
         self._simulator, self._model = simulator, model
         self.service = model.service
         self.network = simulator.duties.network
-        self.rows: list[Row] = []
+        self.rows: list[Waypoint] = []
         self._calls: dict[int, int] = {}
         """For each listed row, its number among the model's calls."""
         self._lay_rows()
@@ -74,9 +74,9 @@ class Ways:
             if i:
                 for block in path.blocks[path.departures[i - 1].block + 1 : path.arrivals[i].block]:
                     for berth in self.network.berths_in.get(block, [])[: block.room < inf]:
-                        self.rows.append(Row(Call(berth.station, stop=False), berth, False))
+                        self.rows.append(Waypoint(Call(berth.station, stop=False), berth, False))
             self._calls[len(self.rows)] = i
-            self.rows.append(Row(call, self._model.itinerary.berths[i], True))
+            self.rows.append(Waypoint(call, self._model.itinerary.berths[i], True))
 
     def usual(self, row: int) -> Stand:
         call, berth, _ = self.rows[row]

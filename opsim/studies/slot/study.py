@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import inf
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,7 +24,7 @@ from opsim.units import KM
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-ON_TIME = 0.02
+TOLERANCE = 0.02
 """How far a run may differ from what was worked out for it, in seconds."""
 
 _RANGES = "path from_s to_s direct departure_s arrival_s journey_s extra_s added_stops waits_at"
@@ -65,6 +65,8 @@ class SlotStudy:
         self.withdrawn = 0
         """The ranges that were cut or dropped because their run did not bear them out."""
         self.slots = [slot for each in self._candidates() if (slot := self._proved(each))]
+        self.chosen = self._quickest()
+        """The number, from 1, of the path to add to the timetable, if there is one."""
 
     def _model(self, like: Service) -> History:
         """The train alone. It has no connection, and stands as long as its boarding takes today."""
@@ -86,9 +88,7 @@ class SlotStudy:
         """Each run of seconds with free paths. Those that need no change stand apart."""
         kinds = np.isfinite(self._search.durations).astype(int) + self._search.direct
         edges = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
-        for i in range(len(edges) - 1):
-            if kinds[edges[i]]:
-                yield range(edges[i], edges[i + 1])
+        return (range(start, end) for start, end in pairwise(edges) if kinds[start])
 
     def _proved(self, seconds: range) -> Slot | None:
         """Run the best path and both ends. An end that fails is drawn in until it runs."""
@@ -117,21 +117,20 @@ class SlotStudy:
             hops = self._search.hops(second)
             service, simulator = self._ways.service_of(hops), self.day.simulator
             duties = [*self.day.duties, simulator.duties.alone(service)]
-            run = {_name(each): each for each in simulator.run(duties, detail=False)}
+            run = {each.service.name: each for each in simulator.run(duties, detail=False)}
             history, (hop, departure) = run[self.name], hops[-1]
             arrival = history.arrivals[-1]
             sound = (
                 arrival is not None
-                and arrival <= departure + hop.running + ON_TIME
+                and arrival <= departure + hop.running + TOLERANCE
                 and not history.counts["restrictive_aspect"]
-                and all(_undisturbed(before, run[_name(before)]) for before in self.others)
+                and all(_undisturbed(before, run[before.service.name]) for before in self.others)
             )
             self._offers[second] = Offer(hops, service, history) if sound else None
         return self._offers[second]
 
-    @property
-    def quickest(self) -> int | None:
-        """The number, from 1, of the path with the shortest journey, and of equals the first."""
+    def _quickest(self) -> int | None:
+        """The number of the path with the shortest journey, and of equals the first."""
         times = [round(self._search.durations[self._second(each)], 4) for each in self.slots]
         return times.index(min(times)) + 1 if times else None
 
@@ -154,7 +153,7 @@ class SlotStudy:
     def _waits(self, offer: Offer) -> dict[int, float]:
         """By row, the time that it stands beyond what its model does."""
         waits: dict[int, float] = {}
-        for (hop, left), (_, leaves) in zip(offer.hops, offer.hops[1:], strict=False):
+        for (hop, left), (_, leaves) in pairwise(offer.hops):
             added = hop.end.row not in self._ways.booked
             waits[hop.end.row] = leaves - left - (hop.running if added else hop.onward)
         return waits
@@ -215,7 +214,8 @@ class SlotStudy:
     def obstacles(self) -> "DataFrame":
         return frame(_OBSTACLES, self._obstacles)
 
-    def summary(self, chosen: int | None) -> dict[str, Any]:
+    @property
+    def summary(self) -> dict[str, Any]:
         ways = self._ways
         loops = {
             row.call.station: any(map(ways.may_wait, ways.stands(i)))
@@ -232,7 +232,7 @@ class SlotStudy:
             "max_wait_s": self.most,
             "journey_s": round(self._search.journey, 4),
             "found": bool(self.slots),
-            "chosen": chosen,
+            "chosen": self.chosen,
             "paths": [record(_RANGES, row) for row in self._ranges()],
             "obstacles": [record(_OBSTACLES, row) for row in self._obstacles],
             "loops": [station for station, fits in loops.items() if fits],
@@ -240,10 +240,6 @@ class SlotStudy:
             "withdrawn": self.withdrawn,
             "already_hindered": sum(bool(h.counts["restrictive_aspect"]) for h in self.others),
         }
-
-
-def _name(history: History) -> str:
-    return history.service.name
 
 
 def _undisturbed(before: History, after: History) -> bool:

@@ -1,15 +1,15 @@
 """Sentences about free paths."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from opsim.results.words import count, duration
+from opsim.results.words import Brief, Summary, count, duration
 from opsim.units import clock
 
-Summary = Mapping[str, Any]
+
+def brief(summary: Summary) -> Brief:
+    findings = {"Departures shut by other trains": _shutting(summary)}
+    return Brief(_headline(summary), _figures(summary), findings, _table(summary))
 
 
-def slot_headline(summary: Summary) -> str:
+def _headline(summary: Summary) -> str:
     trip = f"from {summary['origin']} to {summary['destination']}"
     window = f"between {clock(summary['from_s'])} and {clock(summary['to_s'])}"
     if not summary["found"]:
@@ -22,7 +22,7 @@ def slot_headline(summary: Summary) -> str:
     )
 
 
-def slot_figures(summary: Summary) -> dict[str, str]:
+def _figures(summary: Summary) -> dict[str, str]:
     figures = {
         "New train": f"{summary['train']} ({summary['stock']})",
         "Journey alone": duration(summary["journey_s"]),
@@ -39,7 +39,7 @@ def slot_figures(summary: Summary) -> dict[str, str]:
     return figures
 
 
-def slot_table(summary: Summary) -> list[list[str]]:
+def _table(summary: Summary) -> list[list[str]]:
     rows = [
         [
             str(path["path"]),
@@ -53,10 +53,10 @@ def slot_table(summary: Summary) -> list[list[str]]:
     return [heading, *rows] if rows else []
 
 
-def slot_findings(summary: Summary) -> dict[str, list[str]]:
+def _shutting(summary: Summary) -> list[str]:
     """Where there is no path, the fewest trains that shut the window between them."""
     if summary["found"]:
-        return {}
+        return []
     lines, reached, left = [], summary["from_s"], summary["obstacles"]
     while left:
         opens = max(reached, left[0]["from_s"])
@@ -67,4 +67,4 @@ def slot_findings(summary: Summary) -> dict[str, list[str]]:
         )
         reached = worst["to_s"]
         left = [each for each in left if each["to_s"] > reached]
-    return {"Departures shut by other trains": lines} if lines else {}
+    return lines

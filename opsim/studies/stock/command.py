@@ -6,7 +6,7 @@ from typer import Argument
 
 from opsim.errors import InputError
 from opsim.interface import options, terminal, train_options
-from opsim.results.words import Summary, as_json
+from opsim.results.words import Brief, Summary, as_json
 from opsim.studies.stock import words
 
 
@@ -36,7 +36,7 @@ def stock(
         print(as_json(facts), end="")
         return
     if train is None:
-        terminal.show(words.headline(facts), {})
+        terminal.show(Brief(words.headline(facts)))
         _block("Trains", words.aligned(words.catalogue_rows(facts), range(1, 6)))
         vehicles = [[row["vehicle"], row["description"]] for row in facts["vehicles"]]
         _block("Vehicles for your own formations", words.aligned(vehicles))
@@ -48,7 +48,7 @@ def stock(
 
 
 def _show_train(facts: Summary) -> None:
-    terminal.show(words.headline(facts), words.key_figures(facts))
+    terminal.show(Brief(words.headline(facts), words.key_figures(facts)))
     _block("At full effort on the level", words.aligned(words.curve_rows(facts), range(5)))
     _block("Balancing speeds", words.aligned(words.balancing_rows(facts), range(2)))
     for title, rows in words.described_rows(facts).items():
@@ -59,5 +59,5 @@ def _show_train(facts: Summary) -> None:
 
 def _block(title: str, lines: list[str]) -> None:
     print()
-    terminal.show(title, {})
+    terminal.show(Brief(title))
     print("\n".join(f"  {line}" for line in lines))

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from opsim.interface import options, terminal, timetable_options
 from opsim.interface.answering import tell
+from opsim.results.words import Brief
 from opsim.studies.whatif import words
 
 
@@ -50,4 +51,4 @@ def whatif(
         written = result.write(folder, figures=figures) if folder else []
     tell(result, [] if sweep else written, as_json)
     if sweep and not as_json:
-        terminal.show("\nSweep", {}, {}, written, words.sweep_table(result.summary["sweep"]))
+        terminal.show(Brief("\nSweep", table=words.sweep_table(result.summary["sweep"])), written)

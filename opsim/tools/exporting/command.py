@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from opsim.interface import options, terminal
-from opsim.results import words as summary
+from opsim.results.words import Brief
 
 RunFolder = Annotated[Path, Argument(metavar="RUN", help="The folder that `opsim run` wrote.")]
 
@@ -32,12 +32,9 @@ def network(
         written = railway.save(out)
         stations = len(railway.stations)
         blocks = sum(node["kind"] == "block" for node in railway.graph.nodes.values())
-    if as_json:
-        facts = {"network": railway.name, "stations": stations, "blocks": blocks}
-        print(summary.as_json(facts | {"file": str(written)}), end="")
-    else:
-        headline = f"{railway.name} has {stations:,} stations and {blocks:,} blocks."
-        terminal.show(headline, {}, written=[written])
+    facts = {"network": railway.name, "stations": stations, "blocks": blocks, "file": str(written)}
+    headline = f"{railway.name} has {stations:,} stations and {blocks:,} blocks."
+    terminal.say(facts, Brief(headline), [written], as_json)
 
 
 @app.command()
@@ -53,12 +50,9 @@ def graphml(
         railway = read_network(network)
         written = railway.save_graphml(out)
         nodes, edges = railway.graph.number_of_nodes(), railway.graph.number_of_edges()
-    if as_json:
-        facts = {"network": railway.name, "nodes": nodes, "edges": edges, "file": str(written)}
-        print(summary.as_json(facts), end="")
-    else:
-        headline = f"The graph of {railway.name} has {nodes:,} nodes and {edges:,} edges."
-        terminal.show(headline, {}, written=[written])
+    facts = {"network": railway.name, "nodes": nodes, "edges": edges, "file": str(written)}
+    headline = f"The graph of {railway.name} has {nodes:,} nodes and {edges:,} edges."
+    terminal.say(facts, Brief(headline), [written], as_json)
 
 
 @app.command()
@@ -86,15 +80,12 @@ def gtfs(
         facts = export_gtfs(
             run, out, date=date, coordinates=coordinates, timezone=timezone, agency=agency, url=url
         )
-    if as_json:
-        print(summary.as_json(facts), end="")
-        return
     figures = {"Trips": f"{facts['trips']:,}", "Stops": f"{facts['stops']:,}"}
     if facts["coordinates"] == "schematic":
         figures["Coordinates"] = "a schematic, not real places; give --coordinates for those"
     left_out = [f"{each['train']}: {each['reason']}" for each in facts["left_out"]]
     headline = f"The feed runs on {facts['date']}, in the time zone {facts['timezone']}."
-    terminal.show(headline, figures, {"Left out": left_out}, [out])
+    terminal.say(facts, Brief(headline, figures, {"Left out": left_out}), [out], as_json)
 
 
 @app.command()
@@ -108,8 +99,6 @@ def xlsx(
 
     with terminal.working("Writing the workbook"):
         facts = export_xlsx(run, out)
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        table = [("Sheet", "Rows"), *((name, f"{n:,}") for name, n in facts["sheets"].items())]
-        terminal.show("The workbook has a sheet for each table.", {}, written=[out], table=table)
+    table = [("Sheet", "Rows"), *((name, f"{n:,}") for name, n in facts["sheets"].items())]
+    brief = Brief("The workbook has a sheet for each table.", table=table)
+    terminal.say(facts, brief, [out], as_json)

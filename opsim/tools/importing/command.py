@@ -7,6 +7,7 @@ from typer import Argument, Option, Typer
 
 from opsim.interface import options, terminal
 from opsim.results import words as summary
+from opsim.results.words import Brief
 
 if TYPE_CHECKING:
     from opsim.files.importing.result import ImportResult
@@ -127,7 +128,7 @@ def _finish(result: "ImportResult", out: Path, as_json: bool) -> None:
         return
     counts = {key: value for key, value in facts.items() if not isinstance(value, list | dict)}
     figures = {key.replace("_", " ").capitalize(): str(value) for key, value in counts.items()}
-    terminal.show("Imported.", figures)
+    terminal.show(Brief("Imported.", figures))
     for title, lines in (("Assumed", facts["assumed"]), ("Left out", facts["left_out"])):
         if lines:
             more = [f"and {len(lines) - SHOWN} more, in import.txt"] * (len(lines) > SHOWN)

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument
 
-import opsim
 from opsim.interface import options, terminal
-from opsim.results import words as summary
+from opsim.results.words import Brief
 
 
 def validate(
@@ -20,10 +19,9 @@ def validate(
     as_json: options.AsJson = False,
 ) -> None:
     """Check files, alone or together, without running them."""
+    from opsim.tools.validate import api
+
     with terminal.working("Checking the files"):
-        facts = opsim.validate(files)
-    if as_json:
-        print(summary.as_json(facts), end="")
-    else:
-        lists = {"Not checked": facts["not_checked"]} if facts["not_checked"] else {}
-        terminal.show("No faults found.", facts["files"], lists)
+        facts = api.validate(files)
+    brief = Brief("No faults found.", facts["files"], {"Not checked": facts["not_checked"]})
+    terminal.say(facts, brief, [], as_json)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import opsim
-from opsim.analysis.minimum_headway import minimum_headway
+from opsim.analysis.minimum_headway import paired
 from opsim.interface.inputs import read_day
 from opsim.studies.headway.study import PARTS
 from tests import strategies
@@ -72,7 +72,7 @@ def test_it_is_taken_at_the_first_station_on_both_ways_even_with_no_row(tmp_path
     assert facts["start_gap_s"] == approx(117 + 200)
     day = read_day(*write(tmp_path, net, rows)).day
     runs = [day.simulator.unhindered(each)[0] for each in day.duties]
-    assert minimum_headway(day.network, *runs).seconds == approx(117)
+    assert paired(day.network, *runs).headway(day.network) == approx(117)
 
 
 @pytest.mark.parametrize("second", [("B", "A"), ("A", "B")])
