@@ -9,6 +9,7 @@ TONNE = 1000.0
 PERMILLE = 0.001
 MINUTE = 60.0
 HOUR = 3600.0
+DAY = 24 * HOUR
 
 
 def clock(seconds: float) -> str:

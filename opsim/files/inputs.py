@@ -1,21 +1,18 @@
 """The files of a study, read together."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from opsim.errors import Fault, InputError
+from opsim.errors import Faults, InputError
 from opsim.files.network.reader import read_network
 from opsim.files.objects import optional_source, source
 from opsim.files.scenario.reader import read_scenario
 from opsim.files.sources import Source
 from opsim.files.stock.fleet import Fleet
-from opsim.files.stock.reader import built_in, read_stock
+from opsim.files.stock.reader import read_stock
 from opsim.files.timetable.reader import read_timetable
 from opsim.network.description import Description
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
-
-T = TypeVar("T")
 
 
 class DayFiles(NamedTuple):
@@ -57,26 +54,23 @@ def read_with_scenario(
     scenario: str | Source | None,
 ) -> tuple[Description, Timetable, Scenario | None]:
     """The same, with a scenario if one is named."""
-    faults: list[Fault] = []
-
-    def attempt(read: Callable[[], T]) -> T | None:
-        try:
-            return read()
-        except InputError as error:
-            faults.extend(error.faults)
-            return None
-
-    description = attempt(lambda: read_network(network))
-    trains = attempt(lambda: Fleet({}, others=built_in) if stock is None else read_stock(stock))
-    stations, categories = None, set()
-    if description is not None:
-        stations = {station.name for line in description.lines for station in line.stations}
-        categories = {name for line in description.lines for name in line.category_limits}
-    plan = attempt(lambda: read_timetable(timetable, trains, stations, categories))
+    faults = Faults()
+    description = faults.attempt(read_network, network)
+    fleet = faults.attempt(read_stock, stock)
+    plan = faults.attempt(read_timetable_on, description, timetable, fleet)
     incidents = None
     if scenario is not None:
-        known = None if trains is None else plan
-        incidents = attempt(lambda: read_scenario(scenario, description, known))
+        known = None if fleet is None else plan
+        incidents = faults.attempt(read_scenario, scenario, description, known)
     if faults or description is None or plan is None:
         raise InputError(faults)
     return description, plan, incidents
+
+
+def read_timetable_on(
+    description: Description | None, timetable: str | Source, fleet: Fleet | None
+) -> Timetable:
+    """Its names are checked against the network and the fleet, where there is one."""
+    if description is None:
+        return read_timetable(timetable, fleet, None)
+    return read_timetable(timetable, fleet, description.stations, description.categories)

@@ -1,6 +1,6 @@
 """Keys that go together, that exclude each other, or that hold more keys."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, TypeVar
 
 from pydantic import Field
@@ -40,10 +40,15 @@ def misspelt(node: Entries, model: type[Model], *keys: str) -> bool:
 
 def without(node: Entries, keys: Collection[str]) -> Entries:
     """A copy that lacks some keys."""
-    rest = Entries(node.place, node.decimal_mark)
-    rest.update((key, value) for key, value in node.items() if key not in keys)
-    rest.lines.update((key, line) for key, line in node.lines.items() if key not in keys)
-    return rest
+    return changed(node, {key: value for key, value in node.items() if key not in keys})
+
+
+def changed(node: Entries, values: Mapping[str, object]) -> Entries:
+    """Other keys and values, as if they had been written at the same place."""
+    other = Entries(node.place, node.decimal_mark)
+    other.update(values)
+    other.lines.update((key, line) for key, line in node.lines.items() if key in values)
+    return other
 
 
 def section(checker: Checker, parent: Entries, key: str, model: type[M]) -> M | None:

@@ -16,7 +16,6 @@ from opsim.errors import Fault, Place
 from opsim.files.objects import files_behind
 from opsim.files.sources import Source
 from opsim.files.text import FORMULA, raise_faults, refusal
-from opsim.files.text import as_typed as as_typed
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -23,6 +23,7 @@ from opsim.files import tables, values
 from opsim.files.documents import Entries, Items, beside
 from opsim.files.text import raise_faults, refusal
 from opsim.files.values import quoted
+from opsim.network.description import DIRECTIONS
 
 FORMAT = 1
 MAX_KM = 20_000
@@ -90,6 +91,7 @@ Flag = Annotated[bool, _reader(values.parse_flag, "true or false")]
 Name = Annotated[str, _reader(values.parse_name, "a name")]
 Km = Annotated[float, Field(ge=-MAX_KM, le=MAX_KM), _reader(values.parse_km, "a number")]
 Time = Annotated[float, _reader(values.parse_time_or_seconds, "a time")]
+Direction = Annotated[str, one_of(*DIRECTIONS, "both")]
 Speed = Annotated[Number, Field(ge=1, le=1000)]
 Gradient = Annotated[Number, Field(ge=-500, le=500)]
 Rows = Annotated[list[M], SkipValidation]

@@ -8,7 +8,7 @@ from functools import cache
 from math import isfinite
 from unicodedata import normalize
 
-from opsim.units import HOUR, KM, clock
+from opsim.units import DAY, HOUR, KM, clock
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[-+]?\d{1,3}([ _'’]\d{3})+([.,]\d+)?")
@@ -114,6 +114,13 @@ def parse_time_or_seconds(text: str) -> float:
         either = f"{clock(seconds)}, or {clock(60 * seconds)[:-3]} as YAML libraries read it"
         raise ValueError(f"is ambiguous: {text} may be {either}; give it as text")
     return seconds
+
+
+def on_next_day(time: float, earlier: float) -> float:
+    """A time that is more than 12 hours before the one that it follows is on a later day."""
+    while time < earlier - DAY / 2:
+        time += DAY
+    return time
 
 
 def time_text(seconds: float) -> str:

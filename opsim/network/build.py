@@ -6,14 +6,12 @@ from itertools import pairwise
 
 from opsim.errors import Fault, InputError
 from opsim.network.corridors import RUN_OFF, Piece, Running, lay, reverse
-from opsim.network.description import DECREASING, INCREASING, Description, Line, Station
+from opsim.network.description import DECREASING, INCREASING, Description, Line, Station, by_station
 from opsim.network.model import Block, Layout, Network, Platform, Span
 from opsim.network.yards import LEAST_THROAT, Yard
 from opsim.units import KM
 
 CROSSOVER_LENGTH = 20.0
-
-Rows = dict[str, list[tuple[Line, Station]]]
 
 
 def build_network(description: Description) -> Network:
@@ -24,10 +22,7 @@ def build_network(description: Description) -> Network:
 
 
 def _layout(description: Description) -> Layout:
-    rows: Rows = {}
-    for line in description.lines:
-        for station in line.stations:
-            rows.setdefault(station.name, []).append((line, station))
+    rows = by_station(description.lines)
     yards = {name: Yard(found) for name, found in rows.items() if has_points(found)}
     while True:
         pieces = [piece for line in description.lines for piece in _pieces(line, yards)]

@@ -1,6 +1,6 @@
 """A railway as a planner describes it: by kilometre point. Positions are in metres."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,14 @@ if TYPE_CHECKING:
 INCREASING = 1
 DECREASING = -1
 BOTH = 0
+
+DIRECTIONS = {"increasing": INCREASING, "decreasing": DECREASING}
+"""By the words that files and results use."""
+
+
+def ways_of(word: str) -> list[int]:
+    """The directions that one of those words, or "both", stands for."""
+    return [way for name, way in DIRECTIONS.items() if word in (name, "both")]
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,3 +186,21 @@ class Description:
     rules: Rules = Rules()
     layout: "Layout | None" = None
     """Sections, signals and blocks, if the file gives them. Its lines then give only profiles."""
+
+    @property
+    def stations(self) -> set[str]:
+        return set(by_station(self.lines))
+
+    @property
+    def categories(self) -> set[str]:
+        """Those that have speed limits of their own, in lower case."""
+        return {name for line in self.lines for name in line.category_limits}
+
+
+def by_station(lines: Iterable[Line]) -> dict[str, list[tuple[Line, Station]]]:
+    """Each station on each of its lines."""
+    found: dict[str, list[tuple[Line, Station]]] = {}
+    for line in lines:
+        for station in line.stations:
+            found.setdefault(station.name, []).append((line, station))
+    return found

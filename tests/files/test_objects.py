@@ -1,4 +1,4 @@
-"""DataFrames and dicts in place of files: they read as the file does, and faults name their place."""
+"""DataFrames and dicts read as their files do, and their faults name a row or a key."""
 
 import copy
 import datetime as dt
@@ -234,7 +234,8 @@ def test_a_fault_names_the_path_of_its_key():
     net["lines"][0]["stations"][2]["name"] = "A"
     net["lines"][0]["speed_limits"] = pd.DataFrame({"km": [0], "kmh": [-5]}, ["first"])
     assert faults(net=net | {"kvbb": True}) == [
-        "network, lines[0].stations[2]: station 'A' is listed twice (first on lines[0].stations[0])",
+        "network, lines[0].stations[2]: station 'A' is listed twice"
+        " (first on lines[0].stations[0])",
         "network, lines[0].speed_limits[row 'first'].kmh: kmh must be at least 1, not '-5'",
         "network, kvbb: unknown key 'kvbb'; did you mean 'kvb'?",
     ]
@@ -324,7 +325,8 @@ def test_dicts_and_a_railway_need_neither_pandas_nor_networkx(write):
     code = f"""
 import sys, opsim
 railway = opsim.read_network({NET!r})
-opsim.run(railway, {str(write("t.csv", CSV))!r}, stock={STOCK!r}, scenario={failure(29040)!r}).summary
+timetable = {str(write("timetable.csv", CSV))!r}
+opsim.run(railway, timetable, stock={STOCK!r}, scenario={failure(29040)!r}).summary
 assert not {{"pandas", "networkx"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -10,6 +10,7 @@ from opsim.errors import suggestion
 from opsim.files.disturbances.distributions import Slower, Timed
 from opsim.files.documents import Entries, read_document
 from opsim.files.scenario.context import Context
+from opsim.files.scenario.reader import kind_of
 from opsim.files.sources import Source
 from opsim.files.validation import (
     FORMAT,
@@ -26,7 +27,7 @@ from opsim.files.validation import (
 )
 from opsim.files.values import quoted
 from opsim.network.description import DECREASING, INCREASING, Description
-from opsim.network.places import diverging_routes, nearest_signal
+from opsim.network.places import nearest_signal
 from opsim.timetable.disturbances import PLANNING_VALUES, Chance, Chances, Disturbances, Hazard
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import (
@@ -89,10 +90,8 @@ class PointsEntry(HazardEntry):
     station: Name
 
     def incident(self, context: Context) -> Lasting:
-        network = context.network if context.station(self.station) else None
-        if network and not diverging_routes(network, self.station):
-            context.fault("station", f"{quoted(self.station)} has no points that could fail")
-        return PointsFailure(label=f"points failure at {self.station}", station=self.station)
+        station = context.points(self.station)
+        return PointsFailure(label=f"points failure at {station}", station=station)
 
 
 class ClosureEntry(HazardEntry):
@@ -211,8 +210,7 @@ def read_disturbances(
     failures: list[Entries] = []
     hazards: dict[str, Hazard] = {}
     for node in checker.entries(document, "incidents"):
-        kind = node["kind"] if isinstance(node.get("kind"), str) else ""
-        kind = kind[:200].casefold().replace(" ", "_").replace("-", "_")
+        kind = kind_of(node) or ""
         if kind == "train_failure":
             failures.append(node)
         elif hazard := reader.hazard(node, kind):

@@ -7,19 +7,14 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from opsim.errors import Place
-from opsim.files.validation import Checker, Flag, Km, Model, Number, Row, one_of
+from opsim.files.validation import Checker, Direction, Flag, Km, Model, Number, Row
 from opsim.files.values import metres
 from opsim.network.corridors import RUN_OFF
-from opsim.network.description import DECREASING, INCREASING, Balise, Line, SignalPost
+from opsim.network.description import DECREASING, INCREASING, Balise, Line, SignalPost, ways_of
 from opsim.network.model import Layout
 from opsim.network.profile import line_track
 from opsim.units import KM, KMH
 
-_DIRECTIONS = {
-    "increasing": (INCREASING,),
-    "decreasing": (DECREASING,),
-    "both": (INCREASING, DECREASING),
-}
 _WAYS = {INCREASING: "towards rising km", DECREASING: "towards falling km"}
 
 
@@ -29,7 +24,6 @@ def _release(kmh: float) -> float:
     return kmh
 
 
-Direction = Annotated[str, one_of(*_DIRECTIONS)]
 Release = Annotated[Number, AfterValidator(_release)]
 
 
@@ -51,7 +45,7 @@ def read_signals(checker: Checker, rows: list[Row[SignalRow]]) -> tuple[SignalPo
     posts = []
     for row, place in rows:
         release = None if row.release_kmh is None else row.release_kmh * KMH
-        for direction in _DIRECTIONS[row.direction]:
+        for direction in ways_of(row.direction):
             spot = metres(row.km), direction
             if spot in seen:
                 cause = f"the signal at km {row.km:.12g} is listed twice for one direction"
@@ -81,14 +75,14 @@ def read_balises(
 def _balises(checker: Checker, row: BaliseRow, place: Place) -> Iterator[Balise]:
     position = metres(row.km)
     if row.limit_km is None:
-        yield from (Balise(position, way) for way in _DIRECTIONS[row.direction or "both"])
+        yield from (Balise(position, way) for way in ways_of(row.direction or "both"))
         return
     limit = metres(row.limit_km)
     towards = INCREASING if limit > position else DECREASING
-    ways = _DIRECTIONS[row.direction] if row.direction else (towards,)
+    ways = ways_of(row.direction) if row.direction else [towards]
     if len(ways) > 1:
         checker.fault(place, "a balise with limit_km serves one direction, not both")
-    elif limit == position or ways != (towards,):
+    elif limit == position or ways != [towards]:
         cause = f"limit_km {row.limit_km:.12g} is not ahead of the balise at km {row.km:.12g}"
         checker.fault(place, f"{cause} for trains {_WAYS[ways[0]]}" if row.direction else cause)
     else:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from opsim.errors import InputError, Place
 from opsim.files.documents import Entries
 from opsim.files.keys import pointless
-from opsim.files.network.stations import ENDS, StationRow, Written, by_name
+from opsim.files.network.stations import StationRow, Written
 from opsim.files.validation import Checker, Km, Model, Row
 from opsim.files.values import metres
 from opsim.network.build import build_network, has_points
-from opsim.network.description import Description, Line, Station
+from opsim.network.description import DIRECTIONS, Description, Line, Station, by_station
 from opsim.network.yards import Yard
 from opsim.units import KM
 
@@ -43,14 +43,14 @@ def read_crossovers(
 
 def check_stations(checker: Checker, lines: tuple[Line, ...], written: Written) -> None:
     """Note each key of a station that changes nothing, and buffers that cut a line off."""
-    for name, rows in by_name(lines).items():
+    for name, rows in by_station(lines).items():
         yard = Yard(rows) if has_points(rows) else None
         for line, station in rows:
             row = written[line.name, name]
             for key, why in _idle_keys(row, line, station, rows, yard):
                 if getattr(row, key):
                     checker.fault(station.place, f"{key} has no effect at '{name}', {why}")
-        for word, side in ENDS.items():
+        for word, side in DIRECTIONS.items():
             if yard and yard.on(side) and all(track.closed == side for track in yard.tracks):
                 place = next(at.place for on, at in rows if written[on.name, name].tracks)
                 cause = f"every track of '{name}' has buffers: {word}"
@@ -73,7 +73,7 @@ def _idle_keys(
         keys = ["turnout_kmh", "throat_m"] + ["flyover", "side"] * (len(rows) > 1)
         yield from ((key, "a plain halt with no points") for key in keys)
         return
-    ends = [yard.on(side) for side in ENDS.values()]
+    ends = [yard.on(side) for side in DIRECTIONS.values()]
     if all(track.speed for track in yard.tracks):
         yield "turnout_kmh", "where every track has its own kmh"
     elif len(yard.tracks) == 1 and max(map(len, ends)) == 1:

@@ -232,7 +232,9 @@ def _joined(checker: Checker, read: list[_ReadLine], sound: bool) -> tuple[Line,
 
 def _line(checker: Checker, node: Entries, network: NetworkFile) -> _ReadLine | None:
     before = len(checker.faults)
-    line = checker.check(LineEntry, node)
+    entry = checker.check(LineEntry, node)
+    # The tables of a line that cannot be used are still checked, with the defaults.
+    line = entry or LineEntry.model_construct(name="", stations=[], speed_limits=[])
     listed = node.get("signals") is not None
     if listed and node.get("block_length_m") is not None:
         cause = "block_length_m has no effect where signals are listed; keep one of the two"
@@ -244,17 +246,16 @@ def _line(checker: Checker, node: Entries, network: NetworkFile) -> _ReadLine | 
     curves = checker.rows(node, "curves", CurveRow)
     tunnels = checker.rows(node, "tunnels", TunnelRow)
     gaps = checker.rows(node, "no_power", GapRow)
-    gauge = (line.gauge_mm if line else 1435) / 1000
+    gauge = line.gauge_mm / 1000
     curve_resistance, least_radius = read_curve_resistance(checker, node, gauge)
     for curve, place in curves:
         if curve.radius_m <= least_radius:
             checker.fault(place, f"radius_m must be above {least_radius:g} for von Röckl's formula")
-    tracks = line.tracks if line else 2
     placed = read_stations(checker, stations, network.turnout_kmh)
-    crossovers = read_crossovers(checker, node, tracks, placed)
-    wrong_line_kmh = (line and line.wrong_line_kmh) or (WRONG_LINE_KMH if crossovers else None)
+    crossovers = read_crossovers(checker, node, line.tracks, placed)
+    wrong_line_kmh = line.wrong_line_kmh or (WRONG_LINE_KMH if crossovers else None)
     read = Line(
-        name=line.name if line else "",
+        name=line.name,
         stations=placed,
         speed_limits=limits,
         gradients=_steps(
@@ -263,9 +264,9 @@ def _line(checker: Checker, node: Entries, network: NetworkFile) -> _ReadLine | 
         curves=_stretches(checker, "curve", [(r.km, r.to_km, r.radius_m, p) for r, p in curves]),
         tunnels=_stretches(checker, "tunnel", [(r.km, r.to_km, r.factor, p) for r, p in tunnels]),
         signals=read_signals(checker, checker.rows(node, "signals", SignalRow)) if listed else None,
-        block_length=float(line.block_length_m) if line else 0.0,
-        signalling=(line.signalling if line else None) or network.signalling,
-        kvb=network.kvb if line is None or line.kvb is None else line.kvb,
+        block_length=float(line.block_length_m),
+        signalling=line.signalling or network.signalling,
+        kvb=network.kvb if line.kvb is None else line.kvb,
         place=node.place,
         category_limits=category_limits,
         cants=tuple(
@@ -278,11 +279,11 @@ def _line(checker: Checker, node: Entries, network: NetworkFile) -> _ReadLine | 
         no_power=_stretches(
             checker, "section with no power", [(r.km, r.to_km, 0.0, p) for r, p in gaps]
         ),
-        voltage=line.voltage_v if line else None,
-        receptivity=line.receptivity_percent / 100 if line else 1.0,
-        infill=network.kvb_infill if line is None or line.kvb_infill is None else line.kvb_infill,
-        release_speed=((line.release_kmh if line else None) or network.release_kmh) * KMH,
-        tracks=tracks,
+        voltage=line.voltage_v,
+        receptivity=line.receptivity_percent / 100,
+        infill=network.kvb_infill if line.kvb_infill is None else line.kvb_infill,
+        release_speed=(line.release_kmh or network.release_kmh) * KMH,
+        tracks=line.tracks,
         crossovers=tuple(crossovers),
         turnout=network.turnout_kmh * KMH,
         wrong_line=wrong_line_kmh * KMH if wrong_line_kmh else None,
@@ -290,7 +291,7 @@ def _line(checker: Checker, node: Entries, network: NetworkFile) -> _ReadLine | 
     sound = read if len(checker.faults) == before else None
     balises = checker.rows(node, "balises", BaliseRow)
     read = replace(read, balises=read_balises(checker, balises, sound))
-    return _ReadLine(read, node, stations, crossovers, balises if sound else []) if line else None
+    return _ReadLine(read, node, stations, crossovers, balises if sound else []) if entry else None
 
 
 def _limits(

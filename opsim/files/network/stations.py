@@ -11,13 +11,12 @@ from opsim.errors import Place
 from opsim.files.documents import Entries, Items
 from opsim.files.validation import Checker, Flag, Km, Model, Name, Number, Row, Speed, one_of
 from opsim.files.values import metres, parse_number, quoted
-from opsim.network.description import BOTH, DECREASING, INCREASING, Line, Station, StationTrack
+from opsim.network.description import BOTH, DIRECTIONS, Line, Station, StationTrack, by_station
 from opsim.network.yards import LEAST_THROAT
 from opsim.units import KM, KMH
 
 MAX_TRACKS = 100
-ENDS = {"increasing": INCREASING, "decreasing": DECREASING}
-_SIDES = ENDS | {"both": BOTH}
+_SIDES = DIRECTIONS | {"both": BOTH}
 
 Length = Annotated[Number, Field(ge=1, le=10_000)]
 
@@ -39,7 +38,7 @@ class TrackRow(Model):
     length_m: Length | None = None
     kmh: Speed | None = None
     platform: Flag = True
-    buffers: Annotated[str, one_of(*ENDS)] | None = None
+    buffers: Annotated[str, one_of(*DIRECTIONS)] | None = None
 
 
 class StationRow(Model):
@@ -108,7 +107,7 @@ def _tracks(checker: Checker, written: object, place: Place) -> tuple[StationTra
             row.length_m,
             row.kmh and row.kmh * KMH,
             row.platform,
-            ENDS.get(row.buffers or ""),
+            DIRECTIONS.get(row.buffers or ""),
         )
         for number, (row, _) in enumerate(rows, 1)
     )
@@ -118,18 +117,9 @@ def _tracks(checker: Checker, written: object, place: Place) -> tuple[StationTra
     return tracks
 
 
-def by_name(lines: tuple[Line, ...]) -> dict[str, list[tuple[Line, Station]]]:
-    """Each station on each of its lines."""
-    found: dict[str, list[tuple[Line, Station]]] = {}
-    for line in lines:
-        for station in line.stations:
-            found.setdefault(station.name, []).append((line, station))
-    return found
-
-
 def join_stations(checker: Checker, lines: tuple[Line, ...], written: Written) -> tuple[Line, ...]:
     """Give every row of a station what any of them says of the station as a whole."""
-    whole = {name: _whole(checker, rows, written) for name, rows in by_name(lines).items()}
+    whole = {name: _whole(checker, rows, written) for name, rows in by_station(lines).items()}
     return tuple(
         replace(
             line,

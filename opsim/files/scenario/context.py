@@ -7,15 +7,15 @@ from math import inf
 from opsim.errors import InputError, Place, suggestion
 from opsim.files.documents import Entries
 from opsim.files.validation import Checker, Model, Name
-from opsim.files.values import metres, quoted
+from opsim.files.values import metres, on_next_day, quoted
 from opsim.network.build import build_network
 from opsim.network.description import Description, Line
 from opsim.network.model import Network
+from opsim.network.places import diverging_routes
 from opsim.timetable.model import Service, Timetable
 from opsim.timetable.scenario import Incident, Response
-from opsim.units import HOUR, KM, clock
+from opsim.units import KM, clock
 
-_DAY = 24 * HOUR
 _SUGGESTIONS = 100
 """Finding the nearest name is slow, so only this many faults of a file get one."""
 
@@ -32,11 +32,7 @@ class Context:
         self.lines = {line.name: line for line in description.lines} if description else None
         self.trains = {each.name: each for each in timetable.services} if timetable else None
         self.description = description
-        self.stations = (
-            {each.name for line in description.lines for each in line.stations}
-            if description
-            else None
-        )
+        self.stations = description.stations if description else None
         self._drivers: dict[str, Place] = {}
 
     @cached_property
@@ -105,6 +101,13 @@ class Context:
             return self.network, self.network.lines[line]
         return None
 
+    def points(self, station: str) -> str:
+        """A station that has points."""
+        network = self.network if self.station(station) else None
+        if network and not diverging_routes(network, station):
+            self.fault("station", f"{quoted(station)} has no points that could fail")
+        return station
+
     def line(self, name: str) -> str:
         return self.known("line", name, self.lines)
 
@@ -128,9 +131,7 @@ class Context:
         """As in a timetable, an end more than 12 hours before the start is on the next day."""
         if start is None or end is None:
             return -inf if start is None else start, inf if end is None else end
-        while end < start - _DAY / 2:
-            end += _DAY
-        if end <= start:
+        if (end := on_next_day(end, start)) <= start:
             cause = f"to must be after from, but {clock(end)} is not after {clock(start)}"
             self.fault("to", f"{cause}; for the next day, add 24 hours")
         return start, end

@@ -9,18 +9,16 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from opsim.files.scenario.context import Context, Entry
-from opsim.files.validation import Flag, Km, Name, Number, Speed, Time, one_of
+from opsim.files.validation import Direction, Flag, Km, Name, Number, Speed, Time
 from opsim.files.values import quoted
 from opsim.network import places
-from opsim.network.description import DECREASING, INCREASING
+from opsim.network.description import DIRECTIONS, ways_of
 from opsim.signalling.systems import SYSTEMS
 from opsim.timetable import scenario
 from opsim.timetable.scenario import ErringDriver, Incident
 from opsim.units import KMH, MINUTE, clock
 
 Minutes = Annotated[Number, Field(ge=0, le=10_080)]
-Direction = Annotated[str, one_of("increasing", "decreasing", "both")]
-_WAYS = {"increasing": INCREASING, "decreasing": DECREASING, "both": None}
 
 
 class TimedEntry(Entry):
@@ -69,7 +67,7 @@ class ClosureEntry(ZoneEntry):
     direction: Direction = "both"
 
     def made(self, context: Context) -> Incident:
-        way, before = _WAYS[self.direction], len(context.checker.faults)
+        way, before = DIRECTIONS.get(self.direction), len(context.checker.faults)
         label = f"closure of {self.where}{f', {self.direction} track' if way else ''}"
         closure = scenario.TrackClosure(label=label, direction=way, **self.zone(context))
         built = context.track(self.line) if len(context.checker.faults) == before else None
@@ -103,20 +101,16 @@ class LinesideEntry(TimedEntry):
     km: Km
     direction: Direction = "both"
 
-    @property
-    def ways(self) -> list[int]:
-        return [way] if (way := _WAYS[self.direction]) else [INCREASING, DECREASING]
-
     def spot(self, context: Context, what: str) -> dict[str, Any]:
         return self.times(context) | {
             "label": f"{what} failure on {self.line}, km {self.km:.12g}",
             "line": self.line,
             "position": context.position(self.line, "km", self.km),
-            "direction": _WAYS[self.direction],
+            "direction": DIRECTIONS.get(self.direction),
         }
 
     def lacks(self, context: Context, what: str) -> None:
-        way = f" towards {self.direction} km" if len(self.ways) == 1 else ""
+        way = f" towards {self.direction} km" if self.direction in DIRECTIONS else ""
         context.fault("line", f"line {quoted(self.line)} has no {what}{way} that could fail")
 
 
@@ -124,7 +118,7 @@ class SignalEntry(LinesideEntry):
     def made(self, context: Context) -> Incident:
         failure = scenario.SignalFailure(**self.spot(context, "signal"))
         if (built := context.track(self.line)) and not any(
-            places.nearest_signal(*built, failure.position, way) for way in self.ways
+            places.nearest_signal(*built, failure.position, way) for way in ways_of(self.direction)
         ):
             self.lacks(context, "signal")
         return failure
@@ -137,7 +131,7 @@ class BaliseEntry(LinesideEntry):
             line, at = built[1], failure.position
             found = any(
                 places.starts_lower_limit(line, at, way) or places.nearest_signal(*built, at, way)
-                for way in self.ways
+                for way in ways_of(self.direction)
             )
             if not (found and line.kvb) or SYSTEMS[line.signalling].cab:
                 self.lacks(context, "KVB balise")
@@ -148,10 +142,7 @@ class PointsEntry(TimedEntry):
     station: Name
 
     def made(self, context: Context) -> Incident:
-        network = context.network if context.station(self.station) else None
-        if network and not places.diverging_routes(network, self.station):
-            context.fault("station", f"{quoted(self.station)} has no points that could fail")
-        label = f"points failure at {self.station}"
+        label = f"points failure at {context.points(self.station)}"
         return scenario.PointsFailure(label=label, station=self.station, **self.times(context))
 
 

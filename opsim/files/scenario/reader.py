@@ -67,14 +67,6 @@ def scenario_of(document: Entries, context: Context) -> Scenario:
     )
 
 
-def changed(node: Entries, values: dict[str, object]) -> Entries:
-    """Other keys and values, as if they had been written at the same place."""
-    other = Entries(node.place, node.decimal_mark)
-    other.update(values)
-    other.lines = node.lines
-    return other
-
-
 def kind_of(node: Entries) -> str | None:
     kind = node.get("kind")
     if not isinstance(kind, str):

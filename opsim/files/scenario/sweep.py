@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from opsim.errors import Fault, InputError, Place, suggestion
 from opsim.files.documents import Entries, read_document
+from opsim.files.keys import changed
 from opsim.files.scenario.context import Context
 from opsim.files.scenario.incidents import INCIDENTS
-from opsim.files.scenario.reader import changed, kind_of, scenario_of
+from opsim.files.scenario.reader import kind_of, scenario_of
 from opsim.files.sources import Source
 from opsim.files.validation import Checker
 from opsim.files.values import parse_number, parse_time, quoted

@@ -72,9 +72,12 @@ class StockFile(Model):
     format: Annotated[Count, Field(ge=1, le=FORMAT)] = FORMAT
 
 
-def read_stock(path: str | Source) -> Fleet:
-    """The trains of a stock file, by name. Raises InputError with all its faults."""
-    return _Reader(built_in).read(path)
+def read_stock(path: str | Source | None) -> Fleet:
+    """The trains of a stock file, by name. Raises InputError with all its faults.
+
+    With no file the fleet is empty, and still finds the built-in trains.
+    """
+    return Fleet({}, others=built_in) if path is None else _Reader(built_in).read(path)
 
 
 @cache

@@ -5,9 +5,9 @@ from bisect import bisect_right
 from dataclasses import replace
 
 from opsim.files.timetable.patterns import SLACK, Roster, planned_arrival
-from opsim.files.timetable.rows import DAY
 from opsim.files.values import quoted
 from opsim.timetable.model import Call, Connection
+from opsim.units import DAY
 
 DEFAULT_TRANSFER = 120.0
 DEFAULT_LONGEST_WAIT = 300.0

@@ -8,8 +8,9 @@ from itertools import pairwise
 from opsim.errors import Fault, Place
 from opsim.files.tables import REMARKS, TITLE_ROWS, Headings, Sheet, Table, tidy_column
 from opsim.files.timetable.headings import COLUMNS, OF_A_TRAIN, REQUIRED, SYNONYMS
-from opsim.files.timetable.times import DAY, time_reader
+from opsim.files.timetable.times import time_reader
 from opsim.files.values import folded, parse_time, quoted
+from opsim.units import DAY
 
 _MARKS = {"a": "arrival", "d": "departure", "p": "pass", "pass": "pass", "passage": "pass"}
 _TIMED = ("arrival", "departure", "pass", "")

@@ -5,10 +5,10 @@ from dataclasses import replace
 from math import floor
 
 from opsim.errors import suggestion
-from opsim.files.timetable.rows import DAY, SUGGESTIONS, Rows
-from opsim.files.values import quoted
+from opsim.files.timetable.rows import SUGGESTIONS, Rows
+from opsim.files.values import on_next_day, quoted
 from opsim.timetable.model import Call, Service
-from opsim.units import MINUTE, clock
+from opsim.units import DAY, MINUTE, clock
 
 MAX_TRAINS = 100_000
 MAX_CALLS = 2_000_000
@@ -83,9 +83,7 @@ class Roster:
             return 0.0, 1
         (period, end), first = repeat, service.calls[0]
         start = first.departure if first.departure is not None else first.arrival or 0.0
-        while end < start - DAY / 2:
-            end += DAY
-        if end < start:
+        if (end := on_next_day(end, start)) < start:
             cause = f"until is {clock(end)}, before train {quoted(service.name)} starts"
             self._fault(service, "until", f"{cause} at {clock(start)}")
             return period, 0

@@ -9,9 +9,7 @@ from opsim.files.tables import Headings, Table, as_table, choose_sheet, load_she
 from opsim.files.text import raise_faults, refusal
 from opsim.files.timetable.connections import connect
 from opsim.files.timetable.grid import read_grids
-from opsim.files.timetable.headings import COLUMNS as COLUMNS
-from opsim.files.timetable.headings import LINKING, SYNONYMS
-from opsim.files.timetable.headings import REQUIRED as REQUIRED
+from opsim.files.timetable.headings import COLUMNS, LINKING, REQUIRED, SYNONYMS
 from opsim.files.timetable.patterns import MAX_TRAINS, Roster
 from opsim.files.timetable.rows import Rows
 from opsim.files.timetable.turnarounds import turn_round

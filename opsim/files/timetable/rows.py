@@ -11,11 +11,18 @@ from typing import TypeVar
 from opsim.dynamics.formation import LOAD_CASES, load_case
 from opsim.errors import Fault, Place, Spot, suggestion
 from opsim.files.tables import Table
-from opsim.files.timetable.times import DAY as DAY
 from opsim.files.timetable.times import time_reader
-from opsim.files.values import folded, near_miss, parse_flag, parse_name, parse_number, quoted
+from opsim.files.values import (
+    folded,
+    near_miss,
+    on_next_day,
+    parse_flag,
+    parse_name,
+    parse_number,
+    quoted,
+)
 from opsim.timetable.model import DEFAULT_DWELL, Call
-from opsim.units import MINUTE, clock
+from opsim.units import DAY, MINUTE, clock
 
 DEFAULT_BOARDING = 0.1
 """The seconds of dwell that one passenger adds to a whole train."""
@@ -222,9 +229,7 @@ class Rows:
 
         A time of 24:00 or more already says which day it is on.
         """
-        time = written + midnight if written < DAY else written
-        while time < latest - DAY / 2:
-            time += DAY
+        time = on_next_day(written + midnight if written < DAY else written, latest)
         if time < latest:
             step = f"its {column} at {clock(time)} is before its previous time, {clock(latest)}"
             self.fault(row, f"the times of train {quoted(train)} are out of order: {step}")

@@ -6,9 +6,7 @@ from functools import cache
 
 from opsim.files.tables import Sheet, Table
 from opsim.files.values import parse_seconds, parse_time, quoted
-from opsim.units import HOUR
-
-DAY = 24 * HOUR
+from opsim.units import DAY
 
 _DAY_FRACTION = re.compile(r"0(\.\d+)?|\d\.\d{3,}")
 _LONG_FRACTION = re.compile(r"\d\.\d{3,}")

@@ -5,10 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from opsim.files.timetable.patterns import SLACK, Roster, planned_arrival
-from opsim.files.timetable.rows import DAY
 from opsim.files.values import quoted
 from opsim.timetable.model import DEFAULT_TURNAROUND, Service
-from opsim.units import clock
+from opsim.units import DAY, clock
 
 
 class _Wish(NamedTuple):

@@ -8,8 +8,8 @@ from opsim.dynamics.formation import LOAD_CASES
 from opsim.dynamics.stock import Stock
 from opsim.files.sources import Source
 from opsim.files.stock.fleet import Fleet
-from opsim.files.stock.reader import built_in, read_stock
-from opsim.files.timetable.reader import COLUMNS, REQUIRED
+from opsim.files.stock.reader import read_stock
+from opsim.files.timetable.headings import COLUMNS, REQUIRED
 from opsim.files.timetable.rows import DEFAULT_BOARDING
 from opsim.files.values import time_text
 from opsim.timetable.model import DEFAULT_DWELL, Call, Service, Timetable
@@ -29,7 +29,7 @@ def timetable_table(timetable: Timetable, stock: str | Source | None = None) -> 
     """
     from pandas import DataFrame
 
-    fleet = Fleet({}, others=built_in) if stock is None else read_stock(stock)
+    fleet = read_stock(stock)
     variant = cache(lambda train: _variant(fleet, train))
     rows = [row for each in timetable.services for row in _rows(each, variant(each.stock))]
     used = {column for row in rows for column, cell in row.items() if cell}

@@ -9,8 +9,7 @@ from opsim.dynamics.stock import Stock
 from opsim.errors import Fault, InputError, Place, suggestion
 from opsim.files.objects import DocumentLike, optional_source, source
 from opsim.files.sources import Source
-from opsim.files.stock.fleet import Fleet
-from opsim.files.stock.reader import built_in, read_stock
+from opsim.files.stock.reader import read_stock
 from opsim.files.values import quoted
 from opsim.interface.railway import NetworkLike, load_network
 from opsim.results.page import Page
@@ -51,7 +50,7 @@ def audit(
 
 
 def _find(names: list[str], file: Source | None) -> list[Stock]:
-    fleet = Fleet({}, others=built_in) if file is None else read_stock(file)
+    fleet = read_stock(file)
     found = {name: fleet.find(name) for name in names or fleet}
     if not found:
         raise InputError("name a train with --train; `opsim stock` lists the built-in ones")

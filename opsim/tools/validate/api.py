@@ -9,19 +9,19 @@ from typing import Any
 from opsim.analysis.amendments import Amender
 from opsim.analysis.day import Day
 from opsim.errors import Fault, InputError, Place, suggestion
-from opsim.files.disturbances.reader import DisturbanceFile, read_disturbances
+from opsim.files.disturbances.reader import read_disturbances
 from opsim.files.documents import Entries, read_document
-from opsim.files.network.reader import GivenNetwork, NetworkFile, read_network
+from opsim.files.inputs import read_timetable_on
+from opsim.files.network.reader import GivenNetwork, read_network
 from opsim.files.objects import TableLike, files_behind, sources
 from opsim.files.railtoolkit.reader import read_railtoolkit_path, read_railtoolkit_stock
-from opsim.files.scenario.reader import ScenarioFile, read_scenario
+from opsim.files.scenario.reader import read_scenario
+from opsim.files.schemas import FILES
 from opsim.files.sources import Source
 from opsim.files.stock.fleet import Fleet
-from opsim.files.stock.reader import StockFile, built_in, read_stock
+from opsim.files.stock.reader import read_stock
 from opsim.files.tables import SUFFIXES, GivenTable
 from opsim.files.text import refusal
-from opsim.files.timetable.reader import read_timetable
-from opsim.files.validation import Model
 from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.network.description import Description
@@ -29,12 +29,6 @@ from opsim.network.model import Network
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
 
-_MODELS: dict[str, type[Model]] = {
-    "network": NetworkFile,
-    "stock": StockFile,
-    "scenario": ScenarioFile,
-    "disturbances": DisturbanceFile,
-}
 _ALONE = {"railtoolkit path": read_railtoolkit_path, "railtoolkit stock": read_railtoolkit_stock}
 
 
@@ -82,7 +76,7 @@ def _kind(path: Source) -> str:
     ):
         return "disturbances"
     keys = set(document) - {"format", "name"}
-    scores = {kind: len(keys & set(model.model_fields)) for kind, model in _MODELS.items()}
+    scores = {kind: len(keys & set(model.model_fields)) for kind, model in FILES.items()}
     if scores[kind := max(scores, key=scores.__getitem__)]:
         return kind
     known = ["lines", "stock", "incidents", "entry_delays", "dwells", "driving"]
@@ -151,17 +145,13 @@ class _Review:
     def timetable(
         self, path: Source, description: Description | None, fleet: Fleet | None
     ) -> Timetable:
-        lines = description.lines if description else ()
-        stations = {each.name for line in lines for each in line.stations} or None
-        categories = {name for line in lines for name in line.category_limits}
         if not self.of("stock") and not self.unread:
-            catalogue = Fleet({}, others=built_in)
             if description:
-                return read_timetable(path, catalogue, stations, categories)
+                return read_timetable_on(description, path, read_stock(None))
             with suppress(InputError):
-                return read_timetable(path, catalogue, None)
+                return read_timetable_on(None, path, read_stock(None))
             self.not_checked.append("The names of the stock: no stock file was given")
-        return read_timetable(path, fleet, stations, categories)
+        return read_timetable_on(description, path, fleet)
 
     def check_days(
         self, description: Description | None, network: Network | None, plans: list[Timetable]
