@@ -1,6 +1,6 @@
 """What happened to each train. Every output is derived from this."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -50,8 +50,7 @@ class Cause(NamedTuple):
     where: str
 
 
-@dataclass(slots=True)
-class Locking:
+class Locking(NamedTuple):
     """A section held for one block, which is step `step` of the train's path.
 
     `released` is when the train let it go: it is free a release time later.
@@ -66,7 +65,7 @@ class Locking:
 
 @dataclass(slots=True, eq=False)
 class History:
-    """One train's day. `events` and `lockings` stay empty unless detail was asked for."""
+    """The day of one service. `events` and `lockings` stay empty unless detail was asked for."""
 
     itinerary: Itinerary
     arrivals: list[float | None]
@@ -77,7 +76,7 @@ class History:
     """Why it did not finish."""
     disturbed: bool = False
     """Whether anything made its day differ from the one that it has when it runs alone."""
-    counts: Counter[str] = field(default_factory=Counter)
+    counts: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int))
     """How often each event that the summary counts befell it."""
     strides: list[Stride] = field(default_factory=list)
     events: list[Happening] = field(default_factory=list)

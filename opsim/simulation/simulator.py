@@ -1,24 +1,45 @@
-"""Run trains on a network."""
+"""Setting up a day: its trains, its incidents, and the control that it needs."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from math import inf
+
+from simpy.events import URGENT
 
 from opsim.memory import collector_paused
-from opsim.progress import watcher
-from opsim.simulation.clock import FIRST_RANK
+from opsim.simulation.clock import FIRST_NUMBER, Clock, News, Notice
+from opsim.simulation.control.automatic import AutomaticBlock
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.forecast import Forecast
+from opsim.simulation.control.guard import Guard
+from opsim.simulation.control.messages import Report
 from opsim.simulation.control.rules import Rule, first_come
 from opsim.simulation.control.signaller import Signaller
+from opsim.simulation.control.unhindered import Unhindered
 from opsim.simulation.history import History
-from opsim.simulation.incidents import arrange
+from opsim.simulation.incidents import effects
 from opsim.simulation.plans.duty import Duties, Duty
 from opsim.simulation.plans.planner import Planner
-from opsim.simulation.train.endings import conclude
-from opsim.simulation.train.train import Train
-from opsim.simulation.world import Driving, World
-from opsim.timetable.scenario import AtStop, Scenario, SlowRunning
+from opsim.simulation.recorder import Recorder
+from opsim.simulation.simulation import Simulation
+from opsim.simulation.track.disruption import Disruption
+from opsim.simulation.track.locks import Locks
+from opsim.simulation.track.occupation import Occupation
+from opsim.simulation.track.stations import Stations
+from opsim.simulation.train.entering import new_train
+from opsim.simulation.train.train import Mishaps
+from opsim.simulation.train.world import Driving, World
+from opsim.timetable.model import Service
+from opsim.timetable.scenario import (
+    AtStop,
+    ErringDriver,
+    Incident,
+    Lasting,
+    Scenario,
+    SlowRunning,
+    TrainFailure,
+)
 
 
 @dataclass(frozen=True)
@@ -40,44 +61,14 @@ class Simulator:
         duties: Sequence[Duty],
         detail: bool = True,
         scenario: Scenario | None = None,
-        ghosts: bool = False,
+        control: type[Unhindered] | None = None,
     ) -> list[History]:
-        """The history of each service, in order of planned start and then of name.
+        """The history of each service, in order of planned start and then of name."""
+        return self.start(duties, detail, scenario, control).finish()
 
-        Trains that act at the same instant go in order of priority, and then in that order.
-        With `ghosts` no train is ever held by another: each gets a free platform if there is one
-        and it wishes for none, and otherwise takes what it needs. Their lockings are then the
-        timetable's blocking times, and if none overlap, the real run is this very run.
-        """
-        world = World(self.duties, self.planner, self.driving, detail, ghosts)
-        world.traced = self.traced or detail
-        ranked = sorted(duties, key=_rank)
-        trains = [Train(world, each, rank) for rank, each in enumerate(ranked, start=FIRST_RANK)]
-        services = [(each, train) for train in trains for each in train.duty.services]
-        world.trains = {service.name: train for service, train in services}
-        world.boarding = any(call.dwell_growth for each, _ in services for call in each.calls)
-        dispatched = self.rule is not first_come and len(trains) > 1 and not ghosts
-        if dispatched or not all(_plain(self.duties, duty) for duty in ranked):
-            world.signaller = signaller = Signaller(
-                world, trains, self.guarded and len(trains) > 1 and not ghosts
-            )
-            if dispatched:
-                alone = {train: self.unhindered(train.duty) for train in trains}
-                forecast = Forecast(alone, world.network.opposites)
-                signaller.dispatcher = Dispatcher(world, self.rule, forecast, signaller.travellers)
-        for incident in scenario.incidents if scenario else ():
-            arrange(incident, world)
-            world.calm &= isinstance(incident, AtStop | SlowRunning)
-        if (tell := watcher.get()) and len(trains) > 1:
-            finished = count(1)
-            for train in trains:
-                train.process.callbacks.append(lambda _: tell(next(finished), len(trains)))
-        with collector_paused():
-            world.env.run()
-            while world.signaller and world.signaller.relent():
-                world.env.run()
-        histories = [history for train in trains for history in conclude(train)]
-        return sorted(histories, key=lambda h: (h.service.start, h.service.name))
+    def run_unhindered(self, duties: Sequence[Duty]) -> list[History]:
+        """The day in detail as it would be if no train were ever held by another."""
+        return self.run(duties, control=Unhindered)
 
     def alone(self, duty: Duty, detail: bool = True) -> list[History]:
         """One train with no other and no incident. It waits for no connection."""
@@ -89,12 +80,100 @@ class Simulator:
             self._alone[key] = self.alone(duty)
         return self._alone[key]
 
+    @collector_paused()
+    def start(
+        self,
+        duties: Sequence[Duty],
+        detail: bool = True,
+        scenario: Scenario | None = None,
+        control: type[Unhindered] | None = None,
+    ) -> Simulation:
+        """A day on which nothing has happened yet.
+
+        Trains are numbered by priority, planned start and name. That is the order in which they act
+        at one instant, so the order of the input changes nothing.
+        """
+        numbered = dict(enumerate(sorted(duties, key=_rank), start=FIRST_NUMBER))
+        incidents = scenario.incidents if scenario else ()
+        world = self._world(numbered, incidents, control)
+        services = {each.name: each for duty in duties for each in duty.services}
+        mishaps, trains = _mishaps(incidents, services), {}
+        for number, duty in numbered.items():
+            recorder = Recorder(detail, self.traced or detail, History.blank(duty.itineraries[0]))
+            trains[number] = new_train(world, number, duty, mishaps, recorder)
+        _post_incidents(world, incidents, numbered)
+        return Simulation(world, trains, [])
+
+    def _world(
+        self, duties: Mapping[int, Duty], incidents: Iterable[Incident], kind: type[Unhindered] | None
+    ) -> World:
+        network, clock, disruption = self.duties.network, Clock(), Disruption()
+        locks = Locks(network.rules.release, network.opposites, clock.remind)
+        reports = {
+            number: Report(duty.services[0], duty.path, duty.itineraries[0].stages[0])
+            for number, duty in duties.items()
+        }
+        control = self._control(duties, kind, clock, locks, disruption, reports)
+        foreseeable = all(isinstance(each, AtStop | SlowRunning) for each in incidents)
+        orderly = control.keeps_apart and not network.rules.permissive and network.rules.release > 0
+        stations = Stations.for_services([each for duty in duties.values() for each in duty.services])
+        return World(
+            *(self.duties, self.planner, self.driving, foreseeable and orderly),
+            *(clock, locks, Occupation(), stations, disruption, control, reports),
+        )
+
+    def _control(
+        self,
+        duties: Mapping[int, Duty],
+        kind: type[Unhindered] | None,
+        *track: *tuple[Clock, Locks, Disruption, Mapping[int, Report]],
+    ) -> AutomaticBlock:
+        opposites = self.duties.network.opposites
+        holdings = {
+            number: self.duties.holdings(duty.path, duty.visits, duty.services[0].stock.length)
+            for number, duty in duties.items()
+        }
+        if kind:
+            return kind(*track, Guard(holdings, opposites, wary=False))
+        dispatched = self.rule is not first_come and len(duties) > 1
+        if not dispatched and all(each.plain for each in holdings.values()):
+            return AutomaticBlock(*track)
+        guard, dispatcher = Guard(holdings, opposites, self.guarded and len(duties) > 1), None
+        if dispatched:
+            alone = {number: self.unhindered(duty) for number, duty in duties.items()}
+            dispatcher = Dispatcher(self.rule, Forecast(alone, opposites), track[3], guard.travellers)
+        return Signaller(*track, guard, dispatcher)
+
 
 def _rank(duty: Duty) -> tuple[int, float, str]:
     first = duty.services[0]
     return first.precedence, first.start, first.name
 
 
-def _plain(duties: Duties, duty: Duty) -> bool:
-    services, visits, path, _ = duty
-    return duties.holdings(path, visits, services[0].stock.length).plain
+def _mishaps(incidents: Iterable[Incident], services: Mapping[str, Service]) -> Mishaps:
+    at_stops, errors = defaultdict(list), {}
+    for incident in incidents:
+        if isinstance(incident, ErringDriver):
+            errors[incident.train] = incident
+        elif isinstance(incident, AtStop):
+            calls = services[incident.train].calls
+            rows = (i for i, call in enumerate(calls) if call.station == incident.station)
+            if (row := next((i for i in rows if calls[i].stop or not i), None)) is not None:
+                at_stops[incident.train, row].append(incident)
+    return Mishaps(dict(at_stops), errors)
+
+
+def _post_incidents(world: World, incidents: Iterable[Incident], duties: Mapping[int, Duty]) -> None:
+    """Incidents come before whatever trains do at the same instant."""
+    numbers = {each.name: number for number, duty in duties.items() for each in duty.services}
+    for incident in incidents:
+        if isinstance(incident, TrainFailure):
+            notice = Notice(News.FAILURE, numbers[incident.train], incident)
+            world.clock.post(incident.at, URGENT, notice)
+        elif not isinstance(incident, AtStop | ErringDriver):
+            lasts = incident if isinstance(incident, Lasting) else Lasting()
+            for effect in effects(incident, world.duties.network):
+                world.clock.post(lasts.start, URGENT, Notice(News.INCIDENT, 0, (effect, True)))
+                if lasts.end < inf:
+                    world.disruption.pending += 1
+                    world.clock.post(lasts.end, URGENT, Notice(News.INCIDENT, 0, (effect, False)))

@@ -4,21 +4,19 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from opsim.simulation.history import History, Locking
 
 HORIZON = 4 * 3600.0
 """Trains that are planned further apart than this, delays aside, are not rivals."""
 
-T = TypeVar("T")
-
 
 @dataclass(slots=True)
-class Use(Generic[T]):
+class Use:
     """A train's hold on a section, over the steps from `first` to `last`."""
 
-    train: T
+    train: int
     section: int
     first: int
     last: int
@@ -40,21 +38,21 @@ class Clash(NamedTuple):
     wait: float
 
 
-class Forecast(Generic[T]):
-    def __init__(self, alone: Mapping[T, Iterable[History]], opposites: Mapping[int, int]) -> None:
-        self._opposites = opposites
-        self.claims: dict[T, dict[int, float]] = {}
+class Forecast:
+    def __init__(self, alone: Mapping[int, Iterable[History]], opposites: Mapping[int, int]) -> None:
+        self.opposites = opposites
+        self.claims: dict[int, dict[int, float]] = {}
         """When each train takes each step."""
-        self._by_step: dict[tuple[T, int], list[Use[T]]] = {}
-        self._by_section: dict[int, list[Use[T]]] = {}
+        self._by_step: dict[tuple[int, int], list[Use]] = {}
+        self._by_section: dict[int, list[Use]] = {}
         for train, histories in alone.items():
             self._add(train, (found for history in histories for found in _lockings(history)))
         for uses in self._by_section.values():
             uses.sort(key=lambda use: use.claimed)
 
-    def _add(self, train: T, lockings: Iterable[tuple[Locking, float]]) -> None:
+    def _add(self, train: int, lockings: Iterable[tuple[Locking, float]]) -> None:
         claims = self.claims[train] = {}
-        latest: dict[int, Use[T]] = {}
+        latest: dict[int, Use] = {}
         for each, late in lockings:
             block, released = each.block, inf if each.released is None else each.released
             claims.setdefault(each.step, each.claimed)
@@ -77,22 +75,22 @@ class Forecast(Generic[T]):
             self._by_step.setdefault((train, each.step), []).append(use)
             self._by_section.setdefault(each.section, []).append(use)
 
-    def clashes(self, train: T, steps: range, delay: float) -> dict[tuple[T, int], Clash]:
+    def clashes(self, train: int, steps: range, delay: float) -> dict[tuple[int, int], Clash]:
         """The other trains that take the line of these steps, by train and by which time round."""
-        found: dict[tuple[T, int], Clash] = {}
+        found: dict[tuple[int, int], Clash] = {}
         for ours in (use for step in steps for use in self._by_step.get((train, step), ())):
-            opposing = ours.section in self._opposites
-            uses = self._by_section.get(self._opposites.get(ours.section, ours.section), [])
+            opposing = ours.section in self.opposites
+            uses = self._by_section.get(self.opposites.get(ours.section, ours.section), [])
             low = bisect_left(uses, ours.claimed - HORIZON, key=lambda use: use.claimed)
             high = bisect_left(uses, ours.claimed + delay + HORIZON, key=lambda use: use.claimed)
             for theirs in uses[low:high]:
-                if theirs.train is train:
+                if theirs.train == train:
                     continue
                 loss, wait = ours.released - theirs.claimed, theirs.released - ours.claimed
                 near = (
                     key
                     for key, clash in found.items()
-                    if key[0] is theirs.train
+                    if key[0] == theirs.train
                     and clash.first - len(steps) <= theirs.first <= clash.last + len(steps)
                 )
                 key = next(near, (theirs.train, theirs.first))

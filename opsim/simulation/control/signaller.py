@@ -1,195 +1,205 @@
 """Granting routes: a free track, the dispatcher's consent, and no deadlock."""
 
-from collections.abc import Iterable, Sequence
-from math import inf
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, Self
 
 from opsim.network.choices import Option
 from opsim.network.model import Block
-from opsim.simulation.control.dispatcher import Advice, Dispatcher
-from opsim.simulation.control.guard import Blocks, Guard, Traveller, by
-from opsim.simulation.track.locks import Holder
-from opsim.simulation.world import World
+from opsim.simulation.clock import Clock
+from opsim.simulation.control.automatic import AutomaticBlock, enters_at_signal
+from opsim.simulation.control.dispatcher import Dispatcher
+from opsim.simulation.control.guard import Guard
+from opsim.simulation.control.messages import (
+    ONE_BLOCK,
+    Answer,
+    Grant,
+    Obstacle,
+    Reason,
+    Refusal,
+    Report,
+)
+from opsim.simulation.control.travellers import by
+from opsim.simulation.track.disruption import Disruption
+from opsim.simulation.track.locks import Locks
 
-if TYPE_CHECKING:
-    from opsim.simulation.train.train import Train
+
+class Route(NamedTuple):
+    """One way to set: an option, and the blocks from there to where the train can wait."""
+
+    option: Option
+    blocks: tuple[Block, ...]
+    sections: list[int]
+    own: bool
+    """Whether it is the way that the train means to take."""
 
 
-class Signaller:
-    def __init__(self, world: World, trains: Iterable["Train"], guarded: bool = True) -> None:
-        self._world = world
-        self._guard = Guard(world.network.opposites)
-        self._guarded = guarded
-        self.dispatcher: Dispatcher | None = None
-        self.travellers: dict[Train, Traveller] = {}
-        for train in trains:
-            _, visits, path, _ = train.duty
-            steps = world.duties.holdings(path, visits, train.service.stock.length)
-            self.travellers[train] = Traveller(steps)
-        self._trains = {traveller: train for train, traveller in self.travellers.items()}
-        self._watchers: dict[Train, dict[Train, None]] = {}
+class Signaller(AutomaticBlock):
+    """Control for a railway with points, single track or trains that turn back."""
+
+    def __init__(
+        self,
+        clock: Clock,
+        locks: Locks,
+        disruption: Disruption,
+        reports: Mapping[int, Report],
+        guard: Guard,
+        dispatcher: Dispatcher | None = None,
+    ) -> None:
+        super().__init__(clock, locks, disruption, reports)
+        self._guard, self._dispatcher = guard, dispatcher
+        self._refusals: dict[int, Refusal] = {}
+        """The last answer to each train that has yet to get its route."""
+        self._holds: dict[int, int] = {}
+        """The rival that each train is held for."""
+        self._watchers: dict[int, tuple[int, ...]] = {}
         """Those that look again when a train takes a step."""
-        self._awaits: dict[Train, list[Holder]] = {}
-        self._holds: dict[Train, Train] = {}
 
-    def taken(self, train: "Train") -> int:
-        return self.travellers[train].taken
+    def ask_to_begin(self, train: int, time: float) -> Answer:
+        leg = self._reports[train].stage.leg
+        if enters_at_signal(leg) and (refusal := self._start_locked(train, leg, time)):
+            return refusal
+        return self._route(train, self._guard.travellers[train].taken, time)
 
-    def progress(self, train: "Train") -> None:
-        """A train has locked another block."""
-        traveller, taken = self.travellers[train], train.stage.block + train.cab.locked
-        if taken > traveller.taken and not traveller.done:
-            self._guard.advance(traveller, taken)
-            if self.dispatcher:
-                self.dispatcher.note_step(train, taken - 1)
-            self._tell(train)
+    def ask(self, train: int, step: int, block: Block, sections: list[int], time: float) -> Answer:
+        if not block.route:
+            return AutomaticBlock.ask(self, train, step, block, sections, time)
+        if step < len(self._reports[train].path.blocks):
+            return self._route(train, step, time)
+        # Beyond where it leaves the network, a train needs only that the track is free.
+        refusal = self._locked(train, sections, time)
+        return self._refuse(train, refusal) if refusal else ONE_BLOCK
 
-    def _tell(self, train: "Train") -> None:
-        for watcher in self._watchers.pop(train, ()):
-            watcher.look_again(self._world.env.now)
+    def take(self, train: int, step: int, sections: list[int]) -> None:
+        self._locks.take(train, sections)
+        if self._guard.advance(train, step + 1):
+            if self._dispatcher:
+                self._dispatcher.note_step(train, step, self._clock.now)
+            if train in self._watchers:
+                self._tell_watchers(train)
 
-    def request(self, train: "Train", step: int) -> int:
-        """How many blocks a train may lock from a step on: none, or those up to where it can wait.
+    def will_grant(self, sections: list[int], time: float) -> bool:
+        return False
 
-        It may be moved to another track first. If refused, it is told when to ask again.
-        """
-        traveller, world = self.travellers[train], self._world
-        steps, own = traveller.steps, train.duty.path.blocks
+    def _route(self, train: int, step: int, time: float) -> Answer:
+        """Try each track in turn. The train gets the blocks up to where it can wait, or none."""
         self._holds.pop(train, None)
-        if step >= len(own):
-            # Beyond where it leaves the network, a train needs only that the track is free.
-            sections = train.body.leg.needs[train.cab.locked]
-            other = world.interlocking.in_the_way(train, sections, world.env.now)
-            return self._refuse(train, [other]) if other else 1
-        options, advised = steps.options(own, step), None
-        if world.interlocking.ghosts and step in steps.wished:
-            options = options[:1]
-        if self.dispatcher:
-            options, advice = self._consult(self.dispatcher, train, own, step, options)
-            advised = advice.train if advice else None
-            if advice and not options:
-                self._holds[train] = advice.train
-                self._watchers.setdefault(advice.train, {})[train] = None
-                return self._refuse(train, [advice.train])
-        obstacles: list[Holder] = []
-        count = 0
+        options, rival = self._options(train, step, time)
+        if rival and not options:
+            self._holds[train] = rival
+            self._watch(train, rival)
+            return self._refuse(train, Refusal(Reason.GIVE_WAY, (rival,)))
+        refusals: list[Refusal] = []
+        for route in self._routes(train, step, options):
+            refusal = self._closed(train, route.blocks) or self._locked(train, route.sections, time)
+            if refusal:
+                refusals.append(refusal)
+                if route.own and self._worth_waiting(train, step, route, refusal.obstacles[0]):
+                    break
+            elif refusal := self._unsafe(train, step, route):
+                refusals.append(refusal)
+            else:
+                self._refusals.pop(train, None)
+                if route.own:
+                    return Grant(len(route.blocks))
+                obstacle = refusals[0].obstacles[0] if refusals else rival
+                return Grant(len(route.blocks), (step, route.option), obstacle)
+        obstacles = tuple(obstacle for each in refusals for obstacle in each.obstacles)
+        return self._refuse(train, Refusal(refusals[0].reason, obstacles))
+
+    def _options(self, train: int, step: int, time: float) -> tuple[list[Option], int | None]:
+        """The tracks to try, in order, and the train that this one is to give way to."""
+        holdings = self._guard.travellers[train].holdings
+        options = holdings.options(self._reports[train].path.blocks, step)
+        if self._dispatcher:
+            return self._dispatcher.consult(train, step, options, time)
+        return options, None
+
+    def _routes(self, train: int, step: int, options: list[Option]) -> Iterator[Route]:
+        holdings, own = self._guard.travellers[train].holdings, self._reports[train].path.blocks
         for option in options:
             blocks, end = by(own, step, option), step + 1
-            while not steps.may_wait(blocks, end - 1):
+            while not holdings.may_wait(blocks, end - 1):
                 end += 1
-            sections = [section for i in range(step, end) for section in steps.needs(blocks, i)]
-            count = count or end - step
-            obstacle: Holder | None = world.conditions.barrier(train, blocks[step:end])
-            if obstacle := obstacle or world.interlocking.holder(train, sections, world.env.now):
-                obstacles.append(obstacle)
-                if blocks is own and self._worth_waiting(
-                    train, step, option[0], sections, obstacle
-                ):
-                    break
-            elif self._guarded and (others := self._guard.allows(traveller, option, end)):
-                for each in map(self._trains.__getitem__, others):
-                    self._watchers.setdefault(each, {})[train] = None
-                    obstacles.append(each)
-            else:
-                if blocks is not own:
-                    train.cab.obstacle = obstacles[0] if obstacles else advised
-                    train.cab.blame()
-                    train.reroute(step, option)
-                for each in map(self._trains.__getitem__, self._guard.replanned):
-                    self._tell(each)
-                    if each in self._awaits and each is not train:
-                        each.look_again(world.env.now)
-                self._awaits.pop(train, None)
-                return end - step
-        return count if world.interlocking.ghosts else self._refuse(train, obstacles)
+            sections = [section for i in range(step, end) for section in holdings.needs(blocks, i)]
+            yield Route(option, blocks[step:end], sections, blocks is own)
 
-    def _refuse(self, train: "Train", obstacles: list[Holder]) -> int:
-        self._awaits[train] = obstacles
-        train.cab.obstacle = obstacles[0]
-        return 0
+    def _unsafe(self, train: int, step: int, route: Route) -> Refusal | None:
+        """Put a free route to the guard, and tell the trains that its answer concerns."""
+        answer = self._guard.ask(train, route.option, step + len(route.blocks))
+        if isinstance(answer, Refusal):
+            for other in answer.obstacles:
+                self._watch(train, other)
+            return answer
+        for other in answer.reordered:
+            self._tell_watchers(other)
+            if other in self._refusals and other != train:
+                self._clock.remind(other, self._clock.now)
+        return None
 
-    def _worth_waiting(
-        self, train: "Train", step: int, block: Block, sections: list[int], obstacle: Holder
-    ) -> bool:
+    def _worth_waiting(self, train: int, step: int, route: Route, obstacle: Obstacle) -> bool:
         """A train that does not stop is not diverted round one that has its route out already."""
-        other = self._world.trains.get(obstacle.name)
-        stops = train.stage.block + train.body.leg.gate == step + 1 or not step
-        if (
-            other is None
-            or stops
-            or other.expected > self._world.env.now
-            or other.body.history.reason
-        ):
+        stage = self._reports[train].stage
+        stops = stage.block + stage.leg.gate == step + 1 or not step
+        if stops or not isinstance(obstacle, int):
             return False
-        theirs = self.travellers[other]
-        if block not in theirs.blocks[max(0, theirs.taken - 6) : theirs.taken - 1]:
+        other, theirs = self._reports[obstacle], self._guard.travellers[obstacle]
+        if other.expected > self._clock.now or other.stranded or not other.moving:
             return False
-        stays = () if theirs.done else theirs.steps.footprint(theirs.blocks, theirs.taken - 1)
-        return other.body.moving and set(sections).isdisjoint(stays)
+        if route.option[0] not in theirs.blocks[max(0, theirs.taken - 6) : theirs.taken - 1]:
+            return False
+        stays = () if theirs.done else theirs.holdings.footprint(theirs.blocks, theirs.taken - 1)
+        return set(route.sections).isdisjoint(stays)
 
-    def _consult(
-        self,
-        dispatcher: Dispatcher,
-        train: "Train",
-        own: Blocks,
-        step: int,
-        options: list[Option],
-    ) -> tuple[list[Option], Advice | None]:
-        """The options to try and the rival to give way to. With no option, the train is held here;
-        otherwise it is sent first to the tracks on which the rival can pass it."""
-        steps = self.travellers[train].steps
-        here = steps.footprint(own, step - 1) if step else frozenset()
-        head = steps.heads.get(step, step)
-        if own[head].room == inf:
-            advice = dispatcher.advice(train, own, head, here)
-            return [] if advice else options, advice
-        ends = step in steps.heads or step + 1 == len(own) or step + 1 in steps.heads
-        if ends or not (advice := dispatcher.advice(train, own, step + 1, ())):
-            return options, None
-        ways = [(option, by(own, step, option)) for option in options]
-        good = [
-            option
-            for option, blocks in ways
-            if steps.may_wait(blocks, step)
-            and dispatcher.can_pass(advice, steps.footprint(blocks, step))
-        ]
-        if not good:
-            return [] if dispatcher.can_pass(advice, here) else options, advice
-        if not advice.clash.opposing:
-            # The one that is overtaken takes the loop, and leaves the straight way free.
-            good.sort(key=lambda option: not _diverges(option))
-        return [*good, *(option for option in options if option not in good)], advice
+    def _refuse(self, train: int, refusal: Refusal) -> Answer:
+        self._refusals[train] = refusal
+        return refusal
+
+    def _watch(self, train: int, other: Obstacle) -> None:
+        if isinstance(other, int) and train not in (watchers := self._watchers.get(other, ())):
+            self._watchers[other] = (*watchers, train)
+
+    def _tell_watchers(self, train: int) -> None:
+        for watcher in self._watchers.pop(train, ()):
+            self._clock.remind(watcher, self._clock.now)
 
     def review(self) -> None:
         """End each hold that could never end by itself."""
         for train, rival in list(self._holds.items()):
-            if train.waiting and self.dispatcher and self._hopeless(train, rival):
-                self.dispatcher.waived.add((train, rival))
-                del self._holds[train]
-                train.look_again(self._world.env.now)
-
-    def _hopeless(self, train: "Train", rival: "Train") -> bool:
-        seen, queue = {rival}, [rival]
-        while queue:
-            other = queue.pop()
-            if other is train or other.body.history.reason:
-                return True
-            if other.waiting:
-                causes = self._awaits.get(other) or filter(None, [other.cab.obstacle])
-                found = {self._world.trains.get(each.name) for each in causes}
-                queue += [each for each in found if each and each not in seen]
-                seen.update(queue)
-        return False
+            if self._reports[train].waiting and self._hopeless(train, rival):
+                self._end_hold(train)
 
     def relent(self) -> bool:
-        """Nothing is left to happen: end the first hold, if there is any."""
-        if not self._holds or not self.dispatcher:
+        if not self._holds:
             return False
-        train = min(self._holds, key=lambda each: each.rank)
-        self.dispatcher.waived.add((train, self._holds.pop(train)))
-        train.look_again(self._world.env.now)
+        self._end_hold(min(self._holds))
         return True
 
+    def _end_hold(self, train: int) -> None:
+        assert self._dispatcher
+        self._dispatcher.waive(train, self._holds.pop(train))
+        self._clock.remind(train, self._clock.now)
 
-def _diverges(option: Sequence[Block]) -> bool:
-    return option[0].spans[0].limit < inf
+    def _hopeless(self, train: int, rival: int) -> bool:
+        """Whether a rival waits, directly or through others, for this train or a stranded one."""
+        seen, queue = {rival}, [rival]
+        while queue:
+            report = self._reports[other := queue.pop()]
+            if other == train or report.stranded:
+                return True
+            if report.waiting:
+                refusal = self._refusals.get(other)
+                obstacles = refusal.obstacles if refusal else [report.obstacle]
+                found = {each for each in obstacles if isinstance(each, int)} - seen
+                queue += found
+                seen |= found
+        return False
+
+    def fork(
+        self, clock: Clock, locks: Locks, disruption: Disruption, reports: Mapping[int, Report]
+    ) -> Self:
+        control = super().fork(clock, locks, disruption, reports)
+        control._guard = guard = self._guard.fork()
+        control._dispatcher = self._dispatcher and self._dispatcher.fork(reports, guard.travellers)
+        control._refusals, control._holds = self._refusals.copy(), self._holds.copy()
+        control._watchers = self._watchers.copy()
+        return control

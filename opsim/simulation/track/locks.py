@@ -1,104 +1,85 @@
-"""Who holds each section, who is in it, and who waits for it."""
+"""Who holds each section, and who waits for it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from math import inf
-from typing import Protocol
 
-INSTANT = 1e-9
+from opsim.units import INSTANT
 
-
-class Holder(Protocol):
-    """A train, as the interlocking knows it."""
-
-    @property
-    def name(self) -> str: ...
-
-    def look_again(self, time: float) -> None:
-        """Something that it waits for may be free at this time."""
+Remind = Callable[[int, float], None]
+"""Tells a train to look again at a time."""
 
 
-class Lock:
-    """The state of one section, or of one direction of a single line."""
+class Locks:
+    """A section is held by one train at a time, from its claim until `release` after its tail.
 
-    __slots__ = ("entrance", "free_at", "holders", "last", "rival", "waiting")
+    A direction of a single line is locked like a section, but many trains may hold it. It can be
+    taken when nobody holds its opposite.
+    """
 
-    def __init__(self) -> None:
-        self.holders: list[Holder] = []
-        self.waiting: list[Holder] = []
-        self.free_at = -inf
-        self.last: Holder | None = None
-        self.entrance = False
-        """Whether any train enters the network here."""
-        self.rival = self
-        """The lock that must be free for this one to be taken: itself, or the other direction."""
+    def __init__(self, release: float, opposites: Mapping[int, int], remind: Remind) -> None:
+        self._release, self._opposites, self._remind = release, opposites, remind
+        self._holders: dict[int, tuple[int, ...]] = {}
+        self._waiting: dict[int, tuple[int, ...]] = {}
+        self._freed: dict[int, tuple[float, int]] = {}
+        """When each section became free or will, and after which train."""
 
-
-class _Locks(dict[int, Lock]):
-    """Locks are made on first use, so that one train alone costs nothing on a large network."""
-
-    def __init__(self, opposites: Mapping[int, int]) -> None:
-        self._opposites = opposites
-
-    def __missing__(self, section: int) -> Lock:
-        self[section] = lock = Lock()
-        if section in self._opposites:
-            lock.rival = self[self._opposites[section]]
-        return lock
-
-
-class Interlocking:
-    """A section is held by one train at a time, from its claim to `release` after its tail."""
-
-    def __init__(self, release: float, opposites: Mapping[int, int], ghosts: bool = False) -> None:
-        self._release = release
-        self.ghosts = ghosts
-        """Whether trains pass through each other, so that each takes what it would need."""
-        self.locks = _Locks(opposites)
-
-    def in_the_way(self, train: Holder, sections: Iterable[int], now: float) -> Holder | None:
+    def in_the_way(self, train: int, sections: Iterable[int], time: float) -> int | None:
         """The train that keeps one of these sections from `train`, which is told when to retry."""
-        return None if self.ghosts else self.holder(train, sections, now)
-
-    def holder(self, train: Holder, sections: Iterable[int], now: float) -> Holder | None:
-        """The same, even among ghosts."""
-        locks = self.locks
         for section in sections:
-            lock = locks[section].rival
-            for holder in lock.holders:
-                if holder is not train:
-                    if train not in lock.waiting:
-                        lock.waiting.append(train)
-                    return holder
-            if lock.free_at > now + INSTANT and lock.last is not train:
-                train.look_again(lock.free_at)
-                return lock.last
+            if section in self._opposites:
+                section = self._opposites[section]
+            if section in self._holders:
+                for holder in self._holders[section]:
+                    if holder != train:
+                        if train not in (waiting := self._waiting.get(section, ())):
+                            self._waiting[section] = (*waiting, train)
+                        return holder
+            if section in self._freed:
+                free_at, last = self._freed[section]
+                if free_at > time + INSTANT and last != train:
+                    self._remind(train, free_at)
+                    return last
         return None
 
-    def not_before(self, train: Holder, section: int) -> float:
-        """A time before which a train cannot have a section, whatever happens."""
-        lock = self.locks[section].rival
-        return -inf if lock.last is train else lock.free_at - 2 * INSTANT
-
-    def claim(self, train: Holder, sections: Sequence[int], time: float, early: bool) -> bool:
-        """Take a block of one section if nobody has it: `in_the_way` and `take` made quick."""
-        if len(sections) == 1:
-            lock = self.locks[sections[0]]
-            if not lock.holders and lock.free_at <= time and not (early and lock.entrance):
-                lock.holders.append(train)
-                return True
-        return False
-
-    def take(self, train: Holder, sections: Iterable[int]) -> None:
-        locks = self.locks
+    def take(self, train: int, sections: Iterable[int]) -> None:
+        holders = self._holders
         for section in sections:
-            locks[section].holders.append(train)
+            holders[section] = (*holders[section], train) if section in holders else (train,)
 
-    def release(self, train: Holder, section: int, time: float) -> None:
+    def release(self, train: int, section: int, time: float) -> None:
         """Let a section go: now, or at a time to come that nothing can change."""
-        lock = self.locks[section]
-        lock.holders.remove(train)
-        lock.free_at, lock.last = time + self._release, train
-        if lock.waiting:
-            for waiter in lock.waiting:
-                waiter.look_again(lock.free_at)
-            lock.waiting = []
+        holders = self._holders.pop(section)
+        if len(holders) > 1:
+            self._holders[section] = without(holders, train)
+        self._freed[section] = time + self._release, train
+        if section in self._waiting:
+            for waiter in self._waiting.pop(section):
+                self._remind(waiter, time + self._release)
+
+    def is_free(self, section: int, time: float) -> bool:
+        """Whether nobody holds a section now, and the last release is over by this time."""
+        if section in self._holders:
+            return False
+        return section not in self._freed or self._freed[section][0] <= time
+
+    def not_before(self, train: int, section: int) -> float:
+        """A time before which a train cannot have a section, whatever happens."""
+        free_at, last = self._freed.get(self._opposites.get(section, section), (-inf, train))
+        return -inf if last == train else free_at - 2 * INSTANT
+
+    def sharing(self, train: int, sections: Iterable[int]) -> list[int]:
+        """The other trains that hold any of these sections too, or hold their opposites."""
+        rivals = (self._opposites.get(section, section) for section in sections)
+        return [other for each in rivals for other in self._holders.get(each, ()) if other != train]
+
+    def fork(self, remind: Remind) -> "Locks":
+        locks = Locks(self._release, self._opposites, remind)
+        locks._holders, locks._freed = self._holders.copy(), self._freed.copy()
+        locks._waiting = self._waiting.copy()
+        return locks
+
+
+def without(trains: tuple[int, ...], train: int) -> tuple[int, ...]:
+    """The same trains, less the first mention of one."""
+    index = trains.index(train)
+    return trains[:index] + trains[index + 1 :]

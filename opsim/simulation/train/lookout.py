@@ -1,17 +1,15 @@
 """Two trains in one block: running at sight, and running into each other."""
 
-from collections.abc import Generator
 from math import inf
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from simpy import Event
+from simpy.events import NORMAL, URGENT
 
-from opsim.simulation.train.body import Body
-from opsim.simulation.world import World
+from opsim.simulation.clock import News, Notice
+from opsim.simulation.train import requests
+from opsim.simulation.train.train import Train
+from opsim.simulation.train.world import World
 from opsim.units import KM, KMH
-
-if TYPE_CHECKING:
-    from opsim.simulation.train.train import Train
 
 MARGIN = 20.0
 """How far short of the train ahead a driver at sight means to stop."""
@@ -26,25 +24,79 @@ class Sighted(NamedTuple):
     """Another train, whose nearest end is at x."""
 
     x: float
-    body: Body
+    train: int
     closing: float
     """The speed at which it comes towards us."""
 
 
-def nearest(world: World, body: Body, blocks: int) -> Sighted | None:
-    """The first train that is ahead within this many blocks of the leg."""
-    head, found = body.state()[0], None
-    for start, end, span, block in body.leg.course.spans:
-        if block >= blocks or (found and found.x < start):
+def go_in(train: Train, at_sight: bool) -> None:
+    """Pass a red signal, into a block that another train may be in."""
+    requests.force(train)
+    if at_sight:
+        train.driver.run_at_sight(train.consist.leg, train.authority.held - 1)
+    look_out(train)
+    if not train.driver.watching:
+        train.driver.watching = True
+        train.world.clock.post(train.now, URGENT, Notice(News.GLANCE, train.number))
+
+
+def look_out(train: Train) -> Sighted | None:
+    """Look for a train ahead in the same block, and mean to stop short of it."""
+    driver, ahead = train.driver, _nearest(train)
+    if driver.blind and not ahead:
+        train.world.clock.remind(train.number, train.now)
+    driver.blind = ahead is not None
+    driver.halt_at = ahead.x - MARGIN if ahead and not driver.error(train.consist.leg) else None
+    if ahead:
+        train.report.obstacle = ahead.train
+    return ahead
+
+
+def glance(train: Train) -> None:
+    """Look, and go on looking for as long as the train shares any section that it holds.
+
+    The next look always comes before the two could touch, so a collision is found where it is.
+    """
+    world, before = train.world, train.driver.halt_at
+    ahead = look_out(train)
+    if train.driver.halt_at != before:
+        world.clock.wake(train.number)
+    x, speed = train.state
+    sharing = world.locks.sharing(train.number, train.authority.sections)
+    if ahead and ahead.x - x <= CONTACT and speed + ahead.closing > 0:
+        _collide(train, ahead.train)
+    elif not sharing:
+        train.driver.watching = False
+    elif train.report.moving or any(world.reports[other].moving for other in sharing):
+        time = (ahead.x - x) / (speed + ahead.closing + 3.0) if ahead else inf
+        later = train.now + min(GLANCE, max(time, 1e-4))
+        world.clock.post(later, NORMAL, Notice(News.GLANCE, train.number))
+    else:
+        world.onlookers += (train.number,)
+
+
+def stir(world: World) -> None:
+    """A train has started, changed its plan or left, so drivers who stand at sight look again."""
+    for onlooker in world.onlookers:
+        world.clock.post(world.clock.now, NORMAL, Notice(News.GLANCE, onlooker))
+    world.onlookers = ()
+
+
+def _nearest(train: Train) -> Sighted | None:
+    """The first train that is ahead within the blocks that this one holds."""
+    head, found, inside = train.state[0], None, train.world.occupation.inside
+    for start, end, span, block in train.consist.leg.course.spans:
+        if block >= train.authority.held or (found and found.x < start):
             break
-        inside = (other for i in span.sections for other in world.occupants[i].inside)
-        others = dict.fromkeys(inside) if end >= head else {}
-        for other in filter(lambda other: other is not body, others):
-            front, speed = other.state()
-            for laid in other.spans():
+        there = (other for section in span.sections for other in inside.get(section, ()))
+        others = dict.fromkeys(there) if end >= head else {}
+        for other in filter(lambda other: other != train.number, others):
+            consist = train.world.consists[other]
+            front, speed = consist.state(train.now)
+            for laid in consist.spans(train.now):
                 if set(laid.span.sections).isdisjoint(span.sections):
                     continue
-                low = max(front - other.leg.stock.length, laid.start) - laid.start
+                low = max(front - consist.leg.stock.length, laid.start) - laid.start
                 high = min(front, laid.end) - laid.start
                 if laid.span.sections != span.sections or laid.span.line is not span.line:
                     near, far, closing = start, end, 0.0  # it is across our way
@@ -57,50 +109,12 @@ def nearest(world: World, body: Body, blocks: int) -> Sighted | None:
     return found
 
 
-def look_out(train: "Train") -> Sighted | None:
-    """Look for a train ahead in the same block, and mean to stop short of it."""
-    cab, driver, world = train.cab, train.driver, train.world
-    ahead = nearest(world, train.body, cab.held)
-    if cab.blind and not ahead:
-        train.look_again(world.env.now)
-    cab.blind = ahead is not None
-    driver.halt_at = ahead.x - MARGIN if ahead and not driver.error() else None
-    if ahead:
-        cab.obstacle = world.trains[ahead.body.name]
-    return ahead
-
-
-def watch(world: World, train: "Train") -> Generator[Event, object, None]:
-    """Keep looking for as long as a train shares any section that it holds.
-
-    The next look always comes before the two could touch, so a collision is found where it is.
-    """
-    env, body, cab, locks = world.env, train.body, train.cab, world.interlocking.locks
-    while body.history.left is None and body.history.reason is None:
-        before = train.driver.halt_at
-        ahead = look_out(train)
-        if train.driver.halt_at != before:
-            train.wake()
-        x, speed = body.state()
-        if ahead and ahead.x - x <= CONTACT and speed + ahead.closing > 0:
-            _collide(train, world.trains[ahead.body.name])
-            return
-        sharing = [h for i in cab.sections for h in locks[i].rival.holders if h is not train]
-        if not sharing:
-            break
-        if body.moving or any(world.trains[holder.name].body.moving for holder in sharing):
-            time = (ahead.x - x) / (speed + ahead.closing + 3.0) if ahead else inf
-            yield env.timeout(min(GLANCE, max(time, 1e-4)))
-        else:
-            yield world.stirring()
-    train.watched = False
-
-
-def _collide(train: "Train", other: "Train") -> None:
-    state = train.body.state()
-    line, position = train.body.leg.course.locate(state[0])
+def _collide(train: Train, other: int) -> None:
+    world, state = train.world, train.state
+    line, position = train.consist.leg.course.locate(state[0])
     where = f"at km {position / KM:.3f} at {state[1] / KMH:.0f} km/h (line {line.name})"
-    train.body.history.counts["collision"] += 1
-    train.driver.end_overrun(state)
-    train.end("collision", f"ran into {other.name} {where}")
-    other.end("collision", f"was struck by {train.name} {where}")
+    train.recorder.history.counts["collision"] += 1
+    train.end_overrun(state)
+    train.strand("collision", f"ran into {world.name(other)} {where}")
+    reason = f"was struck by {train.name} {where}"
+    world.clock.post(train.now, URGENT, Notice(News.STRUCK, other, reason))

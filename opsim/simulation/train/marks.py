@@ -1,118 +1,108 @@
 """What a train does at each kind of mark. True means that it must plan again."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from opsim.simulation.clock import News, Notice
 from opsim.simulation.plans.agenda import Entry
 from opsim.simulation.plans.duty import due
 from opsim.simulation.plans.leg import Kind
-from opsim.simulation.train import mishaps
+from opsim.simulation.train import requests, signals
+from opsim.simulation.train.train import Train
 from opsim.units import KMH
 
-if TYPE_CHECKING:
-    from opsim.simulation.train.train import Train
 
-
-def _clear(train: "Train", entry: Entry) -> bool:
-    train.body.vacate(entry.number, entry.state, train.body.since + entry.time)
+def _clear(train: Train, entry: Entry) -> bool:
+    train.vacate(entry.number, entry.state)
     return False
 
 
-def _release(train: "Train", entry: Entry) -> bool:
-    train.cab.release(entry.number, train.world.env.now)
+def _release(train: Train, entry: Entry) -> bool:
+    train.release(entry.number)
     return False
 
 
-def _clear_and_release(train: "Train", entry: Entry) -> bool:
-    time = train.body.since + entry.time
-    train.body.vacate(entry.number, entry.state, time)
-    train.cab.release(entry.number, time)
+def _clear_and_release(train: Train, entry: Entry) -> bool:
+    train.vacate(entry.number, entry.state)
+    train.release(entry.number)
     return False
 
 
-def _call(train: "Train", entry: Entry) -> bool:
-    history, index = train.body.history, train.stage.first + 1 + entry.number
-    call = history.service.calls[index]
-    history.arrivals[index] = history.departures[index] = train.world.env.now
-    train.body.note("pass", call.station, entry.state)
+def _call(train: Train, entry: Entry) -> bool:
+    history, index = train.recorder.history, train.report.stage.first + 1 + entry.number
+    call = train.report.service.calls[index]
+    history.arrivals[index] = history.departures[index] = train.now
+    train.world.stations.note_arrival(train.name, call.station, train.now)
+    train.note("pass", call.station, entry.state)
     return train.world.driving != "flat-out" and due(call) is not None
 
 
-def _sight(train: "Train", entry: Entry) -> bool:
-    cab = train.cab
-    changed = cab.want(entry.reach)
-    if train.world.detail:
-        train.body.note("sight", cab.aspect(entry.number), entry.state)
-    if cab.held < cab.wanted:
-        cab.notice(entry.state)
-    return (train.driver.errs is not None and train.driver.relapses(entry.state)) or changed
+def _sight(train: Train, entry: Entry) -> bool:
+    changed = requests.want(train, entry.reach)
+    if train.recorder.detail:
+        train.note("sight", requests.aspect(train, entry.number), entry.state)
+    if train.authority.refused:
+        requests.count_aspects(train, entry.state)
+    driver = train.driver
+    return (driver.errs is not None and driver.relapses(train.consist.leg, entry.state)) or changed
 
 
-def _sight_ahead(train: "Train", entry: Entry) -> bool:
-    return not train.cab.claim(entry.reach, train.body.since + entry.time, True)
-
-
-def _need(train: "Train", entry: Entry) -> bool:
-    changed = train.cab.want(entry.number + 1)
-    train.cab.notice(entry.state)
+def _need(train: Train, entry: Entry) -> bool:
+    changed = requests.want(train, entry.number + 1)
+    requests.count_aspects(train, entry.state)
     return changed
 
 
-def _ask(train: "Train", entry: Entry) -> bool:
-    cab = train.cab
-    before = cab.stop_at
-    cab.asked = max(cab.asked, entry.number + 1)
-    cab.extend()
-    cab.notice(entry.state)
-    return cab.stop_at != before
+def _ask(train: Train, entry: Entry) -> bool:
+    changed = requests.ask_for_route(train, entry.number)
+    requests.count_aspects(train, entry.state)
+    return changed
 
 
-def _signal(train: "Train", entry: Entry) -> bool:
-    body = train.body
-    train.cab.read_balise(entry.state[0], entry.reach)
-    if train.world.detail:
-        event = "balise" if body.leg.protection.supervises(entry.x) else "pass_signal"
-        body.note(event, train.cab.aspect(entry.number), entry.state)
-    train.cab.ordered = None
+def _signal(train: Train, entry: Entry) -> bool:
+    leg = train.consist.leg
+    train.authority.read_balise(leg, entry.state[0], entry.reach)
+    if train.recorder.detail:
+        event = "balise" if leg.protection.supervises(entry.x) else "pass_signal"
+        train.note(event, requests.aspect(train, entry.number), entry.state)
+    train.authority.ordered = None
     if train.driver.overran:
-        train.driver.end_overrun(entry.state)
+        train.end_overrun(entry.state)
     return False
 
 
-def _infill(train: "Train", entry: Entry) -> bool:
+def _infill(train: Train, entry: Entry) -> bool:
     """A balise between signals repeats what the last of them would show now."""
-    cab, outlook = train.cab, train.body.leg.outlook
-    before = cab.stop_at, cab.stale
-    cab.extend(hears=True)
-    cab.read_balise(entry.x, outlook.reach_behind(entry.x))
-    train.body.note("balise", "infill", entry.state)
-    return (cab.stop_at, cab.stale) != before
+    authority, leg = train.authority, train.consist.leg
+    before, reach = (authority.stop_at(leg), authority.stale(leg)), leg.outlook.reach_behind(entry.x)
+    requests.extend(train, hears=True)
+    leg = train.consist.leg
+    authority.read_balise(leg, entry.x, reach)
+    train.note("balise", "infill", entry.state)
+    return (authority.stop_at(leg), authority.stale(leg)) != before
 
 
-def _enter(train: "Train", entry: Entry) -> bool:
-    body, at_sight = train.body, train.driver.at_sight is not None
-    body.occupy(entry.number, entry.state, body.since + entry.time, at_sight)
+def _enter(train: Train, entry: Entry) -> bool:
+    train.occupy(entry.number, entry.state, train.driver.at_sight is not None)
     return False
 
 
-def _balise(train: "Train", entry: Entry) -> bool:
-    target = train.body.leg.protection.targets[entry.number]
-    detail = f"{target.speed / KMH:.0f} km/h in {target.x - entry.x:.0f} m"
-    train.body.note("balise", detail, entry.state)
-    return train.driver.relapses(entry.state)
+def _balise(train: Train, entry: Entry) -> bool:
+    target = train.consist.leg.protection.targets[entry.number]
+    train.note("balise", f"{target.speed / KMH:.0f} km/h in {target.x - entry.x:.0f} m", entry.state)
+    return train.driver.relapses(train.consist.leg, entry.state)
 
 
-def _first(train: "Train", event: str, entry: Entry, detail: str) -> bool:
+def _first(train: Train, event: str, entry: Entry) -> bool:
     """Count a breach, unless this train has already had it counted for this limit or signal."""
     if (event, entry.target) in train.driver.breaches:
         return False
-    train.driver.breaches.add((event, entry.target))
-    train.body.count(event, detail, entry.state)
+    train.driver.breaches |= {(event, entry.target)}
+    train.count(event, _cause(train, entry), entry.state)
     return True
 
 
-def _cause(train: "Train", entry: Entry) -> str:
-    leg = train.body.leg
+def _cause(train: Train, entry: Entry) -> str:
+    leg = train.consist.leg
     if entry.target <= entry.x:
         return f"over the limit of {leg.limits.motion.permitted.at(entry.x + 1e-6) / KMH:.0f} km/h"
     speed = next((each.speed for each in leg.protection.targets if each.x == entry.target), 0.0)
@@ -120,31 +110,35 @@ def _cause(train: "Train", entry: Entry) -> str:
     return f"{what} in {entry.target - entry.x:.0f} m"
 
 
-def _alert(train: "Train", entry: Entry) -> bool:
-    if _first(train, f"{train.body.leg.protection.name}_alert", entry, _cause(train, entry)):
-        mishaps.react(train, max(entry.target, entry.x))
+def _alert(train: Train, entry: Entry) -> bool:
+    """A slow driver brakes in a while for what the alert is about."""
+    errs, event = train.driver.errs, f"{train.consist.leg.protection.name}_alert"
+    if _first(train, event, entry) and errs and errs.error == "slow":
+        about = train.report.stage, max(entry.target, entry.x)
+        notice = Notice(News.REACTION, train.number, about)
+        train.world.clock.post(train.now + errs.reaction, train.number, notice)
     return False
 
 
-def _emergency(train: "Train", entry: Entry) -> bool:
-    mishaps.trip(train, _cause(train, entry), entry.state)
+def _emergency(train: Train, entry: Entry) -> bool:
+    signals.trip(train, _cause(train, entry), entry.state)
     return True
 
 
-def _overspeed(train: "Train", entry: Entry) -> bool:
-    _first(train, "overspeed", entry, _cause(train, entry))
+def _overspeed(train: Train, entry: Entry) -> bool:
+    _first(train, "overspeed", entry)
     return False
 
 
-def _zone(train: "Train", entry: Entry) -> bool:
-    zone = train.body.leg.zones[entry.number]
-    if not (train.cab.refused or train.driver.fails):
-        for _, incident in filter(lambda each: each[0] == zone, train.world.conditions.zones):
-            train.body.blame_incident(incident)
+def _zone(train: Train, entry: Entry) -> bool:
+    if not (train.authority.hindered or train.driver.fails):
+        for incident, zone in train.world.disruption.restrictions:
+            if zone == train.consist.leg.zones[entry.number]:
+                train.blame_incident(incident)
     return False
 
 
-_BY_KIND: dict[Kind, Callable[["Train", Entry], bool]] = {
+_BY_KIND: dict[Kind, Callable[[Train, Entry], bool]] = {
     Kind.CLEAR: _clear,
     Kind.RELEASE: _release,
     Kind.CLEAR_AND_RELEASE: _clear_and_release,
@@ -164,9 +158,5 @@ _BY_KIND: dict[Kind, Callable[["Train", Entry], bool]] = {
 
 ON_MARK = tuple(_BY_KIND[kind] for kind in Kind)
 
-_AHEAD = {Kind.SIGHT: _sight_ahead} | {
-    kind: _BY_KIND[kind] for kind in (Kind.CLEAR, Kind.CLEAR_AND_RELEASE, Kind.SIGNAL, Kind.ENTER)
-}
-
-AHEAD = tuple(_AHEAD.get(kind) for kind in Kind)
-"""What a train that is sure of its plan can do before its time. True means that it must wait."""
+ROUTINE = frozenset(map(int, (Kind.CLEAR, Kind.CLEAR_AND_RELEASE, Kind.SIGNAL, Kind.ENTER)))
+"""The marks whose outcome depends on no other train."""

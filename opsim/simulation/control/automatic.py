@@ -1,0 +1,95 @@
+"""Automatic block: all the control that is needed where trains only follow each other."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from itertools import chain
+from typing import Self
+
+from opsim.network.model import Block
+from opsim.simulation.clock import Clock
+from opsim.simulation.control.messages import ONE_BLOCK, Answer, Reason, Refusal, Report
+from opsim.simulation.plans.leg import Leg
+from opsim.simulation.track.disruption import Disruption
+from opsim.simulation.track.locks import Locks
+
+
+class AutomaticBlock:
+    """It grants each block that is free and open. Every other kind of control builds on it.
+
+    A train asks for a block and, if that is granted, takes it in the same instant.
+    """
+
+    keeps_apart = True
+    """Whether it holds a train for another."""
+
+    def __init__(
+        self, clock: Clock, locks: Locks, disruption: Disruption, reports: Mapping[int, Report]
+    ) -> None:
+        self._clock, self._locks, self._disruption = clock, locks, disruption
+        self._reports = reports
+        self._entrances: set[int] = set()
+        """The sections in which a train may appear without coming along the line."""
+        for leg in {report.stage.leg for report in reports.values()}:
+            self._entrances.update(*leg.needs[: leg.outlook.next_signal(0.0) + 1])
+
+    def ask_to_begin(self, train: int, time: float) -> Answer:
+        """For the track on which a train enters the network, or turns back."""
+        leg = self._reports[train].stage.leg
+        under = leg.course.blocks[: leg.outlook.next_signal(0.0)]
+        return self._start_locked(train, leg, time) or self._closed(train, under) or ONE_BLOCK
+
+    def ask(self, train: int, step: int, block: Block, sections: list[int], time: float) -> Answer:
+        """For the block that is number `step` of a train's path."""
+        if self._disruption.barriers and (refusal := self._closed(train, [block])):
+            return refusal
+        if holder := self._locks.in_the_way(train, sections, time):
+            return Refusal(Reason.LOCKED, (holder,))
+        return ONE_BLOCK
+
+    def take(self, train: int, step: int, sections: list[int]) -> None:
+        self._locks.take(train, sections)
+
+    def will_grant(self, sections: list[int], time: float) -> bool:
+        """Whether a block is sure to be granted at a time to come, so that it can be asked for now.
+
+        No other train can get there first, unless one enters the network there.
+        """
+        return (
+            len(sections) == 1
+            and sections[0] not in self._entrances
+            and self._locks.is_free(sections[0], time)
+        )
+
+    def review(self) -> None:
+        """A train has begun to wait, or has been stranded."""
+
+    def relent(self) -> bool:
+        """Nothing is left to happen. True if a train that was held may now ask again."""
+        return False
+
+    def _locked(self, train: int, sections: Sequence[int], time: float) -> Refusal | None:
+        holder = self._locks.in_the_way(train, sections, time)
+        return Refusal(Reason.LOCKED, (holder,)) if holder else None
+
+    def _start_locked(self, train: int, leg: Leg, time: float) -> Refusal | None:
+        blocks = leg.outlook.next_signal(0.0) + enters_at_signal(leg)
+        return self._locked(train, list(chain(*leg.needs[:blocks])), time)
+
+    def _closed(self, train: int, blocks: Sequence[Block]) -> Refusal | None:
+        report = self._reports[train]
+        barrier = self._disruption.barrier(blocks, report.stage.leg, report.goes_on)
+        return Refusal(Reason.CLOSED, (barrier,)) if barrier else None
+
+    def fork(
+        self, clock: Clock, locks: Locks, disruption: Disruption, reports: Mapping[int, Report]
+    ) -> Self:
+        """The same state, in charge of the track and the trains of a copied run."""
+        control = copy(self)
+        control._clock, control._locks, control._disruption = clock, locks, disruption
+        control._reports = reports
+        return control
+
+
+def enters_at_signal(leg: Leg) -> bool:
+    """Whether a train enters at speed with its head at a signal, and so needs the block beyond."""
+    return not leg.from_rest and 0.0 in leg.outlook.signals

@@ -1,0 +1,59 @@
+"""A train as a SimPy process: it acts on its phase, and sleeps until it has to act again.
+
+Everything that it knows is in its `Train`, so a new process can take over from a copy of that.
+"""
+
+from collections.abc import Callable, Generator
+
+from simpy import Event, Interrupt
+
+from opsim.simulation.train import entering, running, stops
+from opsim.simulation.train.phases import WAKEFUL, Phase, Sleep
+from opsim.simulation.train.train import Train
+
+ACTIONS: dict[Phase, Callable[[Train], Sleep]] = {
+    # It comes when the timetable says, waits for its turn, and takes the track that it starts on.
+    Phase.DUE: entering.come,
+    Phase.DELAYED: entering.join_queue,
+    Phase.QUEUING: entering.wait_for_turn,
+    Phase.ENTERING: entering.enter,
+    # At a stop it dwells, keeps its connections, turns back if it must, and gets its route.
+    Phase.STOPPED: stops.begin_dwell,
+    Phase.DETAINED: stops.bear_delays,
+    Phase.CONNECTING: stops.connect,
+    Phase.DWELLING: stops.prepare,
+    Phase.TURNING: stops.turn_back,
+    Phase.READYING: stops.get_ready,
+    Phase.HELD: stops.wait_to_depart,
+    # It plans a run and follows it, until it is at its next stop or must stand on the way.
+    Phase.PLANNING: running.plan,
+    Phase.RUNNING: running.run,
+    Phase.AT_SIGNAL: running.wait_at_signal,
+    Phase.BLOCKED: running.try_again,
+    Phase.TRIPPED: running.reset,
+    # After its last stop it leaves the network.
+    Phase.TERMINATING: stops.terminate,
+}
+
+
+def drive(train: Train, sleep: Event) -> Generator[Event, object, Train]:
+    clock, report = train.world.clock, train.report
+    while train.phase in ACTIONS:
+        try:
+            yield sleep
+            train.now = clock.now
+        except Interrupt:
+            train.now = clock.now
+            if train.phase is Phase.RUNNING:
+                running.break_off(train)
+            elif train.phase not in WAKEFUL and not report.stranded:
+                continue
+            if report.stranded:
+                train.stand_at(train.state[0])
+                train.phase = Phase.STRANDED
+                break
+        report.waiting = False
+        while (until := ACTIONS[train.phase](train)) is None:
+            pass
+        sleep = clock.sleep(train.number, until)
+    return train

@@ -1,0 +1,71 @@
+"""Writing down what happens to a train. The engine never reads it back."""
+
+from dataclasses import dataclass, field
+
+from opsim.network.model import Block
+from opsim.simulation.copying import twin
+from opsim.simulation.history import Cause, CauseKind, History, Locking
+from opsim.simulation.plans.duty import Duty, Itinerary
+
+
+@dataclass(slots=True, eq=False)
+class Recorder:
+    """Times and counts are always recorded, strides and causes if `traced`, and events and
+    lockings if `detail`. These flags only spare the work of writing."""
+
+    detail: bool
+    traced: bool
+    history: History
+    """That of the service that the train works now."""
+    _earlier: tuple[tuple[History, int], ...] = ()
+    """Those of the services before it, each with the number of lockings up to its end."""
+    _lockings: list[Locking] = field(default_factory=list)
+    _held: list[int] = field(default_factory=list)
+    """Which of the lockings have not been released."""
+
+    def begin(self, itinerary: Itinerary, time: float) -> None:
+        """The train becomes its next service."""
+        self._earlier += ((self.history, len(self._lockings)),)
+        self.history = History.blank(itinerary)
+        self.history.entered = time
+
+    def blame(self, time: float, kind: CauseKind, name: str, where: str) -> None:
+        """Any time that the train loses from now on is due to this."""
+        self.history.disturbed = True
+        if self.traced:
+            causes, cause = self.history.causes, (time, kind, name, where)
+            if not causes or causes[-1][1:] != cause[1:]:
+                causes.append(tuple.__new__(Cause, cause))  # at C speed
+
+    def lock(self, time: float, sections: list[int], step: int, block: Block) -> None:
+        for section in sections:
+            self._held.append(len(self._lockings))
+            self._lockings.append(Locking(section, step, block, time))
+
+    def release(self, time: float, section: int) -> None:
+        for index in self._held:
+            locking = self._lockings[index]
+            if locking.section == section:
+                self._lockings[index] = Locking(section, *locking[1:4], time)
+                self._held.remove(index)
+                return
+
+    def histories(self, duty: Duty) -> list[History]:
+        """One for each service of a duty, on the tracks that the train took in the end."""
+        worked = [*self._earlier, (self.history, len(self._lockings))]
+        found, first = [], 0
+        for (recorded, last), itinerary in zip(worked, duty.itineraries, strict=False):
+            found.append(history := twin(recorded))
+            history.itinerary, history.lockings = itinerary, self._lockings[first:last]
+            first = last
+        return found + [History.blank(each) for each in duty.itineraries[len(found) :]]
+
+    def fork(self) -> "Recorder":
+        old = self.history
+        history = History(
+            *(old.itinerary, old.arrivals[:], old.departures[:], old.entered, old.left),
+            *(old.reason, old.disturbed, old.counts.copy(), old.strides[:], old.events[:]),
+            *(old.causes[:], [], old.missed[:], old.overruns[:]),
+        )
+        lockings, held = self._lockings[:], self._held[:]
+        return Recorder(self.detail, self.traced, history, self._earlier, lockings, held)

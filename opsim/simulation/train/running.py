@@ -1,0 +1,170 @@
+"""Driving a leg: plan a run, follow it from mark to mark, and plan again when anything changes."""
+
+from math import inf
+
+from opsim.simulation.history import Stride
+from opsim.simulation.plans.agenda import Entry
+from opsim.simulation.plans.braking import State
+from opsim.simulation.plans.leg import Kind
+from opsim.simulation.train import awareness, entering, lookout, requests, signals, stops
+from opsim.simulation.train.marks import ON_MARK, ROUTINE
+from opsim.simulation.train.phases import Phase, Sleep
+from opsim.simulation.train.train import Train
+from opsim.timetable.scenario import TrainFailure
+
+_SIGHT = int(Kind.SIGHT)
+
+
+def plan(train: Train) -> Sleep:
+    """Ask the dynamics core for the run that the train's situation allows, and begin it."""
+    (x, speed), world, consist = train.origin, train.world, train.consist
+    if not speed and train.failure and train.is_out_of_order():
+        return train.repaired
+    situation = awareness.situation(train, x, speed)
+    planner = world.planner
+    made = planner.replan(situation) if train.woken and speed else planner.plan(situation)
+    consist.run, consist.since, consist.agenda = made.run, train.now, made.agenda()
+    train.phase, train.report.moving, train.woken = Phase.RUNNING, True, False
+    train.free_from = train.now + made.free_from
+    if world.onlookers:
+        lookout.stir(world)
+    if speed is None:
+        entering.appear(train)
+    return _follow(train, 0.0)
+
+
+def run(train: Train) -> Sleep:
+    """The train has come to what it slept for."""
+    if (entry := train.consist.awaited) is None:
+        return _run_out(train)
+    return None if _meet(train, entry) else _follow(train, entry.time)
+
+
+def _follow(train: Train, elapsed: float) -> Sleep:
+    """Meet the marks that are due, and sleep until the next.
+
+    While nothing can change its plan, the train meets routine marks and clear signals ahead of
+    time, each for its own instant. It does just what it would do then, but SimPy has less to do.
+    """
+    consist, calm = train.consist, train.world.calm
+    since = consist.since
+    sure = requests.undisturbed_until(train) - since if calm else -inf
+    for entry in consist.agenda or ():
+        time, kind = entry.time, entry.kind
+        if time < sure and (
+            kind in ROUTINE
+            or (kind == _SIGHT and requests.is_sure_of(train, entry.reach, since + time))
+        ):
+            train.now, consist.mark = since + time, entry.behind
+            ON_MARK[kind](train, entry)
+        elif time > elapsed:
+            consist.awaited = entry
+            return since + time
+        elif _meet(train, entry):
+            return None
+        elif calm:
+            sure = requests.undisturbed_until(train) - since
+    if consist.run.ts[-1] > elapsed:
+        consist.awaited = None
+        return since + consist.run.ts[-1]
+    return _run_out(train)
+
+
+def _meet(train: Train, entry: Entry) -> bool:
+    """Act on a mark. True if that ends the run."""
+    consist = train.consist
+    leg, consist.mark = consist.leg, entry.behind or consist.mark
+    if ON_MARK[entry.kind](train, entry) or consist.leg is not leg:
+        _end_run(train, entry.state)
+        return True
+    return False
+
+
+def break_off(train: Train) -> None:
+    """The train has been woken between two marks."""
+    _end_run(train, train.state)
+    train.woken = True
+
+
+def _end_run(train: Train, state: State) -> None:
+    consist, recorder = train.consist, train.recorder
+    if recorder.traced:
+        fields = consist.since, train.now, consist.run, consist.leg, train.report.stage.block
+        recorder.history.strides.append(tuple.__new__(Stride, fields))  # at C speed
+    train.phase, train.origin, train.report.moving = Phase.PLANNING, state, False
+    consist.agenda = None
+
+
+def _run_out(train: Train) -> Sleep:
+    """The train is at the end of its run. Where that is says what it does next."""
+    leg, driver, ran = train.consist.leg, train.driver, train.consist.run
+    x, speed = state = ran.xs[-1], ran.vs[-1]
+    _end_run(train, state)
+    if not speed and driver.overran:
+        train.end_overrun(state)
+    if not speed and driver.brake_acts is not None:
+        train.phase = Phase.TRIPPED
+        return train.now + leg.rules.reset
+    if failure := None if speed else driver.fails:
+        fail(train, failure)
+    if x == leg.end:
+        return stops.arrive(train)
+    if failure:
+        return None
+    block = train.authority.stop_at(leg)
+    if block is None or x != leg.outlook.signals[block]:
+        return _stand_on_the_line(train)
+    if speed:
+        signals.pass_at_danger(train, state)
+    else:
+        train.note("halt", f"{leg.course.blocks[block].signal}, {train.behind}")
+        signals.come_to(train, block, Phase.AT_SIGNAL)
+    return None
+
+
+def wait_at_signal(train: Train) -> Sleep:
+    if (until := signals.wait_to_pass(train)) is None:
+        train.note("restart", train.consist.leg.course.blocks[train.signal].signal)
+        train.phase = Phase.PLANNING
+    return until
+
+
+def _stand_on_the_line(train: Train) -> Sleep:
+    """Behind a train or before a closure; or stalled, for good unless an incident is to end."""
+    leg, ran = train.consist.leg, train.consist.run
+    runaway = leg.limits.runaway
+    if shortfall := ran.stall or (runaway if runaway and runaway.x <= ran.xs[-1] else None):
+        train.reason = leg.course.explain(shortfall)
+        if not train.world.disruption.pending:
+            train.strand("stall", train.reason)
+            train.phase = Phase.STRANDED
+            return inf
+        train.note("stall", train.reason)
+    return train.wait(Phase.BLOCKED)
+
+
+def try_again(train: Train) -> Sleep:
+    train.phase, train.reason = Phase.PLANNING, None
+    return None
+
+
+def reset(train: Train) -> Sleep:
+    train.phase, train.driver.brake_acts = Phase.PLANNING, None
+    train.note(f"{train.consist.leg.protection.name}_reset")
+    return None
+
+
+def fail(train: Train, failure: TrainFailure) -> None:
+    """Brake to rest if moving, and then stand for the failure's duration."""
+    report, train.failure = train.report, failure
+    if report.moving and train.state[1] > 0:
+        train.driver.fails = failure
+        train.blame_incident(failure)
+    else:
+        train.driver.fails = None
+        train.repaired = max(train.repaired, train.now + failure.duration)
+        report.expected = max(report.expected, train.repaired)
+        if train.entered:
+            train.note("failure", failure.label)
+    if report.moving:
+        train.world.clock.wake(train.number)
