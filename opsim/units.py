@@ -18,5 +18,6 @@ def clock(seconds: float) -> str:
     hour, minute = divmod(minutes, 60)
     return f"{'-' if seconds <= -0.5 else ''}{hour:02}:{minute:02}:{second:02}"
 
+
 INSTANT = 1e-9
 """Two times that differ by less than this many seconds are the same."""

@@ -11,12 +11,12 @@ from opsim.analysis.energy import Account, accounts, totals
 from opsim.analysis.orders import NO_ORDERS, Orders, with_margins
 from opsim.analysis.responses import respond
 from opsim.analysis.summary import summarise
+from opsim.arguments import Driving
 from opsim.network.model import Network
 from opsim.simulation.control.rules import Rule, first_come
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.simulator import Simulator
-from opsim.simulation.world import Driving
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
 

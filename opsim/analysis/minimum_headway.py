@@ -126,7 +126,7 @@ def _together(simulator: Simulator, pair: Pair, gap: float) -> Pair | None:
     first, second = pair.leader.service, pair.follower.service
     shift = first.start + gap - second.start
     services = _moved(first, "1", max(0.0, -shift)), _moved(second, "2", max(0.0, shift))
-    runs = simulator.run([simulator.duties.alone(each) for each in services], ghosts=True)
+    runs = simulator.run_unhindered([simulator.duties.alone(each) for each in services])
     if any(each.left is None for each in runs):
         return None
     runs.sort(key=lambda each: each.service.name)

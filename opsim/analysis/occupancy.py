@@ -54,7 +54,7 @@ class Capacity:
         like: str | None = None,
     ) -> None:
         self.network = network = day.network
-        self.histories = day.simulator.run(day.duties, ghosts=True)
+        self.histories = day.simulator.run_unhindered(day.duties)
         running = [each for each in self.histories if each.left is not None]
         places = [*line_sections(network, running), *throats(network, running)]
         times = [each.time + TOUCHING for place in places for each in place.passages]

@@ -1,15 +1,16 @@
 """Setting up a day: its trains, its incidents, and the control that it needs."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 
 from simpy.events import URGENT
 
+from opsim.arguments import Driving
 from opsim.memory import collector_paused
 from opsim.simulation.clock import FIRST_NUMBER, Clock, News, Notice
-from opsim.simulation.control.automatic import AutomaticBlock
+from opsim.simulation.control.automatic import AutomaticBlock, Panel
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.forecast import Forecast
 from opsim.simulation.control.guard import Guard
@@ -20,6 +21,7 @@ from opsim.simulation.control.unhindered import Unhindered
 from opsim.simulation.history import History
 from opsim.simulation.incidents import effects
 from opsim.simulation.plans.duty import Duties, Duty
+from opsim.simulation.plans.holdings import Holdings
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.recorder import Recorder
 from opsim.simulation.simulation import Simulation
@@ -29,7 +31,7 @@ from opsim.simulation.track.occupation import Occupation
 from opsim.simulation.track.stations import Stations
 from opsim.simulation.train.entering import new_train
 from opsim.simulation.train.train import Mishaps
-from opsim.simulation.train.world import Driving, World
+from opsim.simulation.train.world import World
 from opsim.timetable.model import Service
 from opsim.timetable.scenario import (
     AtStop,
@@ -40,6 +42,8 @@ from opsim.timetable.scenario import (
     SlowRunning,
     TrainFailure,
 )
+
+MakeControl = Callable[[Panel, Mapping[int, Duty]], AutomaticBlock]
 
 
 @dataclass(frozen=True)
@@ -57,18 +61,14 @@ class Simulator:
     _alone: dict[tuple[object, ...], list[History]] = field(default_factory=dict)
 
     def run(
-        self,
-        duties: Sequence[Duty],
-        detail: bool = True,
-        scenario: Scenario | None = None,
-        control: type[Unhindered] | None = None,
+        self, duties: Sequence[Duty], detail: bool = True, scenario: Scenario | None = None
     ) -> list[History]:
         """The history of each service, in order of planned start and then of name."""
-        return self.start(duties, detail, scenario, control).finish()
+        return self.start(duties, detail, scenario).finish()
 
     def run_unhindered(self, duties: Sequence[Duty]) -> list[History]:
         """The day in detail as it would be if no train were ever held by another."""
-        return self.run(duties, control=Unhindered)
+        return self.start(duties, control=self._unhindered).finish()
 
     def alone(self, duty: Duty, detail: bool = True) -> list[History]:
         """One train with no other and no incident. It waits for no connection."""
@@ -86,7 +86,7 @@ class Simulator:
         duties: Sequence[Duty],
         detail: bool = True,
         scenario: Scenario | None = None,
-        control: type[Unhindered] | None = None,
+        control: MakeControl | None = None,
     ) -> Simulation:
         """A day on which nothing has happened yet.
 
@@ -95,7 +95,7 @@ class Simulator:
         """
         numbered = dict(enumerate(sorted(duties, key=_rank), start=FIRST_NUMBER))
         incidents = scenario.incidents if scenario else ()
-        world = self._world(numbered, incidents, control)
+        world = self._world(numbered, incidents, control or self._control)
         services = {each.name: each for duty in duties for each in duty.services}
         mishaps, trains = _mishaps(incidents, services), {}
         for number, duty in numbered.items():
@@ -105,44 +105,55 @@ class Simulator:
         return Simulation(world, trains, [])
 
     def _world(
-        self, duties: Mapping[int, Duty], incidents: Iterable[Incident], kind: type[Unhindered] | None
+        self, duties: Mapping[int, Duty], incidents: Iterable[Incident], make_control: MakeControl
     ) -> World:
         network, clock, disruption = self.duties.network, Clock(), Disruption()
-        locks = Locks(network.rules.release, network.opposites, clock.remind)
+        rules, services = (
+            network.rules,
+            [each for duty in duties.values() for each in duty.services],
+        )
+        locks = Locks(rules.release, network.opposites, clock.remind)
         reports = {
             number: Report(duty.services[0], duty.path, duty.itineraries[0].stages[0])
             for number, duty in duties.items()
         }
-        control = self._control(duties, kind, clock, locks, disruption, reports)
+        control = make_control(Panel(clock, locks, disruption, reports), duties)
         foreseeable = all(isinstance(each, AtStop | SlowRunning) for each in incidents)
-        orderly = control.keeps_apart and not network.rules.permissive and network.rules.release > 0
-        stations = Stations.for_services([each for duty in duties.values() for each in duty.services])
         return World(
-            *(self.duties, self.planner, self.driving, foreseeable and orderly),
-            *(clock, locks, Occupation(), stations, disruption, control, reports),
+            self.duties,
+            self.planner,
+            self.driving,
+            calm=foreseeable and control.keeps_apart and not rules.permissive and rules.release > 0,
+            clock=clock,
+            locks=locks,
+            occupation=Occupation(),
+            stations=Stations.for_services(services),
+            disruption=disruption,
+            control=control,
+            reports=reports,
         )
 
-    def _control(
-        self,
-        duties: Mapping[int, Duty],
-        kind: type[Unhindered] | None,
-        *track: *tuple[Clock, Locks, Disruption, Mapping[int, Report]],
-    ) -> AutomaticBlock:
+    def _control(self, panel: Panel, duties: Mapping[int, Duty]) -> AutomaticBlock:
+        """The least control that these trains need."""
+        holdings, opposites = self._holdings(duties), self.duties.network.opposites
+        guard = Guard(holdings, opposites, wary=self.guarded and len(duties) > 1)
+        if self.rule is not first_come and len(duties) > 1:
+            alone = {number: self.unhindered(duty) for number, duty in duties.items()}
+            forecast = Forecast(alone, opposites)
+            dispatcher = Dispatcher(self.rule, forecast, panel.reports, guard.travellers)
+            return Signaller(panel, guard, dispatcher)
+        plain = all(each.plain for each in holdings.values())
+        return AutomaticBlock(panel) if plain else Signaller(panel, guard)
+
+    def _unhindered(self, panel: Panel, duties: Mapping[int, Duty]) -> AutomaticBlock:
         opposites = self.duties.network.opposites
-        holdings = {
+        return Unhindered(panel, Guard(self._holdings(duties), opposites, wary=False))
+
+    def _holdings(self, duties: Mapping[int, Duty]) -> dict[int, Holdings]:
+        return {
             number: self.duties.holdings(duty.path, duty.visits, duty.services[0].stock.length)
             for number, duty in duties.items()
         }
-        if kind:
-            return kind(*track, Guard(holdings, opposites, wary=False))
-        dispatched = self.rule is not first_come and len(duties) > 1
-        if not dispatched and all(each.plain for each in holdings.values()):
-            return AutomaticBlock(*track)
-        guard, dispatcher = Guard(holdings, opposites, self.guarded and len(duties) > 1), None
-        if dispatched:
-            alone = {number: self.unhindered(duty) for number, duty in duties.items()}
-            dispatcher = Dispatcher(self.rule, Forecast(alone, opposites), track[3], guard.travellers)
-        return Signaller(*track, guard, dispatcher)
 
 
 def _rank(duty: Duty) -> tuple[int, float, str]:
@@ -163,7 +174,9 @@ def _mishaps(incidents: Iterable[Incident], services: Mapping[str, Service]) -> 
     return Mishaps(dict(at_stops), errors)
 
 
-def _post_incidents(world: World, incidents: Iterable[Incident], duties: Mapping[int, Duty]) -> None:
+def _post_incidents(
+    world: World, incidents: Iterable[Incident], duties: Mapping[int, Duty]
+) -> None:
     """Incidents come before whatever trains do at the same instant."""
     numbers = {each.name: number for number, duty in duties.items() for each in duty.services}
     for incident in incidents:

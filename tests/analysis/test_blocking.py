@@ -14,10 +14,10 @@ from tests.strategies import flat
 from tests.support import FLEET, HEADER, line, network, write
 
 
-def ghosts(folder, net, rows, fleet=FLEET, header=HEADER):
+def unhindered(folder, net, rows, fleet=FLEET, header=HEADER):
     description, timetable = read_inputs(*write(folder, net, rows, fleet, header))
     day = Day(build_network(description), timetable)
-    return day, day.simulator.run(day.duties, ghosts=True)
+    return day, day.simulator.run_unhindered(day.duties)
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def ghosts(folder, net, rows, fleet=FLEET, header=HEADER):
 )
 def test_the_parts_of_a_blocking_time(tmp_path, system, parts):
     net = network(line({"A": 0, "B": 12}, block_length_m=2000), signalling=system, overlap_m=200)
-    day, (history,) = ghosts(tmp_path, net, "1,ideal,A,,08:00,no\n1,,B,,,no")
+    day, (history,) = unhindered(tmp_path, net, "1,ideal,A,,08:00,no\n1,,B,,,no")
     found = next(
         each for each in blocking_times(day.network, history) if "6.000" in each.block.name
     )
@@ -42,7 +42,7 @@ def test_the_parts_of_a_blocking_time(tmp_path, system, parts):
 def test_a_day_whose_blocking_times_do_not_overlap_runs_just_as_they_say(tmp_path_factory, seed):
     net, trains = railways.random_day(Random(seed), (2, 3))
     folder = tmp_path_factory.mktemp("day")
-    day, histories = ghosts(folder, net, flat(trains), railways.FLEET, railways.HEADER)
+    day, histories = unhindered(folder, net, flat(trains), railways.FLEET, railways.HEADER)
     for history in histories:
         assert all(min(each.parts.values()) >= 0 for each in blocking_times(day.network, history))
     clash = any(overlaps(day.network, (h for each in histories for h in holds(day.network, each))))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from itertools import chain
-from typing import Self
+from typing import NamedTuple, Self
 
 from opsim.network.model import Block
 from opsim.simulation.clock import Clock
@@ -11,6 +11,15 @@ from opsim.simulation.control.messages import ONE_BLOCK, Answer, Reason, Refusal
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.track.disruption import Disruption
 from opsim.simulation.track.locks import Locks
+
+
+class Panel(NamedTuple):
+    """All that control can see and work."""
+
+    clock: Clock
+    locks: Locks
+    disruption: Disruption
+    reports: Mapping[int, Report]
 
 
 class AutomaticBlock:
@@ -22,14 +31,11 @@ class AutomaticBlock:
     keeps_apart = True
     """Whether it holds a train for another."""
 
-    def __init__(
-        self, clock: Clock, locks: Locks, disruption: Disruption, reports: Mapping[int, Report]
-    ) -> None:
-        self._clock, self._locks, self._disruption = clock, locks, disruption
-        self._reports = reports
+    def __init__(self, panel: Panel) -> None:
+        self._clock, self._locks, self._disruption, self._reports = panel
         self._entrances: set[int] = set()
         """The sections in which a train may appear without coming along the line."""
-        for leg in {report.stage.leg for report in reports.values()}:
+        for leg in {report.stage.leg for report in panel.reports.values()}:
             self._entrances.update(*leg.needs[: leg.outlook.next_signal(0.0) + 1])
 
     def ask_to_begin(self, train: int, time: float) -> Answer:
@@ -80,13 +86,10 @@ class AutomaticBlock:
         barrier = self._disruption.barrier(blocks, report.stage.leg, report.goes_on)
         return Refusal(Reason.CLOSED, (barrier,)) if barrier else None
 
-    def fork(
-        self, clock: Clock, locks: Locks, disruption: Disruption, reports: Mapping[int, Report]
-    ) -> Self:
+    def fork(self, panel: Panel) -> Self:
         """The same state, in charge of the track and the trains of a copied run."""
         control = copy(self)
-        control._clock, control._locks, control._disruption = clock, locks, disruption
-        control._reports = reports
+        control._clock, control._locks, control._disruption, control._reports = panel
         return control
 
 

@@ -82,7 +82,11 @@ class Dispatcher:
         for (other, _), clash in self._forecast.clashes(train, range(step, end), delay).items():
             report, advice = self._reports[other], Advice(other, clash)
             pending = self._travellers[other].taken <= clash.first and not report.stranded
-            if pending and (train, other) not in self._waived and self._can_pass(advice, waiting_on):
+            if (
+                pending
+                and (train, other) not in self._waived
+                and self._can_pass(advice, waiting_on)
+            ):
                 service, late = report.service, self._delay(other, time)
                 rival = Rival(
                     *(service.name, service.category, service.precedence, late),

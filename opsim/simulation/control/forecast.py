@@ -39,7 +39,9 @@ class Clash(NamedTuple):
 
 
 class Forecast:
-    def __init__(self, alone: Mapping[int, Iterable[History]], opposites: Mapping[int, int]) -> None:
+    def __init__(
+        self, alone: Mapping[int, Iterable[History]], opposites: Mapping[int, int]
+    ) -> None:
         self.opposites = opposites
         self.claims: dict[int, dict[int, float]] = {}
         """When each train takes each step."""

@@ -123,11 +123,17 @@ class Search:
         yield from (move for _, move in sorted(later, key=itemgetter(0)))
 
     def _moves_of(self, traveller: Traveller) -> Iterator[tuple[tuple[float, ...], Move]]:
-        holdings, blocks, in_the_way = traveller.holdings, traveller.blocks, self._positions.in_the_way
+        holdings, blocks, in_the_way = (
+            traveller.holdings,
+            traveller.blocks,
+            self._positions.in_the_way,
+        )
         in_station = _in_station(traveller)
         furthest = None
         for step in range(traveller.taken, len(blocks)):
-            ways = [by(blocks, step, option) for option in holdings.choices.get(step, ())] or [blocks]
+            ways = [by(blocks, step, option) for option in holdings.choices.get(step, ())] or [
+                blocks
+            ]
             others = [in_the_way(traveller, holdings.needs(way, step)) for way in ways]
             free = [way for way, other in zip(ways, others, strict=True) if other is None]
             waits = [way for way in free if holdings.may_wait(way, step)]
@@ -155,5 +161,3 @@ class Search:
 
 def _in_station(traveller: Traveller) -> bool:
     return traveller.blocks[traveller.taken - 1].room < inf
-
-

@@ -1,12 +1,11 @@
 """Granting routes: a free track, the dispatcher's consent, and no deadlock."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 from opsim.network.choices import Option
 from opsim.network.model import Block
-from opsim.simulation.clock import Clock
-from opsim.simulation.control.automatic import AutomaticBlock, enters_at_signal
+from opsim.simulation.control.automatic import AutomaticBlock, Panel, enters_at_signal
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.guard import Guard
 from opsim.simulation.control.messages import (
@@ -16,11 +15,8 @@ from opsim.simulation.control.messages import (
     Obstacle,
     Reason,
     Refusal,
-    Report,
 )
 from opsim.simulation.control.travellers import by
-from opsim.simulation.track.disruption import Disruption
-from opsim.simulation.track.locks import Locks
 
 
 class Route(NamedTuple):
@@ -36,16 +32,8 @@ class Route(NamedTuple):
 class Signaller(AutomaticBlock):
     """Control for a railway with points, single track or trains that turn back."""
 
-    def __init__(
-        self,
-        clock: Clock,
-        locks: Locks,
-        disruption: Disruption,
-        reports: Mapping[int, Report],
-        guard: Guard,
-        dispatcher: Dispatcher | None = None,
-    ) -> None:
-        super().__init__(clock, locks, disruption, reports)
+    def __init__(self, panel: Panel, guard: Guard, dispatcher: Dispatcher | None = None) -> None:
+        super().__init__(panel)
         self._guard, self._dispatcher = guard, dispatcher
         self._refusals: dict[int, Refusal] = {}
         """The last answer to each train that has yet to get its route."""
@@ -194,12 +182,11 @@ class Signaller(AutomaticBlock):
                 seen |= found
         return False
 
-    def fork(
-        self, clock: Clock, locks: Locks, disruption: Disruption, reports: Mapping[int, Report]
-    ) -> Self:
-        control = super().fork(clock, locks, disruption, reports)
-        control._guard = guard = self._guard.fork()
-        control._dispatcher = self._dispatcher and self._dispatcher.fork(reports, guard.travellers)
+    def fork(self, panel: Panel) -> Self:
+        control = super().fork(panel)
+        control._guard = self._guard.fork()
+        if self._dispatcher:
+            control._dispatcher = self._dispatcher.fork(panel.reports, control._guard.travellers)
         control._refusals, control._holds = self._refusals.copy(), self._holds.copy()
         control._watchers = self._watchers.copy()
         return control

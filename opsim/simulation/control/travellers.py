@@ -50,7 +50,9 @@ class Positions:
                 holders[section].remove(traveller)
         traveller.blocks, traveller.taken = blocks, taken
         present = 0 < taken < len(blocks)
-        traveller.holds = traveller.holdings.footprint(blocks, taken - 1) if present else frozenset()
+        traveller.holds = (
+            traveller.holdings.footprint(blocks, taken - 1) if present else frozenset()
+        )
         for section in traveller.holds:
             holders.setdefault(section, []).append(traveller)
 

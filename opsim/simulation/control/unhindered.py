@@ -33,4 +33,6 @@ class Unhindered(Signaller):
 
     def _options(self, train: int, step: int, time: float) -> tuple[list[Option], int | None]:
         options, _ = super()._options(train, step, time)
-        return options[:1] if step in self._guard.travellers[train].holdings.wished else options, None
+        return options[:1] if step in self._guard.travellers[
+            train
+        ].holdings.wished else options, None

@@ -13,7 +13,7 @@ from opsim.signalling.stopping import Closed
 from opsim.simulation.plans.driving import end_of_authority, run_in, stale_target
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.plans.situation import Situation
-from opsim.simulation.track.locks import INSTANT
+from opsim.units import INSTANT
 
 
 def released(situation: Situation) -> Run | None:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from opsim.units import INSTANT
 from opsim.simulation.track.locks import without
+from opsim.units import INSTANT
 
 
 @dataclass(slots=True)

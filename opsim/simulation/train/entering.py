@@ -2,15 +2,15 @@
 
 from math import inf
 
-from opsim.simulation.train import dwell_time, requests
-from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.recorder import Recorder
+from opsim.simulation.train import dwell_time, requests
 from opsim.simulation.train.authority import Authority
 from opsim.simulation.train.consist import Consist
 from opsim.simulation.train.driver import Driver
-from opsim.simulation.train.world import World
+from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.train.train import Mishaps, Train
+from opsim.simulation.train.world import World
 
 
 def new_train(world: World, number: int, duty: Duty, mishaps: Mishaps, recorder: Recorder) -> Train:

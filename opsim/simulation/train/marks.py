@@ -73,7 +73,10 @@ def _signal(train: Train, entry: Entry) -> bool:
 def _infill(train: Train, entry: Entry) -> bool:
     """A balise between signals repeats what the last of them would show now."""
     authority, leg = train.authority, train.consist.leg
-    before, reach = (authority.stop_at(leg), authority.stale(leg)), leg.outlook.reach_behind(entry.x)
+    before, reach = (
+        (authority.stop_at(leg), authority.stale(leg)),
+        leg.outlook.reach_behind(entry.x),
+    )
     requests.extend(train, hears=True)
     leg = train.consist.leg
     authority.read_balise(leg, entry.x, reach)
@@ -88,7 +91,9 @@ def _enter(train: Train, entry: Entry) -> bool:
 
 def _balise(train: Train, entry: Entry) -> bool:
     target = train.consist.leg.protection.targets[entry.number]
-    train.note("balise", f"{target.speed / KMH:.0f} km/h in {target.x - entry.x:.0f} m", entry.state)
+    train.note(
+        "balise", f"{target.speed / KMH:.0f} km/h in {target.x - entry.x:.0f} m", entry.state
+    )
     return train.driver.relapses(train.consist.leg, entry.state)
 
 

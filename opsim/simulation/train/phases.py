@@ -44,10 +44,16 @@ class Phase(IntEnum):
     """It has collided, or stalled for good."""
 
 
-WAKEFUL = frozenset(
-    Phase[name]
-    for name in "QUEUING ENTERING CONNECTING TURNING HELD RUNNING AT_SIGNAL BLOCKED".split()
-)
+WAKEFUL = {
+    Phase.QUEUING,
+    Phase.ENTERING,
+    Phase.CONNECTING,
+    Phase.TURNING,
+    Phase.HELD,
+    Phase.RUNNING,
+    Phase.AT_SIGNAL,
+    Phase.BLOCKED,
+}
 """In any other phase a train waits only for a time, and waking it early changes nothing."""
 
 Sleep = float | None

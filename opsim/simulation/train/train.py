@@ -11,7 +11,7 @@ from opsim.dynamics.run import Run
 from opsim.network.choices import Option
 from opsim.simulation.control.messages import Report
 from opsim.simulation.copying import twin
-from opsim.simulation.history import Overrun
+from opsim.simulation.history import CauseKind, Overrun
 from opsim.simulation.plans.braking import State
 from opsim.simulation.plans.duty import Duty, Itinerary, Stage
 from opsim.simulation.plans.leg import Leg
@@ -192,7 +192,9 @@ class Train:
     def note(self, event: str, detail: str = "", state: State | None = None) -> None:
         if self.recorder.detail:
             x, speed = state or self.state
-            self.recorder.history.events.append((self.now, event, self.consist.leg, x, speed, detail))
+            self.recorder.history.events.append(
+                (self.now, event, self.consist.leg, x, speed, detail)
+            )
 
     def count(self, event: str, detail: str = "", state: State | None = None) -> None:
         """Note an event that the summary counts."""
@@ -203,12 +205,16 @@ class Train:
             self.note(event, detail, state)
 
     def blame_incident(self, incident: Incident, where: str = "") -> None:
-        kind = "disturbance" if incident.random else "incident"
+        kind: CauseKind = "disturbance" if incident.random else "incident"
         self.recorder.blame(self.now, kind, incident.label, where)
 
     def blame_obstacle(self) -> None:
         """Charge the time that the train loses to what is in its way."""
-        blocks, held, obstacle = self.consist.leg.course.blocks, self.authority.held, self.report.obstacle
+        blocks, held, obstacle = (
+            self.consist.leg.course.blocks,
+            self.authority.held,
+            self.report.obstacle,
+        )
         where = blocks[held if held < len(blocks) else -1].signal
         if not self.entered:
             where = self.report.service.calls[0].station

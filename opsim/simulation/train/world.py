@@ -1,10 +1,10 @@
 """What the trains of one simulation share."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
 
+from opsim.arguments import Driving
 from opsim.simulation.clock import Clock
-from opsim.simulation.control.automatic import AutomaticBlock
+from opsim.simulation.control.automatic import AutomaticBlock, Panel
 from opsim.simulation.control.messages import Obstacle, Report
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
@@ -13,8 +13,6 @@ from opsim.simulation.track.locks import Locks
 from opsim.simulation.track.occupation import Occupation
 from opsim.simulation.track.stations import Stations
 from opsim.simulation.train.consist import Consist
-
-Driving = Literal["timetable", "flat-out", "eco"]
 
 
 @dataclass(slots=True, eq=False)
@@ -48,9 +46,15 @@ class World:
         """A copy of all that changes, round the copies of the trains. Plans are shared."""
         clock, disruption = self.clock.fork(), self.disruption.fork()
         locks = self.locks.fork(clock.remind)
-        return World(
-            *(self.duties, self.planner, self.driving, self.calm, clock, locks),
-            *(self.occupation.fork(), self.stations.fork(), disruption),
-            self.control.fork(clock, locks, disruption, reports),
-            *(reports, consists, self.listeners.copy(), self.onlookers),
+        return replace(
+            self,
+            clock=clock,
+            locks=locks,
+            occupation=self.occupation.fork(),
+            stations=self.stations.fork(),
+            disruption=disruption,
+            control=self.control.fork(Panel(clock, locks, disruption, reports)),
+            reports=reports,
+            consists=consists,
+            listeners=self.listeners.copy(),
         )

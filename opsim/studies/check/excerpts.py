@@ -49,7 +49,7 @@ class Solo:
         self._excerpts: dict[tuple[int, int], Excerpt] = {}
 
     def _alone(self, service: Service) -> tuple[History, list[Hold]]:
-        (history,) = self._simulator.run([self._simulator.duties.alone(service)], ghosts=True)
+        (history,) = self._simulator.run_unhindered([self._simulator.duties.alone(service)])
         return history, ended_holds(self._network, history)
 
     def near(self, other: "Solo", reach: float) -> Iterator[tuple[Hold, Hold]]:

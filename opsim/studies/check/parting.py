@@ -63,7 +63,7 @@ class Parting:
             if delay > reach and not whole:
                 raise _TooShort
             services = fixed.service, shifted(moved.service, delay)
-            ran = simulator.run([simulator.duties.alone(each) for each in services], ghosts=True)
+            ran = simulator.run_unhindered([simulator.duties.alone(each) for each in services])
             a, b = ran if ran[0].service is services[0] else ran[::-1]
             if not (fixed.stands_for_the_whole(a, 0.0) and moved.stands_for_the_whole(b, delay)):
                 raise _TooShort

@@ -38,7 +38,7 @@ class Feasibility:
 
     def __init__(self, day: Day) -> None:
         self.day, self.network = day, day.network
-        ran = day.simulator.run(day.duties, ghosts=True)
+        ran = day.simulator.run_unhindered(day.duties)
         self.histories = {history.service.name: history for history in ran}
         self.holds = {name: ended_holds(day.network, h) for name, h in self.histories.items()}
         self.unfinished = [history for history in ran if history.left is None]

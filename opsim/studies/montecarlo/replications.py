@@ -10,6 +10,7 @@ from opsim.analysis.attribution import PASSED_ON, attribute
 from opsim.analysis.day import Day, Outcome
 from opsim.analysis.orders import Orders
 from opsim.analysis.summary import COUNTED
+from opsim.arguments import Driving
 from opsim.network.build import build_network
 from opsim.network.description import Description
 from opsim.network.model import Network
@@ -18,7 +19,6 @@ from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.simulator import Simulator
-from opsim.simulation.world import Driving
 from opsim.timetable.disturbances import Disturbances
 from opsim.timetable.model import Service, Timetable
 from opsim.timetable.scenario import Scenario

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from opsim.analysis.day import Day, Outcome
 from opsim.analysis.frames import frame
+from opsim.arguments import Driving
 from opsim.network.build import build_network
 from opsim.network.description import Description
 from opsim.simulation.control.rules import Rule
 from opsim.simulation.history import History
-from opsim.simulation.world import Driving
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Lasting, Scenario, TrainFailure
 
