@@ -16,7 +16,7 @@ class Stations:
     """Whether any dwell depends on the gap since the last train."""
     _queues: dict[Berth, tuple[int, ...]] = field(default_factory=dict)
     _arrivals: dict[tuple[str, str], float] = field(default_factory=dict)
-    _awaiting: dict[int, tuple[str, str]] = field(default_factory=dict)
+    _awaiting: dict[tuple[str, str], tuple[int, ...]] = field(default_factory=dict)
     _departures: dict[tuple[str, object], float] = field(default_factory=dict)
 
     @classmethod
@@ -48,13 +48,11 @@ class Stations:
         return self._arrivals.get((feeder, station), inf)
 
     def wait_for(self, train: int, feeder: str, station: str) -> None:
-        self._awaiting[train] = feeder, station
+        self._awaiting[feeder, station] = (*self._awaiting.get((feeder, station), ()), train)
 
-    def stop_waiting(self, train: int) -> None:
-        self._awaiting.pop(train, None)
-
-    def waiting_for(self, service: str, station: str) -> list[int]:
-        return [train for train, each in self._awaiting.items() if each == (service, station)]
+    def call_waiting(self, service: str, station: str) -> tuple[int, ...]:
+        """The trains that have waited for a service that has now arrived."""
+        return self._awaiting.pop((service, station), ())
 
     def note_departure(self, berth: Berth, time: float) -> None:
         self._departures[berth.station, berth.way] = time

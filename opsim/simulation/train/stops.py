@@ -18,7 +18,7 @@ def arrive(train: Train) -> Sleep:
     train.note("arrival", station)
     if stations.feeders:
         stations.note_arrival(service.name, station, train.now)
-        for other in stations.waiting_for(service.name, station):
+        for other in stations.call_waiting(service.name, station):
             train.world.clock.wake(other)
     train.ready = dwell_time.ready_time(train, index)
     if index < len(service.calls) - 1:
@@ -100,7 +100,6 @@ def _wait_for_feeder(train: Train) -> Sleep:
     if arrived == inf and train.now < last:
         stations.wait_for(train.number, feeder, station)
         return last
-    stations.stop_waiting(train.number)
     if arrived <= last + 1e-6:
         train.ready = max(train.ready, arrived + transfer)
     else:
