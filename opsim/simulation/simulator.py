@@ -118,16 +118,18 @@ class Simulator:
             for number, duty in duties.items()
         }
         control = make_control(Panel(clock, locks, disruption, reports), duties)
+        stations = Stations.for_services(services)
         foreseeable = all(isinstance(each, AtStop | SlowRunning) for each in incidents)
+        orderly = control.keeps_apart and not rules.permissive and rules.release > 0
         return World(
             self.duties,
             self.planner,
             self.driving,
-            calm=foreseeable and control.keeps_apart and not rules.permissive and rules.release > 0,
+            calm=foreseeable and orderly and not stations.feeders,
             clock=clock,
             locks=locks,
             occupation=Occupation(),
-            stations=Stations.for_services(services),
+            stations=stations,
             disruption=disruption,
             control=control,
             reports=reports,

@@ -20,8 +20,8 @@ class Locks:
         self._release, self._opposites, self._remind = release, opposites, remind
         self._holders: dict[int, tuple[int, ...]] = {}
         self._waiting: dict[int, tuple[int, ...]] = {}
-        self._freed: dict[int, tuple[float, int]] = {}
-        """When each section became free or will, and after which train."""
+        self._freed: dict[int, tuple[float, int, tuple[int, ...]]] = {}
+        """When each section became free or will, after which train, and who has been told so."""
 
     def in_the_way(self, train: int, sections: Iterable[int], time: float) -> int | None:
         """The train that keeps one of these sections from `train`, which is told when to retry."""
@@ -35,9 +35,12 @@ class Locks:
                             self._waiting[section] = (*waiting, train)
                         return holder
             if section in self._freed:
-                free_at, last = self._freed[section]
+                free_at, last, told = self._freed[section]
                 if free_at > time + INSTANT and last != train:
-                    self._remind(train, free_at)
+                    # Before a release that was made ahead of time, a train is put down only once.
+                    if train not in told or time + self._release >= free_at:
+                        self._freed[section] = free_at, last, (*told, train)
+                        self._remind(train, free_at)
                     return last
         return None
 
@@ -51,10 +54,10 @@ class Locks:
         holders = self._holders.pop(section)
         if len(holders) > 1:
             self._holders[section] = without(holders, train)
-        self._freed[section] = time + self._release, train
-        if section in self._waiting:
-            for waiter in self._waiting.pop(section):
-                self._remind(waiter, time + self._release)
+        waiting = self._waiting.pop(section) if section in self._waiting else ()
+        self._freed[section] = time + self._release, train, waiting
+        for waiter in waiting:
+            self._remind(waiter, time + self._release)
 
     def is_free(self, section: int, time: float) -> bool:
         """Whether nobody holds a section now, and the last release is over by this time."""
@@ -64,7 +67,7 @@ class Locks:
 
     def not_before(self, train: int, section: int) -> float:
         """A time before which a train cannot have a section, whatever happens."""
-        free_at, last = self._freed.get(self._opposites.get(section, section), (-inf, train))
+        free_at, last, _ = self._freed.get(self._opposites.get(section, section), (-inf, train, ()))
         return -inf if last == train else free_at - 2 * INSTANT
 
     def sharing(self, train: int, sections: Iterable[int]) -> list[int]:
