@@ -15,7 +15,7 @@ from opsim.simulation.plans import shortcuts
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.simulator import Simulator
-from opsim.simulation.track.locks import Interlocking
+from opsim.simulation.track.locks import Locks
 from opsim.timetable.scenario import LongDwell, Scenario, SlowRunning
 from tests import railways
 from tests.simulation.test_incidents import day as ready
@@ -77,11 +77,7 @@ def test_a_brief_run_would_see_two_trains_in_one_section():
     rows = "1,freight,A,,08:00\n1,,B\n2,express,A,,08:02\n2,,B"
     assert run(net, rows, FLEET, detail=False).summary["section_conflicts"] == 0
 
-    def claim(self, train, sections, *_):
-        self.take(train, sections)
-        return True
-
-    with patch.multiple(Interlocking, claim=claim, holder=lambda *_: None):
+    with patch.object(Locks, "in_the_way", lambda *_: None):
         assert run(net, rows, FLEET, detail=False).summary["section_conflicts"] > 0
 
 
