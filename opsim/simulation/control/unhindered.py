@@ -3,7 +3,7 @@
 from opsim.network.choices import Option
 from opsim.network.model import Block
 from opsim.simulation.control.messages import ONE_BLOCK, Answer, Grant, Refusal
-from opsim.simulation.control.signaller import Signaller
+from opsim.simulation.control.signaller import Route, Signaller
 
 
 class Unhindered(Signaller):
@@ -33,6 +33,8 @@ class Unhindered(Signaller):
 
     def _options(self, train: int, step: int, time: float) -> tuple[list[Option], int | None]:
         options, _ = super()._options(train, step, time)
-        return options[:1] if step in self._guard.travellers[
-            train
-        ].holdings.wished else options, None
+        wished = step in self._guard.travellers[train].holdings.wished
+        return options[:1] if wished else options, None
+
+    def _unsafe(self, train: int, step: int, route: Route) -> Refusal | None:
+        return None
