@@ -61,6 +61,8 @@ class Simulation:
 
     def _retire(self, ended: Event) -> None:
         """A train's process has ended. One that is stranded stays in the way."""
+        if isinstance(ended.value, BaseException):
+            raise ended.value
         world, train = self.world, cast(Train, ended.value)
         world.clock.forget(train.number)
         if train.phase is Phase.LEFT:

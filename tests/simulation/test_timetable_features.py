@@ -6,7 +6,7 @@ At 72 km/h the ideal train runs d metres from rest to rest in d / 20 + 40 second
 import pytest
 from pytest import approx
 
-from opsim.results.words import run_figures
+from opsim.studies.run.words import brief
 from tests.support import EIGHT, clock, events, line, network, run, stop
 
 BASE = "train,stock,station,arrival,departure"
@@ -101,7 +101,7 @@ def test_a_connection_is_kept_waited_for_or_missed(due, transfer, longest, leave
     assert stop(result, "on", "A").delay_s == approx(leaves - due, abs=0.01)
     assert result.summary["missed_connections"] == missed
     assert list(events(result, "on", "missed_connection").detail) == ["in"] * missed
-    assert run_figures(result.summary).get("Missed connections") == ("1" if missed else None)
+    assert brief(result.summary).figures.get("Missed connections") == ("1" if missed else None)
 
 
 def test_a_train_waits_for_the_later_of_two_feeders():
@@ -151,5 +151,5 @@ def test_a_train_gets_its_wished_track_or_another_if_that_is_taken():
     assert (second.track, second.planned_track) == ("1", "3")
     assert second.arrival_s == approx(EIGHT + 600 + 340, abs=0.01)
     assert result.summary["track_changes"] == 1
-    assert run_figures(result.summary)["Track changes"] == "1"
+    assert brief(result.summary).figures["Track changes"] == "1"
     assert result.stops.planned_track.isna().sum() == 4

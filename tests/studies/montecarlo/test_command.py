@@ -162,7 +162,7 @@ def test_ctrl_c_stops_every_worker_quietly(expected):
 
 def test_a_script_needs_no_main_guard_and_items_are_taken_as_needed(study):
     (study / "script.py").write_text(
-        "from opsim.studies.parallel import run_all\n"
+        "from opsim.analysis.parallel import run_all\n"
         "print(sorted(run_all(lambda x: x * x, range(3), workers=2)))\n"
     )
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, timeout=60)
