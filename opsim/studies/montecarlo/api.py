@@ -3,32 +3,29 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import closing
-from functools import cached_property, partial
+from functools import partial
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 from opsim.analysis.parallel import check_workers, run_all
 from opsim.arguments import Dispatch, Driving, StrPath, check_choices, out_of_range
 from opsim.errors import NOWHERE, Fault, Faults, InputError
 from opsim.interface.driving import read_orders, read_rule
 from opsim.results.page import Page
-from opsim.results.result import Charts, Files, Origin, Result
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
 from opsim.results.words import Brief
 from opsim.studies.montecarlo import words
 from opsim.studies.montecarlo.journal import Journal, fingerprint
-from opsim.studies.montecarlo.replications import Record, Study
-from opsim.studies.montecarlo.study import Row, Tally, tally
+from opsim.studies.montecarlo.replications import Record, Replicator
+from opsim.studies.montecarlo.study import Robustness
 from opsim.studies.montecarlo.variants import read_variants
 from opsim.studies.run.api import RunResult
 from opsim.timetable.disturbances import LONGEST
 from opsim.version import __version__
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 MOST_RUNS = 1_000_000
 _SHOWN = (
@@ -109,7 +106,7 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
         _paths(scenarios),
         _paths(timetables),
     )
-    study = Study(description, variants, drawn, int(seed), driving, orders, rule)
+    replicator = Replicator(description, variants, drawn, int(seed), driving, orders, rule)
     shared = [] if disturbances is None else [Path(disturbances).absolute()]
     settings = {
         "seed": seed,
@@ -119,25 +116,30 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
         "margin_min_per_100km": margin_min_per_100km,
     }
     if replication is not None:
-        index = _chosen(study, variant)
-        outcome = study.run(index, int(replication), detail=True)
-        drawn_by = {"replication": replication, "variant": study.variants[index].name}
+        index = _chosen(replicator, variant)
+        outcome = replicator.run(index, int(replication), detail=True)
+        drawn_by = {"replication": replication, "variant": replicator.variants[index].name}
         return RunResult(Origin([*files[index], *shared], settings | drawn_by), outcome)
-    study.check()
-    keys = [fingerprint(each, (drawn, study.seed, driving, orders, dispatch)) for each in files]
+    replicator.check()
+    keys = [
+        fingerprint(each, (drawn, replicator.seed, driving, orders, dispatch)) for each in files
+    ]
     journal = Journal(None if resume is None else Path(resume))
     try:
-        _replicate(study, keys, int(runs), journal, workers, scheduler, progress)
+        _replicate(replicator, keys, int(runs), journal, workers, scheduler, progress)
         inputs = list(dict.fromkeys([*(file for each in files for file in each), *shared]))
         origin = Origin(inputs, {"runs": runs, "threshold_s": threshold_s, **settings})
-        return MonteCarloResult(origin, study, journal, keys, int(runs), float(threshold_s))
+        records = [partial(journal.records, key, int(runs)) for key in keys]
+        robustness = Robustness(replicator, records, float(threshold_s))
+        weakref.finalize(robustness, journal.close)
+        return MonteCarloResult(origin, robustness)
     except BaseException:
         journal.close()
         raise
 
 
 def _replicate(
-    study: Study,
+    replicator: Replicator,
     keys: list[str],
     runs: int,
     journal: Journal,
@@ -158,7 +160,7 @@ def _replicate(
         progress(done, total)
     if done == total:
         return
-    work = partial(_work, __version__, study)
+    work = partial(_work, __version__, replicator)
     with closing(run_all(work, missing, workers, scheduler)) as results:
         try:
             for (index, number), record in results:
@@ -170,11 +172,11 @@ def _replicate(
             journal.save()
 
 
-def _work(version: str, study: Study, task: tuple[int, int]) -> Record:
+def _work(version: str, replicator: Replicator, task: tuple[int, int]) -> Record:
     """On a worker, whose results would be its own version's."""
     if version != __version__:
         raise InputError(f"a worker has opsim {__version__}; install {version} on it")
-    return study(task)
+    return replicator(task)
 
 
 def _whole(name: str, value: object, least: int, most: int) -> list[Fault]:
@@ -188,76 +190,22 @@ def _paths(files: StrPath | Iterable[StrPath]) -> list[Path]:
     return [Path(files)] if isinstance(files, str | PathLike) else [Path(each) for each in files]
 
 
-def _chosen(study: Study, variant: str | None) -> int:
-    names = [each.name for each in study.variants]
+def _chosen(replicator: Replicator, variant: str | None) -> int:
+    names = [each.name for each in replicator.variants]
     if variant is None and len(names) > 2:
         raise InputError(f"say which to run with --variant, one of: {', '.join(names)}")
     check_choices("variant", [] if variant is None else [variant], names)
     return names.index(names[-1] if variant is None else variant)
 
 
-class MonteCarloResult(Result):
+class MonteCarloResult(StudyResult[Robustness]):
     """What the replications add up to. `opsim.montecarlo` makes it."""
 
-    def __init__(
-        self,
-        origin: Origin,
-        study: Study,
-        journal: Journal,
-        keys: Sequence[str],
-        runs: int,
-        threshold: float,
-    ) -> None:
-        super().__init__(origin)
-        self._journal, self._keys, self._runs = journal, keys, runs
-        self._place = study.description.name
-        weakref.finalize(self, journal.close)
-        records = [journal.records(key, runs) for key in keys]
-        self._tallies = baseline, *others = tally(study.variants, records, threshold)
-        self._summary: dict[str, Any] = {
-            "runs": runs,
-            "seed": study.seed,
-            "threshold_s": threshold,
-            **baseline.summary(),
-            "variants": [{"name": v.name, **v.changes(), **v.summary()} for v in others],
-        }
-
-    @property
-    def summary(self) -> dict[str, Any]:
-        """The key figures: what `opsim montecarlo --json` prints."""
-        return self._summary
-
-    @cached_property
-    def trains(self) -> DataFrame:
-        """A row for each variant and train: punctuality and delay at its last station."""
-        return self._table(lambda each: each.groupings["trains"].rows())
-
-    @cached_property
-    def stations(self) -> DataFrame:
-        """The same for each station, over all the trains that have a row there."""
-        return self._table(lambda each: each.groupings["stations"].rows())
-
-    @cached_property
-    def stops(self) -> DataFrame:
-        """The same for each train at each of its stations."""
-        return self._table(lambda each: each.groupings["stops"].rows())
-
-    @cached_property
-    def spread(self) -> DataFrame:
-        """The time that trains lose to each other: by train in the way, place and first cause."""
-        empty = ["variant", "by", "name", "knock_on_s", "knock_on_low_s", "knock_on_high_s"]
-        return self._table(Tally.spread).reindex(columns=empty)
-
-    @cached_property
-    def replications(self) -> DataFrame:
-        """A row for each variant and replication."""
-        keys = dict(zip(self._tallies, self._keys, strict=True))
-
-        def rows(each: Tally) -> Iterable[Row]:
-            records = self._journal.records(keys[each], self._runs)
-            return (each.day(number, record) for number, record in enumerate(records, start=1))
-
-        return self._table(rows)
+    trains = StudyTable("By variant and train, punctuality and delay at its last station.")
+    stations = StudyTable("The same for each station, over all the trains that have a row there.")
+    stops = StudyTable("The same for each train at each of its stations.")
+    spread = StudyTable("Time lost to other trains: by train in the way, place and first cause.")
+    replications = StudyTable("A row for each variant and replication.")
 
     def _brief(self) -> Brief:
         return words.brief(self.summary)
@@ -269,7 +217,7 @@ class MonteCarloResult(Result):
         from opsim.studies.montecarlo.charts import days_chart, montecarlo_chart
 
         return {
-            "montecarlo": partial(montecarlo_chart, self.summary, self._tallies),
+            "montecarlo": partial(montecarlo_chart, self.summary, self._study.tallies),
             "replications": lambda: days_chart(self.replications),
         }
 
@@ -277,7 +225,7 @@ class MonteCarloResult(Result):
         brief = self._brief()
         shown = ["variant"] * bool(self.summary["variants"]) + _SHOWN.split()
         return Page(
-            f"Robustness: {self._place}",
+            f"Robustness: {self._study.place}",
             brief.headline,
             brief.figures,
             charts=self._drawn(
@@ -291,9 +239,3 @@ class MonteCarloResult(Result):
                 "Stations": self.stations.filter(shown),
             },
         )
-
-    def _table(self, rows: Callable[[Tally], Iterable[Row]]) -> DataFrame:
-        import pandas as pd
-
-        table = pd.DataFrame({"variant": v.name} | row for v in self._tallies for row in rows(v))
-        return table.astype({name: float for name in table.columns if name.endswith("_s")})

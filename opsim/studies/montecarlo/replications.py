@@ -50,7 +50,7 @@ class Variant:
 
 
 @dataclass
-class Study:
+class Replicator:
     """All that a worker needs. It is called with a variant's index and a replication's number."""
 
     description: Description

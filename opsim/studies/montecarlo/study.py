@@ -1,10 +1,12 @@
 """What the replications of a Monte Carlo study add up to."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from heapq import nlargest
+from itertools import count
 from math import isnan, sqrt
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,7 +19,10 @@ from opsim.studies.montecarlo.estimates import (
     percentile,
     student,
 )
-from opsim.studies.montecarlo.replications import Record, Variant
+from opsim.studies.montecarlo.replications import Record, Replicator, Variant
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Row = dict[str, Any]
 
@@ -170,13 +175,55 @@ class Tally:
         }
 
 
-def tally(
-    variants: Sequence[Variant], records: Sequence[Iterable[Record]], threshold: float
-) -> list[Tally]:
-    """Add up each variant's records, which come in order of replication. The first is baseline."""
-    tallies = [Tally(variant, threshold) for variant in variants]
-    for first, *others in zip(*records, strict=True):
-        baseline = tallies[0].add(first, None)
-        for each, record in zip(tallies[1:], others, strict=True):
-            each.add(record, baseline)
-    return tallies
+class Robustness:
+    """The figures of every variant. The first variant is the baseline."""
+
+    def __init__(
+        self,
+        replicator: Replicator,
+        records: Sequence[Callable[[], Iterable[Record]]],
+        threshold: float,
+    ) -> None:
+        """`records` reads each variant's records, in order of replication, as often as needed."""
+        self.place = replicator.description.name
+        self.tallies = [Tally(variant, threshold) for variant in replicator.variants]
+        self._records = dict(zip(self.tallies, records, strict=True))
+        baseline, *others = self.tallies
+        for first, *rest in zip(*(read() for read in records), strict=True):
+            row = baseline.add(first, None)
+            for each, record in zip(others, rest, strict=True):
+                each.add(record, row)
+        self.summary: Row = {
+            "runs": baseline.runs,
+            "seed": replicator.seed,
+            "threshold_s": threshold,
+            **baseline.summary(),
+            "variants": [{"name": v.name, **v.changes(), **v.summary()} for v in others],
+        }
+
+    @cached_property
+    def trains(self) -> "DataFrame":
+        return self._table(lambda each: each.groupings["trains"].rows())
+
+    @cached_property
+    def stations(self) -> "DataFrame":
+        return self._table(lambda each: each.groupings["stations"].rows())
+
+    @cached_property
+    def stops(self) -> "DataFrame":
+        return self._table(lambda each: each.groupings["stops"].rows())
+
+    @cached_property
+    def spread(self) -> "DataFrame":
+        empty = ["variant", "by", "name", "knock_on_s", "knock_on_low_s", "knock_on_high_s"]
+        return self._table(Tally.spread).reindex(columns=empty)
+
+    @cached_property
+    def replications(self) -> "DataFrame":
+        return self._table(lambda each: map(each.day, count(1), self._records[each]()))
+
+    def _table(self, rows: Callable[[Tally], Iterable[Row]]) -> "DataFrame":
+        import pandas as pd
+
+        table = pd.DataFrame({"variant": v.name} | row for v in self.tallies for row in rows(v))
+        return table.astype({name: float for name in table.columns if name.endswith("_s")})

@@ -15,7 +15,7 @@ import pytest
 
 import opsim
 from opsim.analysis import parallel
-from opsim.studies.montecarlo.replications import Study
+from opsim.studies.montecarlo.replications import Replicator
 
 RUNS = 40
 INPUTS = ("network.yaml", "timetable.csv", "--stock", "stock.yaml", "--disturbances", "drawn.yaml")
@@ -67,8 +67,10 @@ def expected():
 @pytest.fixture
 def calls(monkeypatch):
     """The replications that have been run in this process."""
-    made, call = [], Study.__call__
-    monkeypatch.setattr(Study, "__call__", lambda self, task: made.append(task) or call(self, task))
+    made, call = [], Replicator.__call__
+    monkeypatch.setattr(
+        Replicator, "__call__", lambda self, task: made.append(task) or call(self, task)
+    )
     return made
 
 
