@@ -1,13 +1,15 @@
 """The files that every study of a timetable begins with, read and made ready."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import get_args
 
 from opsim.analysis.day import Day
 from opsim.arguments import Driving, check_choices
 from opsim.files.inputs import DayFiles, read_with_scenario
 from opsim.files.objects import DocumentLike, TableLike
-from opsim.files.sources import Source
+from opsim.files.stock.fleet import Fleet
+from opsim.files.stock.reader import read_stock
 from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.network.description import Description
@@ -21,11 +23,15 @@ class Inputs:
     description: Description
     day: Day
     scenario: Scenario | None
-    files: list[Source]
-    """No output may be written over these."""
+    files: DayFiles
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        """For a study that adds trains, or writes a timetable."""
+        return read_stock(self.files.stock)
 
     def origin(self, **settings: object) -> Origin:
-        return Origin(self.files, {"driving": self.day.simulator.driving, **settings})
+        return Origin(self.files.absolute(), {"driving": self.day.simulator.driving, **settings})
 
 
 def read_day(
@@ -41,4 +47,4 @@ def read_day(
     files = DayFiles.of(network, timetable, stock, scenario)
     description, plan, incidents = read_with_scenario(*files)
     day = Day(build_network(description), plan, driving, rule=rule)
-    return Inputs(description, day, incidents, files.absolute())
+    return Inputs(description, day, incidents, files)

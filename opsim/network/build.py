@@ -7,7 +7,7 @@ from itertools import pairwise
 from opsim.errors import Fault, InputError
 from opsim.network.corridors import RUN_OFF, Piece, Running, lay, reverse
 from opsim.network.description import DECREASING, INCREASING, Description, Line, Station, by_station
-from opsim.network.model import Block, Layout, Network, Platform, Span
+from opsim.network.model import Block, ExplicitDescription, Layout, Network, Platform, Span
 from opsim.network.yards import LEAST_THROAT, Yard
 from opsim.units import KM
 
@@ -17,11 +17,13 @@ CROSSOVER_LENGTH = 20.0
 def build_network(description: Description) -> Network:
     """The graph of blocks and stations that a description stands for."""
     lines = {line.name: line for line in description.lines}
-    layout = description.layout or _layout(description)
+    layout = _layout(description)
     return Network(description.name, description.rules, lines, layout)
 
 
 def _layout(description: Description) -> Layout:
+    if isinstance(description, ExplicitDescription):
+        return description.layout
     rows = by_station(description.lines)
     yards = {name: Yard(found) for name, found in rows.items() if has_points(found)}
     while True:

@@ -2,14 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from opsim.dynamics.curves import MAIN_LINE, CurveResistance
 from opsim.errors import NOWHERE, Place
 from opsim.units import KMH
-
-if TYPE_CHECKING:
-    from opsim.network.model import Layout
 
 INCREASING = 1
 DECREASING = -1
@@ -184,8 +180,6 @@ class Description:
     name: str
     lines: tuple[Line, ...]
     rules: Rules = Rules()
-    layout: "Layout | None" = None
-    """Sections, signals and blocks, if the file gives them. Its lines then give only profiles."""
 
     @property
     def stations(self) -> set[str]:

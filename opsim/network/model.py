@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 
-from opsim.network.description import Line, Rules
+from opsim.network.description import Description, Line, Rules
 from opsim.units import KMH
 
 
@@ -103,6 +103,13 @@ class Layout:
     def add_section(self, name: str) -> int:
         self.sections.append(name)
         return len(self.sections) - 1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ExplicitDescription(Description):
+    """A network file that gives its sections, signals and blocks. Its lines give only profiles."""
+
+    layout: Layout
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from opsim.errors import InputError
 from opsim.files.inputs import read_inputs, read_with_scenario
 from opsim.files.output import write_files
+from opsim.files.stock.reader import read_stock
 from opsim.files.timetable.writer import timetable_table
 from tests import support
 
@@ -82,7 +83,7 @@ def test_a_written_timetable_reads_back(tmp_path):
         rows = f'"{name}",ideal,A,,{support.clock(start)},,\n"{name}",,C,,,no,'
         timetable.write_text(f"{support.HEADER}\n{rows}", encoding="utf-8")
         first = read_inputs(network, timetable, stock)[1]
-        write_files(tmp_path, {"again.csv": timetable_table(first, stock)})
+        write_files(tmp_path, {"again.csv": timetable_table(first, read_stock(stock))})
         (again,) = read_inputs(network, tmp_path / "again.csv", stock)[1].services
         assert (again.name, again.calls) == (name, first.services[0].calls)
 

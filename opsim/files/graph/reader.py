@@ -19,7 +19,7 @@ from opsim.files.validation import Checker, Flag, Model, Name, Number, Speed, on
 from opsim.files.values import quoted
 from opsim.network.build import build_network
 from opsim.network.description import Description, Line, StationTrack
-from opsim.network.model import Block, Network
+from opsim.network.model import Block, ExplicitDescription, Network
 from opsim.units import KMH
 
 if TYPE_CHECKING:
@@ -286,8 +286,8 @@ def _finished(
     description: Description, limits: Mapping[str, float | None], single: list[str]
 ) -> Description:
     """With the lowered limits, and the numbers of tracks, which a file's layout does not give."""
+    assert isinstance(description, ExplicitDescription)
     layout = description.layout
-    assert layout is not None
     tracks: dict[str, dict[str, StationTrack]] = {}
     for platform in layout.platforms:
         tracks.setdefault(platform.station, {})[platform.track] = StationTrack(platform.track)

@@ -48,6 +48,7 @@ from opsim.files.validation import (
 )
 from opsim.files.values import metres
 from opsim.network.description import Description, Line, Rules, Step, Stretch
+from opsim.network.model import ExplicitDescription
 from opsim.signalling.systems import SYSTEMS
 from opsim.units import KM, KMH, PERMILLE
 
@@ -203,7 +204,10 @@ def network_of(document: Entries, checker: Checker, run_on: bool = False) -> Des
         moving_block_margin=float(network.moving_block_margin_m),
         moving_block_step=float(network.moving_block_step_m),
     )
-    return Description(network.name or Path(document.place.file).stem, lines, rules, layout)
+    name = network.name or Path(document.place.file).stem
+    if layout is None:
+        return Description(name, lines, rules)
+    return ExplicitDescription(name, lines, rules, layout=layout)
 
 
 def _refuse_track_keys(checker: Checker, document: Entries, read: list[_ReadLine]) -> None:

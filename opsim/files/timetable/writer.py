@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING
 
 from opsim.dynamics.formation import LOAD_CASES
 from opsim.dynamics.stock import Stock
-from opsim.files.sources import Source
 from opsim.files.stock.fleet import Fleet
-from opsim.files.stock.reader import read_stock
 from opsim.files.timetable.headings import COLUMNS, REQUIRED
 from opsim.files.timetable.rows import DEFAULT_BOARDING
 from opsim.files.values import time_text
@@ -21,15 +19,13 @@ if TYPE_CHECKING:
 _MOST_PASSENGERS = 10_000
 
 
-def timetable_table(timetable: Timetable, stock: str | Source | None = None) -> "DataFrame":
+def timetable_table(timetable: Timetable, fleet: Fleet) -> "DataFrame":
     """Text cells that read back as the same timetable, with each copy of a pattern written out.
 
-    `stock` is the stock file that the timetable was read with. A train's load is told from its
-    mass there, so without it the loads of that file's trains are lost.
+    `fleet` is the one that the timetable was read with. A train's load is told from its mass there.
     """
     from pandas import DataFrame
 
-    fleet = read_stock(stock)
     variant = cache(lambda train: _variant(fleet, train))
     rows = [row for each in timetable.services for row in _rows(each, variant(each.stock))]
     used = {column for row in rows for column, cell in row.items() if cell}

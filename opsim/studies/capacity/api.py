@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from opsim.analysis.occupancy import CEILINGS, Capacity
-from opsim.arguments import Driving, StrPath, check_choices
+from opsim.arguments import Driving, check_choices
+from opsim.files.objects import DocumentLike, TableLike
 from opsim.interface.choosing import pick_trains, read_window
 from opsim.interface.inputs import read_day
+from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, StudyResult, StudyTable
 from opsim.results.words import Brief
@@ -21,10 +23,10 @@ if TYPE_CHECKING:
 
 
 def capacity(
-    network: StrPath,
-    timetable: StrPath,
+    network: NetworkLike,
+    timetable: TableLike,
     *,
-    stock: StrPath | None = None,
+    stock: DocumentLike | None = None,
     start: str | None = None,
     end: str | None = None,
     line_kind: Literal["mixed", "suburban", "high-speed"] = "mixed",

@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opsim.analysis.frames import frame
-from opsim.arguments import Driving, StrPath
+from opsim.arguments import Driving
+from opsim.files.objects import DocumentLike, TableLike
 from opsim.files.timetable.writer import timetable_table
 from opsim.interface.inputs import read_day
+from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, Result
 from opsim.results.words import Brief
@@ -24,10 +26,10 @@ if TYPE_CHECKING:
 
 
 def check(
-    network: StrPath,
-    timetable: StrPath,
+    network: NetworkLike,
+    timetable: TableLike,
     *,
-    stock: StrPath | None = None,
+    stock: DocumentLike | None = None,
     driving: Driving = "timetable",
     fix: bool = False,
 ) -> CheckResult:
@@ -43,9 +45,7 @@ def check(
     mended = mend(study) if fix else None
     table = None
     if mended and mended.checked.feasible:
-        table = timetable_table(
-            mended.checked.day.timetable, None if stock is None else Path(stock)
-        )
+        table = timetable_table(mended.checked.day.timetable, inputs.fleet)
     return CheckResult(inputs.origin(fix=fix), study, mended, table)
 
 

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from os import PathLike
 from pathlib import Path
 
 from opsim.analysis.day import Day
-from opsim.arguments import Driving, StrPath, check_choices
+from opsim.arguments import Driving, check_choices
 from opsim.errors import Fault, InputError, suggestion
-from opsim.files.inputs import read_with_scenario
-from opsim.files.stock.fleet import Fleet
-from opsim.files.stock.reader import built_in, read_stock
+from opsim.files.inputs import DayFiles, read_with_scenario
+from opsim.files.objects import DocumentLike, TableLike, sources
+from opsim.files.sources import Source
+from opsim.files.stock.reader import read_stock
 from opsim.files.values import quoted
 from opsim.interface.choosing import read_window
 from opsim.interface.driving import check_driving
+from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
@@ -35,30 +36,32 @@ _KVB = {
 
 
 def compare(
-    network: StrPath,
-    timetable: StrPath,
+    network: NetworkLike,
+    timetable: TableLike,
     *,
-    stock: StrPath | None = None,
-    networks: StrPath | Iterable[StrPath] = (),
+    stock: DocumentLike | None = None,
+    networks: NetworkLike | Iterable[NetworkLike] = (),
     signalling: str | Iterable[str] = (),
     kvb: str | Iterable[str] = (),
-    stocks: StrPath | Iterable[StrPath] = (),
+    stocks: DocumentLike | Iterable[DocumentLike] = (),
     trains: str | Iterable[str] = (),
-    scenario: StrPath | None = None,
+    scenario: DocumentLike | None = None,
     start: str | None = None,
     end: str | None = None,
     driving: Driving = "timetable",
 ) -> CompareResult:
     """Run a timetable as it is given, and again for each variant, which changes one thing.
 
-    `networks` and `stocks` are other files. `signalling` names systems, and `kvb` is "on", "off" or
-    "infill". Each of `trains` is a stock for every train, or "OLD=NEW" for those of one stock.
-    `scenario` acts on every run. `start` and `end` are the window of the occupancy.
+    `networks` and `stocks` are other files or objects. `signalling` names systems, and `kvb` is
+    "on", "off" or "infill". Each of `trains` is a stock for every train, or "OLD=NEW" for those of
+    one stock. `scenario` acts on every run. `start` and `end` are the window of the occupancy.
 
     Raises `InputError` with every fault found.
     """
     systems, settings, swaps = _listed(signalling), _listed(kvb), _listed(trains)
-    others, fleets = _listed(networks), _listed(stocks)
+    files = DayFiles.of(network, timetable, stock, scenario)
+    others = list(dict.fromkeys(sources(networks, "network")))
+    fleets = list(dict.fromkeys(sources(stocks, "stock")))
     check_driving(driving)
     check_choices("signalling system", systems, SYSTEMS)
     check_choices("KVB setting", settings, _KVB)
@@ -69,21 +72,19 @@ def compare(
             " give --network, --signalling, --kvb, --other-stock or --train-stock"
         )
 
-    def read(line: StrPath = network, fleet: StrPath | None = stock) -> Variant:
-        incidents = None if scenario is None else Path(scenario)
-        files = Path(line), Path(timetable), None if fleet is None else Path(fleet), incidents
-        return Variant(*read_with_scenario(*files))
+    def read(**changed: Source) -> Variant:
+        return Variant(*read_with_scenario(*files._replace(**changed)))
 
     def swapped(swap: str) -> Variant:
-        return base._replace(timetable=_swapped(base.timetable, swap, stock))
+        return base._replace(timetable=_swapped(base.timetable, swap, files.stock))
 
-    base, labels = read(), _labels([str(network), *others, *fleets])
+    base, labels = read(), _labels([files.network, *others, *fleets])
     makers: list[tuple[str, Callable[[], Variant]]] = [
         ("base", lambda: base),
-        *((labels[file], partial(read, file)) for file in others),
+        *((labels[file], partial(read, network=file)) for file in others),
         *((name, partial(base.on_lines, signalling=name)) for name in systems),
         *((f"KVB {name}", partial(base.on_lines, **_KVB[name])) for name in settings),
-        *((labels[file], partial(read, network, file)) for file in fleets),
+        *((labels[file], partial(read, stock=file)) for file in fleets),
         *((swap, partial(swapped, swap)) for swap in swaps),
     ]
     days: dict[str, tuple[Day, Scenario | None]] = {}
@@ -97,7 +98,6 @@ def compare(
             faults += (Fault(each.place, f"{each.cause} (in {label})") for each in error.faults)
     if faults:
         raise InputError(faults)
-    inputs = (network, timetable, stock, scenario, *others, *fleets)
     varied = {
         "networks": [labels[file] for file in others],
         "signalling": systems,
@@ -106,31 +106,33 @@ def compare(
         "trains": swaps,
     }
     origin = Origin(
-        [Path(file).absolute() for file in inputs if file],
+        [*files.absolute(), *(file.absolute() for file in others + fleets)],
         {"driving": driving, "start": start, "end": end}
         | {name: ", ".join(values) or None for name, values in varied.items()},
     )
     return CompareResult(origin, Comparison(days, *window))
 
 
-def _listed(given: StrPath | Iterable[StrPath]) -> list[str]:
-    items = [given] if isinstance(given, str | PathLike) else given
+def _listed(given: str | Iterable[str]) -> list[str]:
+    items = [given] if isinstance(given, str) else given
     return list(dict.fromkeys(map(str, items)))
 
 
-def _labels(files: list[str]) -> dict[str, str]:
+def _labels(files: list[Source]) -> dict[Source, str]:
     """Each file's name, with its folder's where two have the same."""
-    names = [Path(file).name for file in files]
+    names = [file.name for file in files]
     return {
-        file: name if names.count(name) == 1 else "/".join(Path(file).absolute().parts[-2:])
+        file: "/".join(file.absolute().parts[-2:])
+        if isinstance(file, Path) and names.count(name) > 1
+        else name
         for file, name in zip(files, names, strict=True)
     }
 
 
-def _swapped(timetable: Timetable, swap: str, file: StrPath | None) -> Timetable:
+def _swapped(timetable: Timetable, swap: str, file: Source | None) -> Timetable:
     """Trains keep their category and whether KVB is cut out, and take the new stock's own load."""
     old, _, new = (part.strip() for part in swap.rpartition("="))
-    fleet = Fleet({}, others=built_in) if file is None else read_stock(Path(file))
+    fleet = read_stock(file)
     used = {service.stock.name for service in timetable.services}
     if old and old not in used:
         hint = suggestion(old[:200], used)

@@ -13,6 +13,7 @@ from opsim.analysis.minimum_headway import closest, kinds, paired, run_alone
 from opsim.analysis.occupancy import Capacity
 from opsim.errors import InputError
 from opsim.network.description import Description
+from opsim.network.model import ExplicitDescription
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
 
@@ -35,7 +36,7 @@ class Variant(NamedTuple):
 
     def on_lines(self, **changes: Any) -> "Variant":
         """With the same change to every line."""
-        if self.description.layout is not None:
+        if isinstance(self.description, ExplicitDescription):
             raise InputError(
                 "the network gives its own blocks, so its signalling and KVB cannot be changed"
                 " here; edit a copy and name it with --network"

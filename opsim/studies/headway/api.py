@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from opsim.arguments import Driving, StrPath
+from opsim.arguments import Driving
+from opsim.files.objects import DocumentLike, TableLike
 from opsim.interface.choosing import pick_trains
 from opsim.interface.inputs import read_day
+from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, StudyResult, StudyTable
 from opsim.results.words import Brief, unmeasured
@@ -17,10 +19,10 @@ _SHOWN = ("leader", "follower", "headway_s", "station", "critical_block", "oppos
 
 
 def headway(
-    network: StrPath,
-    timetable: StrPath,
+    network: NetworkLike,
+    timetable: TableLike,
     *,
-    stock: StrPath | None = None,
+    stock: DocumentLike | None = None,
     leader: str | None = None,
     follower: str | None = None,
     driving: Driving = "timetable",

@@ -7,14 +7,16 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
 from numbers import Integral
-from os import PathLike
 from pathlib import Path
 from typing import Any, overload
 
 from opsim.analysis.parallel import check_workers, run_all
 from opsim.arguments import Dispatch, Driving, StrPath, check_choices, out_of_range
 from opsim.errors import NOWHERE, Fault, Faults, InputError
+from opsim.files.inputs import DayFiles
+from opsim.files.objects import DocumentLike, TableLike, optional_source, sources
 from opsim.interface.driving import read_orders, read_rule
+from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
 from opsim.results.words import Brief
@@ -36,24 +38,24 @@ _SHOWN = (
 
 @overload
 def montecarlo(
-    network: StrPath, timetable: StrPath, *, replication: int, **options: Any
+    network: NetworkLike, timetable: TableLike, *, replication: int, **options: Any
 ) -> RunResult: ...
 
 
 @overload
 def montecarlo(
-    network: StrPath, timetable: StrPath, *, replication: None = None, **options: Any
+    network: NetworkLike, timetable: TableLike, *, replication: None = None, **options: Any
 ) -> MonteCarloResult: ...
 
 
 def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
-    network: StrPath,
-    timetable: StrPath,
+    network: NetworkLike,
+    timetable: TableLike,
     *,
-    stock: StrPath | None = None,
-    disturbances: StrPath | None = None,
-    scenarios: StrPath | Iterable[StrPath] = (),
-    timetables: StrPath | Iterable[StrPath] = (),
+    stock: DocumentLike | None = None,
+    disturbances: DocumentLike | None = None,
+    scenarios: DocumentLike | Iterable[DocumentLike] = (),
+    timetables: TableLike | Iterable[TableLike] = (),
     runs: int = 100,
     seed: int = 0,
     threshold_s: float = 360.0,
@@ -98,16 +100,15 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
         faults.add("--variant goes with --replication")
     faults.attempt(check_workers, workers, scheduler)
     orders = read_orders(driving, None, None, margin_percent, margin_min_per_100km, faults)
+    draws = optional_source(disturbances, "disturbances")
     description, variants, drawn, files = read_variants(
-        Path(network),
-        Path(timetable),
-        None if stock is None else Path(stock),
-        None if disturbances is None else Path(disturbances),
-        _paths(scenarios),
-        _paths(timetables),
+        DayFiles.of(network, timetable, stock),
+        draws,
+        sources(scenarios, "scenario"),
+        sources(timetables, "timetable"),
     )
     replicator = Replicator(description, variants, drawn, int(seed), driving, orders, rule)
-    shared = [] if disturbances is None else [Path(disturbances).absolute()]
+    shared = [] if draws is None else [draws.absolute()]
     settings = {
         "seed": seed,
         "driving": driving,
@@ -184,10 +185,6 @@ def _whole(name: str, value: object, least: int, most: int) -> list[Fault]:
         return []
     cause = f"--{name} must be a whole number from {least} to {most:,}, not {value!r}"
     return [Fault(NOWHERE, cause)]
-
-
-def _paths(files: StrPath | Iterable[StrPath]) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | PathLike) else [Path(each) for each in files]
 
 
 def _chosen(replicator: Replicator, variant: str | None) -> int:

@@ -11,6 +11,8 @@ from hashlib import sha256
 from pathlib import Path
 
 from opsim.files.documents import named_tables
+from opsim.files.objects import checksum
+from opsim.files.sources import Source
 from opsim.files.text import refusal
 from opsim.studies.montecarlo.replications import Record
 
@@ -22,12 +24,13 @@ _TABLE = """CREATE TABLE IF NOT EXISTS records
     (inputs TEXT, replication INTEGER, record BLOB, PRIMARY KEY (inputs, replication))"""
 
 
-def fingerprint(files: Iterable[Path], settings: object) -> str:
+def fingerprint(files: Iterable[Source], settings: object) -> str:
     """A digest of some files, the tables that they name, some settings, and opsim's own code."""
     digest = sha256(_code() + repr(settings).encode())
     for file in files:
-        for each in (file, *named_tables(file)):
-            digest.update(sha256(each.read_bytes() if each.is_file() else b"").digest())
+        digest.update(checksum(file))
+        for table in named_tables(file) if isinstance(file, Path) else ():
+            digest.update(checksum(table))
     return digest.hexdigest()[:32]
 
 

@@ -7,10 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from opsim.arguments import Driving, StrPath, out_of_range
+from opsim.arguments import Driving, out_of_range
 from opsim.errors import NOWHERE, Fault, InputError, Place, suggestion
 from opsim.files.network.signal_lists import with_signals
+from opsim.files.objects import DocumentLike, TableLike
 from opsim.interface.inputs import read_day
+from opsim.interface.railway import NetworkLike
+from opsim.network.model import ExplicitDescription
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, StudyResult, StudyTable
 from opsim.results.words import Brief
@@ -20,11 +23,11 @@ from opsim.studies.signals.survey import Heading
 
 
 def signals(
-    network: StrPath,
-    timetable: StrPath,
+    network: NetworkLike,
+    timetable: TableLike,
     *,
     headway_s: float,
-    stock: StrPath | None = None,
+    stock: DocumentLike | None = None,
     trains: Sequence[str] = (),
     line: str | None = None,
     direction: Literal["increasing", "decreasing", "both"] = "both",
@@ -58,13 +61,12 @@ def signals(
         ]
     asked = [each for each in lines.values() if line in (None, each.name)]
     fixed = [each for each in asked if each.signalling != "moving-block"]
-    if description.layout is not None:
+    place = Place(str(inputs.files.network))
+    if isinstance(description, ExplicitDescription):
         cause = "signals can be placed only in a description by km, not in an explicit layout"
-        faults.append(Fault(Place(str(network)), cause))
+        faults.append(Fault(place, cause))
     elif asked and not fixed:
-        faults.append(
-            Fault(Place(str(network)), "under moving block there are no signals to place")
-        )
+        faults.append(Fault(place, "under moving block there are no signals to place"))
     if faults:
         raise InputError(faults)
     ways = [way for way, word in WORDS.items() if direction in (word, "both")]

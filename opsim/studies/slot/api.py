@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from opsim.analysis import tables
-from opsim.arguments import Driving, StrPath, out_of_range
+from opsim.arguments import Driving, out_of_range
 from opsim.errors import Faults, InputError, suggestion
+from opsim.files.objects import DocumentLike, TableLike
 from opsim.files.stock.fleet import Fleet
-from opsim.files.stock.reader import built_in, read_stock
 from opsim.files.timetable.writer import timetable_table
 from opsim.files.values import parse_name, parse_time, quoted
 from opsim.interface.choosing import read_flag
 from opsim.interface.inputs import Inputs, read_day
+from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
 from opsim.results.words import Brief
@@ -34,12 +35,12 @@ LONGEST_WINDOW = 24 * HOUR
 
 
 def slot(
-    network: StrPath,
-    timetable: StrPath,
+    network: NetworkLike,
+    timetable: TableLike,
     *,
     start: str,
     end: str,
-    stock: StrPath | None = None,
+    stock: DocumentLike | None = None,
     like: str | None = None,
     train_stock: str | None = None,
     origin: str | None = None,
@@ -88,7 +89,7 @@ def slot(
     if like is not None and model is None:
         faults.add(f"--like: unknown train '{like}'{suggestion(like, services)}")
     if train_stock and origin and destination:
-        model = _new_train(faults, inputs, stock, name, train_stock, [origin, *stops, destination])
+        model = _new_train(faults, inputs, name, train_stock, [origin, *stops, destination])
     if faults or model is None or first is None or last is None:
         raise InputError(faults)
     study = SlotStudy(inputs.day, model, name, ceil(first), floor(last), max_wait_min * MINUTE)
@@ -108,12 +109,11 @@ def slot(
         max_wait_min=max_wait_min,
         path=path,
     )
-    fleet = None if stock is None else Path(stock).absolute()
-    return SlotResult(made_from, study, fleet)
+    return SlotResult(made_from, study, inputs.fleet)
 
 
 def _new_train(
-    faults: Faults, inputs: Inputs, file: StrPath | None, name: str, kind: str, way: list[str]
+    faults: Faults, inputs: Inputs, name: str, kind: str, way: list[str]
 ) -> Service | None:
     known = inputs.day.network.berths
     for station in way:
@@ -122,7 +122,7 @@ def _new_train(
     for station, following in pairwise(way):
         if station == following:
             faults.add(f"the new train calls at {quoted(station)} twice in a row")
-    fleet = Fleet({}, others=built_in) if file is None else read_stock(Path(file))
+    fleet = inputs.fleet
     if (train := fleet.find(kind)) is None:
         faults.add(f"--train-stock: unknown stock {quoted(kind)}{suggestion(kind, fleet.names())}")
         return None
@@ -140,16 +140,16 @@ class SlotResult(StudyResult[SlotStudy]):
     paths = StudyTable("The calls of each best path, as it ran.")
     obstacles = StudyTable("When and where each other train shuts out a train that does not wait.")
 
-    def __init__(self, origin: Origin, study: SlotStudy, stock: Path | None) -> None:
+    def __init__(self, origin: Origin, study: SlotStudy, fleet: Fleet) -> None:
         super().__init__(origin, study)
-        self._stock = stock
+        self._fleet = fleet
 
     @property
     def timetable(self) -> DataFrame | None:
         """The timetable with the chosen path added, or None if there is no path."""
         if self._study.chosen is None:
             return None
-        return timetable_table(self._study.timetable(self._study.chosen), self._stock)
+        return timetable_table(self._study.timetable(self._study.chosen), self._fleet)
 
     def _brief(self) -> Brief:
         return words.brief(self.summary)

@@ -6,18 +6,19 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property, partial
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opsim.analysis.frames import frame
 from opsim.analysis.parallel import check_workers, run_all
-from opsim.arguments import Dispatch, Driving, StrPath
+from opsim.arguments import Dispatch, Driving
 from opsim.errors import Faults, InputError
-from opsim.files.inputs import read_inputs
+from opsim.files.inputs import DayFiles, read_inputs
+from opsim.files.objects import DocumentLike, TableLike, sources
 from opsim.files.scenario.reader import read_scenario
 from opsim.files.scenario.sweep import TIMES, Sweep, parse_sweep, read_swept
 from opsim.interface.driving import check_driving, read_rule, rule_name
+from opsim.interface.railway import NetworkLike
 from opsim.progress import Progress
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable, numbered
@@ -32,11 +33,11 @@ if TYPE_CHECKING:
 
 
 def whatif(
-    network: StrPath,
-    timetable: StrPath,
-    scenarios: StrPath | Iterable[StrPath],
+    network: NetworkLike,
+    timetable: TableLike,
+    scenarios: DocumentLike | Iterable[DocumentLike],
     *,
-    stock: StrPath | None = None,
+    stock: DocumentLike | None = None,
     dispatch: Dispatch | Callable[[Request], str | None] = "first-come",
     driving: Driving = "timetable",
     sweep: str | None = None,
@@ -59,11 +60,11 @@ def whatif(
     if sweep is None and (workers is not None or scheduler is not None):
         faults.add("--workers and --scheduler have no effect without --sweep")
     swept = None if sweep is None else faults.attempt(parse_sweep, sweep)
-    files = [Path(f) for f in ([scenarios] if isinstance(scenarios, str | PathLike) else scenarios)]
+    files = sources(scenarios, "scenario")
     if not files:
         faults.add("give at least one scenario file")
-    fleet = Path(stock) if stock else None
-    given = faults.attempt(read_inputs, Path(network), Path(timetable), fleet)
+    day = DayFiles.of(network, timetable, stock)
+    given = faults.attempt(read_inputs, day.network, day.timetable, day.stock)
     known = given or (None, None)
     read = [each for file in files if (each := faults.attempt(read_scenario, file, *known))]
     if faults or given is None:
@@ -80,7 +81,7 @@ def whatif(
         cases = [scenario for each in variants for scenario in each]
         figures = _run_cases(trial, cases, workers, scheduler, progress)
         runs = _sweep_runs(swept, names, figures)
-    inputs = [Path(file).absolute() for file in (network, timetable, stock, *files) if file]
+    inputs = [*day.absolute(), *(file.absolute() for file in files)]
     settings = {
         "driving": driving,
         "dispatch": rule_name(dispatch),

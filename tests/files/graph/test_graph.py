@@ -5,16 +5,18 @@ import json
 import pickle
 import random
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import networkx as nx
 import pytest
 import yaml
+from hypothesis import given, settings
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import opsim
 from opsim import Railway
-from tests import railways, support
+from tests import railways, strategies, support
 from tests.files.network.test_layout import CROSSING, DAYS, SINGLE
 from tests.support import DATA, EIGHT, line, needs_data, network, signals, stop
 
@@ -72,6 +74,15 @@ def test_a_random_railway_runs_as_before(day, seed):
         net |= {"signalling": "moving-block", "moving_block_step_m": 400}
     rows = [row for train in trains for row in train]
     assert_rebuilt(*day(net, rows, railways.FLEET + support.FLEET, railways.HEADER))
+
+
+@settings(max_examples=25)
+@given(strategies.days())
+def test_a_line_under_any_signalling_runs_as_before(drawn):
+    net, fleet, trains = drawn
+    with TemporaryDirectory() as folder:
+        file, timetable, stock = support.write(folder, net, strategies.flat(trains), fleet)
+        assert_rebuilt(opsim.read_network(file), lambda on: opsim.run(on, timetable, stock=stock))
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 from opsim.files.inputs import read_inputs
 from opsim.files.output import to_csv
+from opsim.files.stock.reader import read_stock
 from opsim.files.timetable.writer import timetable_table
 from tests.support import IDEAL, line, network, write
 
@@ -33,7 +34,7 @@ def test_every_field_reads_back(tmp_path):
     net = network(line({"A": 0, "B": 5, "C": 9}))
     files = write(tmp_path, net, ROWS, [coach], HEADER)
     before = read_inputs(*files)[1]
-    files[1].write_text(to_csv(timetable_table(before, files[2])))
+    files[1].write_text(to_csv(timetable_table(before, read_stock(files[2]))))
     after = read_inputs(*files)[1]
     assert before.services[0].stock.mass > before.services[1].stock.mass
     assert list(map(described, after.services)) == list(map(described, before.services))

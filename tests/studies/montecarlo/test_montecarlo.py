@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import opsim
+from opsim.files.inputs import DayFiles
 from opsim.studies.montecarlo import estimates, replications
 from opsim.studies.montecarlo.variants import read_variants
 from tests.support import EIGHT, HEADER, line, network, signals, write, write_scenario
@@ -43,7 +44,8 @@ def study(files):
 @pytest.fixture
 def days(files):
     def draw(count, rows=LONE, drawn=None, header=HEADER):
-        _, (variant,), disturbances, _ = read_variants(*files(rows, drawn, header), [], [])
+        *day, draws = files(rows, drawn, header)
+        _, (variant,), disturbances, _ = read_variants(DayFiles.of(*day), draws, [], [])
         services = variant.timetable.services
         return [disturbances.draw(0, i, services, lambda s: s.start + 240) for i in range(count)]
 
