@@ -1,8 +1,11 @@
 """How the command of a study runs it, writes its files and prints its answer."""
 
 from collections.abc import Callable, Sequence
+from functools import partial, wraps
+from importlib import import_module
+from inspect import Parameter, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from opsim.interface import options, terminal
 
@@ -10,6 +13,39 @@ if TYPE_CHECKING:
     from opsim.results.result import Result
 
 R = TypeVar("R", bound="Result")
+Command = Callable[..., None]
+
+
+def study_command(
+    task: str, *, always_writes: bool = False, draws: bool = True
+) -> Callable[[Command], Command]:
+    """Make a command from a function that only declares its options and its help.
+
+    The command calls the function of the same name in the study's `api` with the options that have
+    a value. It gains `--out`, `--json` and, if the study `draws`, `--figures`.
+    """
+    folder = (
+        (options.OutFolder, options.DEFAULT_OUT) if always_writes else (options.OutIfAsked, None)
+    )
+    outputs = {"out": folder, "figures": (options.Figures, ""), "as_json": (options.AsJson, False)}
+    added = [
+        Parameter(name, Parameter.KEYWORD_ONLY, annotation=kind, default=default)
+        for name, (kind, default) in outputs.items()
+        if draws or name != "figures"
+    ]
+
+    def complete(declared: Command) -> Command:
+        @wraps(declared)
+        def command(out: Path | None, as_json: bool, figures: str = "", **values: Any) -> None:
+            api = import_module("..api", declared.__module__)  # only now, to keep the help quick
+            given = {name: value for name, value in values.items() if value is not None}
+            answer(partial(getattr(api, declared.__name__), **given), task, out, figures, as_json)
+
+        own = signature(declared)
+        vars(command)["__signature__"] = own.replace(parameters=[*own.parameters.values(), *added])
+        return command
+
+    return complete
 
 
 def answer(study: Callable[[], R], task: str, out: Path | None, figures: str, as_json: bool) -> R:

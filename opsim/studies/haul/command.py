@@ -1,14 +1,14 @@
 """`opsim haul`."""
 
-from functools import partial
 from typing import Annotated
 
 from typer import Option
 
 from opsim.interface import options, train_options
-from opsim.interface.answering import answer
+from opsim.interface.answering import study_command
 
 
+@study_command("Checking the train")
 def haul(
     network: options.NetworkFile,
     stock: train_options.Stock,
@@ -23,23 +23,5 @@ def haul(
         float, Option(metavar="N", help="The acceleration to restart with.")
     ] = 0.02,
     coupler_kn: Annotated[float, Option(metavar="N", help="The most that a coupler takes.")] = 300,
-    out: options.OutIfAsked = None,
-    figures: options.Figures = "",
-    as_json: options.AsJson = False,
 ) -> None:
     """Check that a train can work a line, and with what load."""
-    from opsim.studies.haul import api
-
-    study = partial(
-        api.haul,
-        network,
-        stock,
-        name=name,
-        load=load,
-        origin=origin,
-        destination=destination,
-        speed_kmh=speed_kmh,
-        acceleration_ms2=acceleration_ms2,
-        coupler_kn=coupler_kn,
-    )
-    answer(study, "Checking the train", out, figures, as_json)

@@ -1,6 +1,5 @@
 """`opsim runtime`."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -8,9 +7,10 @@ from typer import Argument, Option
 
 from opsim.arguments import MassModel
 from opsim.interface import options, train_options
-from opsim.interface.answering import answer
+from opsim.interface.answering import study_command
 
 
+@study_command("Running the train")
 def runtime(
     network: Annotated[
         Path, Argument(metavar="NETWORK", help="A network file, or a railtoolkit path.")
@@ -35,28 +35,5 @@ def runtime(
     coast_percent: options.Coast = None,
     margin_percent: options.MarginPercent = 0.0,
     margin_min_per_100km: options.MarginPerDistance = 0.0,
-    out: options.OutIfAsked = None,
-    figures: options.Figures = "",
-    as_json: options.AsJson = False,
 ) -> None:
     """Time one train alone, with no signals, and find its energy."""
-    from opsim.studies.runtime import api
-
-    study = partial(
-        api.runtime,
-        network,
-        stock,
-        name=name,
-        load=load,
-        origin=origin,
-        destination=destination,
-        mass_model=mass_model,
-        stops=stops or (),
-        dwell_s=dwell_s,
-        driving=driving,
-        cap_kmh=cap_kmh,
-        coast_percent=coast_percent,
-        margin_percent=margin_percent,
-        margin_min_per_100km=margin_min_per_100km,
-    )
-    answer(study, "Running the train", out, figures, as_json)

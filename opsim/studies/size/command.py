@@ -1,12 +1,10 @@
 """`opsim size`."""
 
-from functools import partial
 from typing import Annotated
 
 from typer import BadParameter, Option
 
-from opsim.interface import options
-from opsim.interface.answering import answer
+from opsim.interface.answering import study_command
 
 
 def _number(meaning: str) -> object:
@@ -22,6 +20,7 @@ def _ratio(text: str) -> float:
         raise BadParameter(f"write it as 4.74 or 109/23, not {text!r}") from None
 
 
+@study_command("Sizing the train", draws=False)
 def size(
     mass_t: Annotated[float | None, _number("Loaded mass.")] = None,
     inertia_factor: Annotated[float | None, _number("Mass with rotating parts, over mass.")] = None,
@@ -69,14 +68,8 @@ def size(
     gear_efficiency: Annotated[
         float | None, _number("The share of the motor's effort that reaches the rims (0.98).")
     ] = None,
-    out: options.OutIfAsked = None,
-    as_json: options.AsJson = False,
 ) -> None:
     """Size a train: effort, power, axles, gears and torque.
 
     Give the figures that you have. Whatever follows from them is worked out.
     """
-    given = {name: value for name, value in locals().items() if name not in ("out", "as_json")}
-    from opsim.studies.size import api
-
-    answer(partial(api.size, **given), "Sizing the train", out, "", as_json)

@@ -1,14 +1,14 @@
 """`opsim slot`."""
 
-from functools import partial
 from typing import Annotated
 
 from typer import Option
 
 from opsim.interface import options
-from opsim.interface.answering import answer
+from opsim.interface.answering import study_command
 
 
+@study_command("Looking for paths", always_writes=True)
 def slot(
     network: options.NetworkFile,
     timetable: options.TimetableFile,
@@ -40,28 +40,5 @@ def slot(
         int | None, Option("--path", metavar="N", help="Add this path, and not the quickest.")
     ] = None,
     driving: options.DrivingStyle = "timetable",
-    out: options.OutFolder = options.DEFAULT_OUT,
-    figures: options.Figures = "",
-    as_json: options.AsJson = False,
 ) -> None:
     """Find the free paths for one more train."""
-    from opsim.studies.slot import api
-
-    study = partial(
-        api.slot,
-        network,
-        timetable,
-        start=start,
-        end=end,
-        stock=stock,
-        like=like,
-        train_stock=train_stock,
-        origin=origin,
-        destination=destination,
-        stops=stops or (),
-        name=name,
-        max_wait_min=max_wait_min,
-        path=path,
-        driving=driving,
-    )
-    answer(study, "Looking for paths", out, figures, as_json)

@@ -1,0 +1,25 @@
+"""A command that only declares its options passes them to its study by name."""
+
+from inspect import signature
+
+import pytest
+
+import opsim
+from opsim.commands import app
+
+DECLARED = [
+    each.callback.__wrapped__
+    for each in app.registered_commands
+    if hasattr(each.callback, "__wrapped__")
+]
+
+
+@pytest.mark.parametrize("command", DECLARED, ids=lambda command: command.__name__)
+def test_the_options_are_the_arguments_of_the_study(command):
+    """A list that is not given is None for Typer, and empty in Python."""
+
+    def defaults(function):
+        parameters = signature(function).parameters.values()
+        return {each.name: None if each.default == () else each.default for each in parameters}
+
+    assert defaults(command) == defaults(getattr(opsim, command.__name__))
