@@ -111,15 +111,29 @@ def _passings(history: History) -> tuple[dict[int, float], dict[int, float]]:
     return entered, warned
 
 
+def by_place(network: Network, all_holds: Iterable[Hold]) -> dict[int, list[Hold]]:
+    """The holds of each section. The two directions of a single line count as one."""
+    found: dict[int, list[Hold]] = {}
+    for hold in all_holds:
+        place = min(hold.section, network.opposites.get(hold.section, hold.section))
+        found.setdefault(place, []).append(hold)
+    return found
+
+
+def shutting(network: Network, all_holds: Iterable[Hold]) -> dict[int, list[Hold]]:
+    """For each section, the holds that keep other trains out of it."""
+    found: dict[int, list[Hold]] = {}
+    for hold in all_holds:
+        found.setdefault(network.opposites.get(hold.section, hold.section), []).append(hold)
+    return found
+
+
 def overlaps(
     network: Network, all_holds: Iterable[Hold], stock_of: Mapping[str, str] | None = None
 ) -> Iterator[Overlap]:
     """Every overlap between two trains. Services with one `stock_of` are one train."""
     opposites, same = network.opposites, stock_of or {}
-    by_section: dict[int, list[Hold]] = {}
-    for hold in all_holds:
-        key = min(hold.section, opposites.get(hold.section, hold.section))
-        by_section.setdefault(key, []).append(hold)
+    by_section = by_place(network, all_holds)
     for section in sorted(by_section):
         open_holds: list[Hold] = []
         for hold in sorted(by_section[section], key=lambda each: (each.start, each.train)):
@@ -152,9 +166,7 @@ def shared(
     network: Network, first: Sequence[Hold], second: Sequence[Hold]
 ) -> Iterator[tuple[Hold, Hold]]:
     """Each pair of holds, one of each train, that must not overlap, whenever they are."""
-    by_section: dict[int, list[Hold]] = {}
-    for hold in first:
-        by_section.setdefault(network.opposites.get(hold.section, hold.section), []).append(hold)
+    by_section = shutting(network, first)
     for hold in second:
         for other in by_section.get(hold.section, ()):
             yield other, hold

@@ -8,6 +8,7 @@ from math import inf
 from opsim.analysis.blocking import TOUCHING
 from opsim.analysis.line_sections import Passage
 from opsim.analysis.minimum_headway import Contact, tightest
+from opsim.dynamics.roots import last_good
 from opsim.network.model import Network
 
 MOST_ADDED = 100_000
@@ -70,10 +71,7 @@ class Compressor:
         low, high = 0, 1
         while high < MOST_ADDED and fits(high):
             low, high = high, 2 * high
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if fits(middle) else (low, middle)
-        return low
+        return last_good(fits, low, high)
 
 
 def _shape(passage: Passage) -> tuple[tuple[int, float, float], ...]:

@@ -1,13 +1,15 @@
 """Run a timetable."""
 
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from opsim.analysis import tables
 from opsim.analysis.amendments import Changes
 from opsim.analysis.attribution import Charge, attribute
 from opsim.analysis.delays import Delays
 from opsim.analysis.energy import Account, accounts, totals
+from opsim.analysis.frames import Frame
 from opsim.analysis.orders import NO_ORDERS, Orders, with_margins
 from opsim.analysis.responses import respond
 from opsim.analysis.summary import summarise
@@ -20,34 +22,21 @@ from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
-
+@dataclass(eq=False, repr=False)
 class Outcome:
     """What happened when a timetable ran. Each table is made when it is first asked for."""
 
-    def __init__(
-        self,
-        network: Network,
-        timetable: Timetable,
-        histories: list[History],
-        delays: Delays,
-        from_margin: int | None = None,
-        scenario: Scenario | None = None,
-        detail: bool = True,
-        changes: Changes | None = None,
-    ) -> None:
-        self.network = network
-        self.detail = detail
-        self.timetable = timetable
-        """As it was planned. Each history has its service as the scenario amended it."""
-        self.changes = changes or Changes()
-        self.histories = histories
-        self.delays = delays
-        self.scenario = scenario
-        self.from_margin = from_margin
-        """How many arrivals were planned from a margin, if there was one."""
+    network: Network
+    timetable: Timetable
+    """As it was planned. Each history has its service as the scenario amended it."""
+    histories: list[History]
+    delays: Delays
+    from_margin: int | None = None
+    """How many arrivals were planned from a margin, if there was one."""
+    scenario: Scenario | None = None
+    detail: bool = True
+    changes: Changes = field(default_factory=Changes)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -75,35 +64,35 @@ class Outcome:
         return attribute(self.delays.simulator, self.detailed.histories)
 
     @cached_property
-    def energy(self) -> "DataFrame":
+    def energy(self) -> Frame:
         return tables.energy(self.detailed.histories, self.detailed.accounts)
 
     @cached_property
-    def trains(self) -> "DataFrame":
+    def trains(self) -> Frame:
         return tables.trains(self.detailed.histories, self.delays)
 
     @cached_property
-    def stops(self) -> "DataFrame":
+    def stops(self) -> Frame:
         return tables.stops(self.detailed.histories, self.delays)
 
     @cached_property
-    def occupations(self) -> "DataFrame":
+    def occupations(self) -> Frame:
         return tables.occupations(self.detailed.histories)
 
     @cached_property
-    def events(self) -> "DataFrame":
+    def events(self) -> Frame:
         return tables.events(self.detailed.histories)
 
     @cached_property
-    def trajectories(self) -> "DataFrame":
+    def trajectories(self) -> Frame:
         return tables.trajectories(self.detailed.histories)
 
     @cached_property
-    def losses(self) -> "DataFrame":
+    def losses(self) -> Frame:
         return tables.losses(self.charges)
 
     @cached_property
-    def causes(self) -> "DataFrame":
+    def causes(self) -> Frame:
         return tables.first_causes(self.charges)
 
 

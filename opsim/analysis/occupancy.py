@@ -1,22 +1,18 @@
 """How much of a time window the trains take on each line section and in each throat."""
 
 from collections import Counter
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
 from math import floor
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from opsim.analysis.blocking import TOUCHING
 from opsim.analysis.compression import Compressor
 from opsim.analysis.day import Day
-from opsim.analysis.frames import frame, record
+from opsim.analysis.frames import Frame, Records, frame, framed, record
 from opsim.analysis.line_sections import Passage, Place, line_sections, throats
 from opsim.analysis.summary import unfinished
 from opsim.units import HOUR
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 CEILINGS = {
     "mixed": {"peak": 75.0, "day": 60.0},
@@ -116,14 +112,12 @@ class Capacity:
         }
 
     @cached_property
-    def sections(self) -> "DataFrame":
+    def sections(self) -> Frame:
         return frame(_SECTION, self._rows).astype({"more_trains": "Int64"})
 
     @cached_property
-    def sequence(self) -> "DataFrame":
-        return frame("section train enter_s follower headway_s critical_block", self._sequence())
-
-    def _sequence(self) -> Iterator[tuple[object, ...]]:
+    @framed("section train enter_s follower headway_s critical_block")
+    def sequence(self) -> Records:
         for place, order, compressor, _ in self._busiest:
             for first, second in pairwise([*order, *order[:1]]):
                 contact = compressor.contact(first, second)

@@ -2,55 +2,45 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from opsim.analysis.attribution import Charge, Root
 from opsim.analysis.delays import Delays
 from opsim.analysis.energy import KWH, Account, reach
-from opsim.analysis.frames import frame
+from opsim.analysis.frames import Frame, Records, frame, framed
 from opsim.analysis.trajectory import trace
 from opsim.simulation.history import History
 from opsim.units import KM, KMH, KW
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
+
+@framed("train stock category origin destination departure_s arrival_s delay_s arrived")
+def trains(histories: list[History], delays: Delays) -> Records:
+    for history in histories:
+        service = history.service
+        yield (
+            *(service.name, service.stock.name, service.category),
+            *(service.calls[0].station, service.calls[-1].station),
+            *(history.departures[0], history.arrivals[-1], delays.at(history, -1)),
+            history.left is not None,
+        )
 
 
-def trains(histories: list[History], delays: Delays) -> "DataFrame":
-    def rows() -> Iterator[tuple[object, ...]]:
-        for history in histories:
-            service = history.service
+@framed(
+    "train station track arrival_s departure_s delay_s line km stop"
+    " planned_arrival_s planned_departure_s planned_track"
+)
+def stops(histories: list[History], delays: Delays) -> Records:
+    for history in histories:
+        service, berths, _ = history.itinerary
+        for i, (call, berth) in enumerate(zip(service.calls, berths, strict=True)):
             yield (
-                *(service.name, service.stock.name, service.category),
-                *(service.calls[0].station, service.calls[-1].station),
-                *(history.departures[0], history.arrivals[-1], delays.at(history, -1)),
-                history.left is not None,
+                *(service.name, call.station, berth.track),
+                *(history.arrivals[i], history.departures[i], delays.at(history, i)),
+                *(berth.line.name, berth.position / KM, call.stop),
+                *(call.arrival, call.departure, call.track),
             )
 
-    columns = "train stock category origin destination departure_s arrival_s delay_s arrived"
-    return frame(columns, rows())
 
-
-def stops(histories: list[History], delays: Delays) -> "DataFrame":
-    def rows() -> Iterator[tuple[object, ...]]:
-        for history in histories:
-            service, berths, _ = history.itinerary
-            for i, (call, berth) in enumerate(zip(service.calls, berths, strict=True)):
-                yield (
-                    *(service.name, call.station, berth.track),
-                    *(history.arrivals[i], history.departures[i], delays.at(history, i)),
-                    *(berth.line.name, berth.position / KM, call.stop),
-                    *(call.arrival, call.departure, call.track),
-                )
-
-    return frame(
-        "train station track arrival_s departure_s delay_s line km stop"
-        " planned_arrival_s planned_departure_s planned_track",
-        rows(),
-    )
-
-
-def occupations(histories: list[History]) -> "DataFrame":
+def occupations(histories: list[History]) -> Frame:
     """Head in to tail out. A train that never leaves a section has no `leave_s`."""
     rows: list[list[object]] = []
     for history in histories:
@@ -70,7 +60,7 @@ def occupations(histories: list[History]) -> "DataFrame":
     return frame("train section enter_s leave_s", rows)
 
 
-def events(histories: list[History]) -> "DataFrame":
+def events(histories: list[History]) -> Frame:
     rows = []
     for history in histories:
         name = history.service.name
@@ -81,33 +71,22 @@ def events(histories: list[History]) -> "DataFrame":
     return frame("time_s train event line km speed_kmh detail", rows)
 
 
-def trajectories(histories: list[History]) -> "DataFrame":
-    return frame(
-        "train time_s line km speed_kmh",
-        (
-            (history.service.name, time, line.name, position / KM, speed / KMH)
-            for history in histories
-            for time, line, position, speed in trace(history)
-        ),
-    )
+@framed("train time_s line km speed_kmh")
+def trajectories(histories: list[History]) -> Records:
+    for history in histories:
+        for time, line, position, speed in trace(history):
+            yield history.service.name, time, line.name, position / KM, speed / KMH
 
 
-def losses(charges: Sequence[Charge]) -> "DataFrame":
+@framed("train start_s end_s lost_s kind cause where through")
+def losses(charges: Sequence[Charge]) -> Records:
     """A row for each loss. Time made up is a negative one, so a train's rows sum to its delay."""
-    return frame(
-        "train start_s end_s lost_s kind cause where through",
-        (
-            (
-                *(each.train, each.start, each.end),
-                -each.seconds if each.kind == "made up" else each.seconds,
-                *(each.kind, each.name, each.where, each.through),
-            )
-            for each in charges
-        ),
-    )
+    for each in charges:
+        lost = -each.seconds if each.kind == "made up" else each.seconds
+        yield each.train, each.start, each.end, lost, each.kind, each.name, each.where, each.through
 
 
-def first_causes(charges: Sequence[Charge]) -> "DataFrame":
+def first_causes(charges: Sequence[Charge]) -> Frame:
     """A row for each train and first cause, the greatest first."""
     sums: Counter[tuple[str, Root]] = Counter()
     for charge in charges:
@@ -118,7 +97,7 @@ def first_causes(charges: Sequence[Charge]) -> "DataFrame":
     )
 
 
-def energy(histories: list[History], accounts: list[Account]) -> "DataFrame":
+def energy(histories: list[History], accounts: list[Account]) -> Frame:
     from opsim.analysis.demand import peak_demand  # which loads numpy
 
     when, shares = peak_demand(histories)

@@ -28,3 +28,11 @@ def root(f: Callable[[float], float], good: float, bad: float, tolerance: float)
         else:
             bad, f_bad, f_good, moved = x, value, f_good / 2 if moved > 0 else f_good, 1
     return good
+
+
+def last_good(holds: Callable[[int], object], good: int, bad: int) -> int:
+    """The whole number nearest to `bad` for which something holds, found by halving."""
+    while abs(bad - good) > 1:
+        middle = (good + bad) // 2
+        good, bad = (middle, bad) if holds(middle) else (good, middle)
+    return good

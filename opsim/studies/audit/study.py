@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import sqrt
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from opsim.analysis.frames import frame, record
+from opsim.analysis.frames import Frame, frame, record
 from opsim.dynamics.ceiling import clipped, speed_under
 from opsim.dynamics.stock import Stock
 from opsim.network.course import Course
@@ -21,9 +21,6 @@ from opsim.signalling.systems import SYSTEMS
 from opsim.studies.audit.approaches import approaches
 from opsim.studies.audit.trips import Trips
 from opsim.units import KM, KMH
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 FAILURES = ("unsupervised", "runaway", "emergency", "adhesion")
 KINDS = (*FAILURES, "descent", "warning", "alert")
@@ -58,7 +55,7 @@ class Audit:
     summary: dict[str, Any]
 
     @cached_property
-    def findings(self) -> "DataFrame":
+    def findings(self) -> Frame:
         return frame(COLUMNS, (list(row.values()) for row in self.summary["findings"]))
 
 

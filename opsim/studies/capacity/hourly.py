@@ -1,25 +1,17 @@
 """The occupancy of each line section and throat, hour by hour."""
 
-from collections.abc import Iterator
 from itertools import groupby
 from math import ceil
-from typing import TYPE_CHECKING
 
 from opsim.analysis.blocking import TOUCHING
-from opsim.analysis.frames import frame
+from opsim.analysis.frames import Records, framed
 from opsim.analysis.occupancy import Capacity
 from opsim.units import HOUR
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
-
-def hourly(study: Capacity) -> "DataFrame":
+@framed("section kind start_s end_s trains occupancy_percent")
+def hourly(study: Capacity) -> Records:
     """Each hour from the window's start is compressed alone. The last ends with the window."""
-    return frame("section kind start_s end_s trains occupancy_percent", _rows(study))
-
-
-def _rows(study: Capacity) -> Iterator[tuple[object, ...]]:
     for place, order, compressor, _ in study.loads:
         groups = groupby(order, lambda each: int((each.time + TOUCHING - study.start) // HOUR))
         entering = {hour: list(passages) for hour, passages in groups}

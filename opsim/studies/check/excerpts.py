@@ -10,7 +10,7 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from opsim.analysis.blocking import TOUCHING, Hold
+from opsim.analysis.blocking import TOUCHING, Hold, by_place
 from opsim.simulation.history import History
 from opsim.simulation.simulator import Simulator
 from opsim.studies.check.bookings import ended_holds
@@ -41,10 +41,7 @@ class Solo:
         self._simulator, self._network = simulator, simulator.duties.network
         self.service = service
         self._history, self._holds = self._alone(service)
-        self._by_place: dict[int, list[Hold]] = {}
-        for hold in self._holds:
-            place = min(hold.section, self._network.opposites.get(hold.section, hold.section))
-            self._by_place.setdefault(place, []).append(hold)
+        self._by_place = by_place(self._network, self._holds)
         self._stops = [i for i, call in enumerate(service.calls) if call.stop]
         self._excerpts: dict[tuple[int, int], Excerpt] = {}
 

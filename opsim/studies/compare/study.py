@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from statistics import fmean
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from opsim.analysis.blocking import holds, overlaps
 from opsim.analysis.day import Day
-from opsim.analysis.frames import frame, record
+from opsim.analysis.frames import Frame, frame, record
 from opsim.analysis.minimum_headway import closest, kinds, paired, run_alone
 from opsim.analysis.occupancy import Capacity
 from opsim.errors import InputError
@@ -16,9 +16,6 @@ from opsim.network.description import Description
 from opsim.network.model import ExplicitDescription
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 _VARIANT = (
     "variant trains arrived total_delay_s max_delay_s punctuality_percent restrictive_aspects"
@@ -105,15 +102,15 @@ class Comparison:
         }
 
     @cached_property
-    def variants(self) -> "DataFrame":
+    def variants(self) -> Frame:
         return frame(_VARIANT, self._rows)
 
     @cached_property
-    def trains(self) -> "DataFrame":
+    def trains(self) -> Frame:
         return frame("variant train flat_out_s headway_s delay_s restrictive_aspects", self._trains)
 
     @cached_property
-    def sections(self) -> "DataFrame":
+    def sections(self) -> Frame:
         return frame("variant section kind trains occupancy_percent", self._sections)
 
 

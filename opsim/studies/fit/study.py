@@ -10,18 +10,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from math import sqrt
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from opsim.analysis.frames import frame
+from opsim.analysis.frames import Records, framed
 from opsim.dynamics.coastdown import Array, Coast
 from opsim.dynamics.resistance import Davis
 from opsim.errors import Fault, InputError, Place
 from opsim.units import KMH, G
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 LEAST_NOISE = 0.005 * KMH
 """No speed is trusted more closely than this, however smooth the log."""
@@ -72,15 +69,11 @@ class ResistanceFit:
         return {key: float(f"{value:.6g}") for key, value in figures.items()} | counts
 
     @cached_property
-    def samples(self) -> "DataFrame":
-        return frame(
-            "run time_s speed_kmh fitted_speed_kmh",
-            (
-                (coast.name, *row)
-                for coast, fitted in zip(self.coasts, self.fitted, strict=True)
-                for row in zip(coast.times, coast.speeds / KMH, fitted / KMH, strict=True)
-            ),
-        )
+    @framed("run time_s speed_kmh fitted_speed_kmh")
+    def samples(self) -> Records:
+        for coast, fitted in zip(self.coasts, self.fitted, strict=True):
+            for row in zip(coast.times, coast.speeds / KMH, fitted / KMH, strict=True):
+                yield coast.name, *row
 
 
 def fit_resistance(

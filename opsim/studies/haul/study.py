@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import floor
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from opsim.analysis.frames import frame
+from opsim.analysis.frames import Frame, Records, frame, framed
 from opsim.analysis.running_time import RunningTime, running_time
 from opsim.dynamics.haulage import (
     Array,
@@ -18,13 +18,11 @@ from opsim.dynamics.haulage import (
     hauled_mass,
     with_hauled_share,
 )
+from opsim.dynamics.roots import last_good
 from opsim.dynamics.stock import MAX_LENGTH, Stock
 from opsim.errors import InputError
 from opsim.network.model import Network
 from opsim.units import KM, KMH, KN, PERMILLE, TONNE, G
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 USUAL_SPEED = 40 * KMH
 COUPLER_PLACES = 200
@@ -90,24 +88,16 @@ class HaulStudy:
         }
 
     @cached_property
-    def forces(self) -> "DataFrame":
+    @framed("line km gradient_permille haul_kn restart_kn")
+    def forces(self) -> Records:
         heads, stock = self.train.heads, self.train.stock
         haul, restart = (self.train.forces(task, heads) for task in (self.haul, self.restart))
-        figures = [
-            haul.gradient / (stock.mass * G) / PERMILLE,
-            haul.total / KN,
-            restart.total / KN,
-        ]
-        return frame(
-            "line km gradient_permille haul_kn restart_kn",
-            (
-                (*self._place(x).values(), *row)
-                for x, row in zip(heads, np.round(figures, 3).T + 0.0, strict=True)
-            ),
-        )
+        figures = haul.gradient / (stock.mass * G) / PERMILLE, haul.total / KN, restart.total / KN
+        for x, row in zip(heads, np.round(figures, 3).T + 0.0, strict=True):
+            yield *self._place(x).values(), *row
 
     @cached_property
-    def couplers(self) -> "DataFrame":
+    def couplers(self) -> Frame:
         columns, vehicles = "behind vehicle haul_kn restart_kn", self.train.stock.vehicles
         if len(vehicles) < 2:
             return frame(columns, [])
@@ -170,11 +160,11 @@ class HaulStudy:
         longest = floor((1 + (MAX_LENGTH - stock.length) / length) * hauled / TONNE)
 
         def greatest(passes: Callable[[Haulage], bool]) -> int | None:
-            good, bad = 0, longest + 1
-            while bad - good > 1:
-                load = (good + bad) // 2
-                train = replace(self.train, stock=with_hauled_share(stock, load * TONNE / hauled))
-                good, bad = (load, bad) if passes(train) else (good, load)
+            def bears(load: int) -> bool:
+                heavier = with_hauled_share(stock, load * TONNE / hauled)
+                return passes(replace(self.train, stock=heavier))
+
+            good = last_good(bears, 0, longest + 1)
             return None if good == longest else good
 
         loads = {

@@ -1,22 +1,18 @@
 """The headway study: one pair of trains, or every pair of kinds."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cache, cached_property
+from typing import Any
 
 from opsim.analysis.blocking import holds
 from opsim.analysis.day import Day
-from opsim.analysis.frames import frame, record
-from opsim.analysis.minimum_headway import Pair, closest, kinds, paired, reference, run_alone
+from opsim.analysis.frames import Frame, Records, frame, framed, record
+from opsim.analysis.minimum_headway import closest, kinds, paired, reference, run_alone
 from opsim.analysis.passings import extents, passings
 from opsim.analysis.summary import unfinished
 from opsim.errors import InputError
 from opsim.simulation.history import History
 from opsim.timetable.model import Service
 from opsim.units import HOUR, KM
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 MOST_KINDS = 60
 PARTS = ("setting", "sighting", "approach", "running", "clearing", "release", "difference")
@@ -45,7 +41,7 @@ class Headways:
         self._runs = {
             each: run_alone(day.simulator, each) for each in (*self.leaders, *self.followers)
         }
-        self._own: dict[tuple[Service, Service], Pair | None] = {}
+        self._on_own_tracks = cache(lambda a, b: paired(day.network, self._runs[a], self._runs[b]))
         running = {each for each, run in self._runs.items() if run.left is not None}
         self._pairs = {
             (first, second): closest(day.simulator, pair)
@@ -57,11 +53,6 @@ class Headways:
             raise _no_shared_track(leader, follower)
         self._rows = {key: self._row(*key) for key in self._pairs}
         self._longest = max(self._rows, key=lambda key: self._rows[key][2], default=None)
-
-    def _on_own_tracks(self, first: Service, second: Service) -> Pair | None:
-        if (first, second) not in self._own:
-            self._own[first, second] = paired(self.network, self._runs[first], self._runs[second])
-        return self._own[first, second]
 
     def _row(self, first: Service, second: Service) -> tuple[Any, ...]:
         network, pair = self.network, self._pairs[first, second]
@@ -96,29 +87,24 @@ class Headways:
             "unfinished": unfinished(self._runs.values()),
         }
 
-    def _kinds(self) -> Iterator[tuple[object, ...]]:
+    def _kinds(self) -> Records:
         for each, trains in self._counts.items():
             ends = each.calls[0].station, each.calls[-1].station
             yield each.name, each.stock.name, *ends, sum(c.stop for c in each.calls[1:-1]), trains
 
     @cached_property
-    def kinds(self) -> "DataFrame":
+    def kinds(self) -> Frame:
         return frame(_KIND, self._kinds())
 
     @cached_property
-    def pairs(self) -> "DataFrame":
+    def pairs(self) -> Frame:
         return frame(_PAIR, self._rows.values())
 
     @cached_property
-    def matrix(self) -> "DataFrame":
+    def matrix(self) -> Frame:
         table = self.pairs.pivot(index="leader", columns="follower", values="headway_s")
         rows, columns = ([each.name for each in side] for side in (self.leaders, self.followers))
         return table.reindex(index=rows, columns=columns).rename_axis(index="leader")
-
-    @cached_property
-    def stairs(self) -> "DataFrame":
-        columns = "role train block section from_km to_km start_s end_s critical"
-        return frame(columns, self._stairs(*self._longest) if self._longest else ())
 
     @property
     def stations(self) -> list[tuple[str, float]]:
@@ -127,7 +113,12 @@ class Headways:
         found = passings(self.network, run) if run else []
         return [(each.station, each.distance / KM) for each in found]
 
-    def _stairs(self, first: Service, second: Service) -> Iterator[tuple[object, ...]]:
+    @cached_property
+    @framed("role train block section from_km to_km start_s end_s critical")
+    def stairs(self) -> Records:
+        if self._longest is None:
+            return
+        first, second = self._longest
         network, pair = self.network, self._pairs[first, second]
         zero, places = reference(network, pair.leader, pair.follower)[1], extents(pair.leader)
         steps = {each.section: each.step for each in reversed(pair.leader.lockings)}

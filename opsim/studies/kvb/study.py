@@ -3,17 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, floor, log10, sqrt
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from opsim.analysis.frames import frame, record
+from opsim.analysis.frames import Frame, frame, record
 from opsim.dynamics.motion import LEAST_BRAKING
 from opsim.errors import InputError
 from opsim.signalling import kvb
 from opsim.signalling.protection import distance, speed_at
 from opsim.units import KMH, PERMILLE, G
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 COLUMNS = "distance_m alert_speed_kmh emergency_speed_kmh gap_kmh"
 
@@ -68,7 +65,7 @@ class Case:
         return summary | {"curves": [record(COLUMNS, self._row(x)) for x in self._distances(1)]}
 
     @cached_property
-    def curves(self) -> "DataFrame":
+    def curves(self) -> Frame:
         return frame(COLUMNS, map(self._row, self._distances(_FINER)))
 
     def _needs(self, speed: float, reaction: float = 0.0) -> float:

@@ -6,10 +6,11 @@ from functools import cached_property
 from heapq import nlargest
 from itertools import count
 from math import isnan, sqrt
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from opsim.analysis.frames import Frame
 from opsim.studies.montecarlo.estimates import (
     BINS,
     Difference,
@@ -20,9 +21,6 @@ from opsim.studies.montecarlo.estimates import (
     student,
 )
 from opsim.studies.montecarlo.replications import Record, Replicator, Variant
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 Row = dict[str, Any]
 
@@ -202,27 +200,27 @@ class Robustness:
         }
 
     @cached_property
-    def trains(self) -> "DataFrame":
+    def trains(self) -> Frame:
         return self._table(lambda each: each.groupings["trains"].rows())
 
     @cached_property
-    def stations(self) -> "DataFrame":
+    def stations(self) -> Frame:
         return self._table(lambda each: each.groupings["stations"].rows())
 
     @cached_property
-    def stops(self) -> "DataFrame":
+    def stops(self) -> Frame:
         return self._table(lambda each: each.groupings["stops"].rows())
 
     @cached_property
-    def spread(self) -> "DataFrame":
+    def spread(self) -> Frame:
         empty = ["variant", "by", "name", "knock_on_s", "knock_on_low_s", "knock_on_high_s"]
         return self._table(Tally.spread).reindex(columns=empty)
 
     @cached_property
-    def replications(self) -> "DataFrame":
+    def replications(self) -> Frame:
         return self._table(lambda each: map(each.day, count(1), self._records[each]()))
 
-    def _table(self, rows: Callable[[Tally], Iterable[Row]]) -> "DataFrame":
+    def _table(self, rows: Callable[[Tally], Iterable[Row]]) -> Frame:
         import pandas as pd
 
         table = pd.DataFrame({"variant": v.name} | row for v in self.tallies for row in rows(v))

@@ -1,17 +1,13 @@
 """The forces, power and energy along one train's run, point by point."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 from opsim.analysis.energy import KWH
-from opsim.analysis.frames import frame
+from opsim.analysis.frames import Frame, Records, frame
 from opsim.analysis.running_time import Hop
 from opsim.dynamics.energy import BRIEF, Forces, Slice, instant, measure, slices
 from opsim.dynamics.stock import Stock
 from opsim.units import KM, KMH, KN, KW, PERMILLE
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 COLUMNS = (
     "time_s distance_km line km speed_kmh limit_kmh permitted_kmh gradient_permille height_m"
@@ -23,7 +19,7 @@ _STEP = 1.0
 _AT_REST = Forces(0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
-def effort_table(hops: Sequence[Hop]) -> "DataFrame":
+def effort_table(hops: Sequence[Hop]) -> Frame:
     """Two rows share a time wherever something jumps."""
     table = frame(COLUMNS, _rows(hops))
     return table[table.ne(table.shift()).where(table.notna(), False).any(axis=1)].reset_index(
@@ -50,7 +46,7 @@ def drawbar(stock: Stock, part: Slice, share: float, a: float, found: Forces) ->
     )
 
 
-def _rows(hops: Sequence[Hop]) -> Iterator[tuple[object, ...]]:
+def _rows(hops: Sequence[Hop]) -> Records:
     height = used = 0.0
     for hop in hops:
         motion, time = hop.limits.motion, hop.start

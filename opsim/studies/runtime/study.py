@@ -1,20 +1,16 @@
 """The running time and the energy of one train alone, as figures and tables."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from opsim.analysis.energy import Account, totals
-from opsim.analysis.frames import frame, record
+from opsim.analysis.frames import Frame, Records, frame, framed, record
 from opsim.analysis.running_time import RunningTime, Waypoint
 from opsim.analysis.trajectory import points
 from opsim.dynamics.energy import Energy, energy, total
 from opsim.studies.runtime.effort_table import effort_table
 from opsim.units import KM, KMH
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 _BY_STATION = ("traction_kwh", "auxiliaries_kwh", "recovered_kwh", "net_kwh", "fuel_kwh", "fuel_l")
 _STATION_COLUMNS = " ".join(
@@ -56,28 +52,23 @@ class RuntimeStudy:
         }
 
     @cached_property
-    def trajectory(self) -> "DataFrame":
-        return frame(
-            "time_s line km speed_kmh",
-            (
-                (time, line.name, position / KM, speed / KMH)
-                for hop in self.alone.hops
-                for time, line, position, speed in points(
-                    hop.run, hop.course, hop.start, hop.start + hop.run.duration
-                )
-            ),
-        )
+    @framed("time_s line km speed_kmh")
+    def trajectory(self) -> Records:
+        for hop in self.alone.hops:
+            end = hop.start + hop.run.duration
+            for time, line, position, speed in points(hop.run, hop.course, hop.start, end):
+                yield time, line.name, position / KM, speed / KMH
 
     @cached_property
-    def forces(self) -> "DataFrame":
+    def forces(self) -> Frame:
         return effort_table(self.alone.hops)
 
     @cached_property
-    def stations(self) -> "DataFrame":
+    def stations(self) -> Frame:
         """Those that the train reaches, with the energy from the origin to its arrival."""
         return frame(_STATION_COLUMNS, self.summary["stations"])
 
-    def _station_rows(self) -> Iterator[tuple[object, ...]]:
+    def _station_rows(self) -> Records:
         stock, way, dwell = self.alone.stock, self.alone.way, self.alone.working.dwell
 
         def place(point: Waypoint) -> tuple[object, ...]:

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from opsim.analysis.blocking import Hold, holds, shared
 from opsim.analysis.day import Day
-from opsim.analysis.frames import frame, record
+from opsim.analysis.frames import Frame, Records, frame, framed, record
 from opsim.errors import InputError
 from opsim.network.build import build_network
 from opsim.network.description import DECREASING, INCREASING, Description, Line, SignalPost
@@ -25,9 +25,6 @@ from opsim.studies.signals.search import finished, lay
 from opsim.studies.signals.survey import Floats, Heading, Site, passages
 from opsim.timetable.model import Service
 from opsim.units import KM
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 WORDS = {INCREASING: "increasing", DECREASING: "decreasing"}
 SLOWER = 0.5
@@ -218,7 +215,7 @@ class SignalsStudy:
         if places is not None:
             yield self._try(heading, model, finished(model, places, high, margin))
 
-    def _headings(self) -> Iterator[tuple[object, ...]]:
+    def _headings(self) -> Records:
         for heading, after in self.after.items():
             before, (_, hold) = self.before[heading], max(after.blocks, key=lambda each: each[0])
             yield (
@@ -227,7 +224,7 @@ class SignalsStudy:
                 round(max(0.0, _slowed(after, before)), 2),
             )
 
-    def _obstacles(self) -> Iterator[tuple[object, ...]]:
+    def _obstacles(self) -> Records:
         causes = [*self._causes, *(each for each in self._opposed if each[0] > self.target)]
         for seconds, line, way, (kind, train, position, detail) in sorted(causes, reverse=True):
             yield kind, line, way, round(position / KM, 3), train, seconds, detail
@@ -250,41 +247,31 @@ class SignalsStudy:
         }
 
     @cached_property
-    def directions(self) -> "DataFrame":
+    def directions(self) -> Frame:
         return frame(_HEADINGS, self._headings())
 
     @cached_property
-    def obstacles(self) -> "DataFrame":
+    def obstacles(self) -> Frame:
         return frame(_CAUSES, self._obstacles())
 
     @cached_property
-    def signals(self) -> "DataFrame":
-        rows = (
-            (
-                line,
-                WORDS[way],
-                post.position / KM,
-                post not in self.before[Heading(line, way)].posts,
-            )
-            for (line, way), trial in self.after.items()
-            for post in sorted(trial.posts, key=lambda post: post.position * way)
-        )
-        return frame("line direction km new", rows)
+    @framed("line direction km new")
+    def signals(self) -> Records:
+        for heading, trial in self.after.items():
+            line, way = heading
+            for post in sorted(trial.posts, key=lambda post: post.position * way):
+                yield line, WORDS[way], post.position / KM, post not in self.before[heading].posts
 
     @cached_property
-    def blocks(self) -> "DataFrame":
-        def rows() -> Iterator[tuple[object, ...]]:
-            for layout, trials in (("before", self.before), ("after", self.after)):
-                for heading, trial in trials.items():
-                    line, way = heading
-                    for seconds, hold in trial.blocks:
-                        spans = [
-                            s for s in hold.block.spans if (s.line.name, s.direction) == heading
-                        ]
-                        kms = spans[0].start / KM, spans[-1].end / KM
-                        yield layout, line, WORDS[way], hold.block.name, *kms, hold.train, seconds
-
-        return frame("layout line direction block from_km to_km train headway_s", rows())
+    @framed("layout line direction block from_km to_km train headway_s")
+    def blocks(self) -> Records:
+        for layout, trials in (("before", self.before), ("after", self.after)):
+            for heading, trial in trials.items():
+                line, way = heading
+                for seconds, hold in trial.blocks:
+                    spans = [s for s in hold.block.spans if (s.line.name, s.direction) == heading]
+                    kms = spans[0].start / KM, spans[-1].end / KM
+                    yield layout, line, WORDS[way], hold.block.name, *kms, hold.train, seconds
 
 
 def _alone(simulator: Simulator, services: Sequence[Service]) -> list[History]:

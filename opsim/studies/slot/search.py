@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opsim.analysis.blocking import TOUCHING, Hold
+from opsim.analysis.blocking import TOUCHING, Hold, shutting
 from opsim.network.model import Network
 from opsim.studies.slot.pathing import Hop, Stand, Ways
 
@@ -30,10 +30,7 @@ class Traffic:
     """What the other trains hold."""
 
     def __init__(self, network: Network, holds: Iterable[Hold]) -> None:
-        self._shutting: dict[int, list[Hold]] = {}
-        for hold in holds:
-            section = network.opposites.get(hold.section, hold.section)
-            self._shutting.setdefault(section, []).append(hold)
+        self._shutting = shutting(network, holds)
 
     def obstacles(self, holds: Iterable[Hold], low: float, high: float) -> Iterator[Obstacle]:
         """For a run with these holds that leaves between two times."""

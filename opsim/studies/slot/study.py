@@ -6,13 +6,14 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from math import inf
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from opsim.analysis.blocking import holds
 from opsim.analysis.day import Day
-from opsim.analysis.frames import frame, record
+from opsim.analysis.frames import Frame, Records, frame, framed, record
+from opsim.dynamics.roots import last_good
 from opsim.errors import InputError
 from opsim.network.description import Line
 from opsim.simulation.history import History
@@ -20,9 +21,6 @@ from opsim.studies.slot.pathing import Hop, Ways
 from opsim.studies.slot.search import Obstacle, Search, Traffic
 from opsim.timetable.model import Service, Timetable
 from opsim.units import KM
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 TOLERANCE = 0.02
 """How far a run may differ from what was worked out for it, in seconds."""
@@ -104,12 +102,7 @@ class SlotStudy:
         return Slot(first, last, offer)
 
     def _furthest(self, good: int, end: int) -> int:
-        if self.offer(end):
-            return end
-        while abs(end - good) > 1:
-            middle = (good + end) // 2
-            good, end = (middle, end) if self.offer(middle) else (good, middle)
-        return good
+        return end if self.offer(end) else last_good(self.offer, good, end)
 
     def offer(self, second: int) -> Offer | None:
         """The path that leaves so long after `first`, if it runs to time and disturbs no train."""
@@ -158,7 +151,7 @@ class SlotStudy:
             waits[hop.end.row] = leaves - left - (hop.running if added else hop.onward)
         return waits
 
-    def _ranges(self) -> Iterator[tuple[object, ...]]:
+    def _ranges(self) -> Records:
         for number, (first, last, offer) in enumerate(self.slots, start=1):
             departure, arrival = float(offer.hops[0][1]), offer.history.arrivals[-1] or 0.0
             waits, journey = self._waits(offer), arrival - departure
@@ -171,24 +164,22 @@ class SlotStudy:
             )
 
     @cached_property
-    def ranges(self) -> "DataFrame":
+    def ranges(self) -> Frame:
         return frame(_RANGES, self._ranges())
 
     @cached_property
-    def paths(self) -> "DataFrame":
-        def rows() -> Iterator[tuple[object, ...]]:
-            for number, (_, _, offer) in enumerate(self.slots, start=1):
-                waits, history = self._waits(offer), offer.history
-                listed = (i for i, row in enumerate(self._ways.rows) if row.listed or i in waits)
-                calls = zip(listed, offer.service.calls, history.itinerary.berths, strict=True)
-                for i, (row, call, berth) in enumerate(calls):
-                    yield (
-                        *(number, call.station, berth.line.name, berth.position / KM, berth.track),
-                        *(history.arrivals[i], history.departures[i], call.stop),
-                        *(row in waits and row not in self._ways.booked, waits.get(row, 0.0)),
-                    )
-
-        return frame("path station line km track arrival_s departure_s stop added wait_s", rows())
+    @framed("path station line km track arrival_s departure_s stop added wait_s")
+    def paths(self) -> Records:
+        for number, (_, _, offer) in enumerate(self.slots, start=1):
+            waits, history = self._waits(offer), offer.history
+            listed = (i for i, row in enumerate(self._ways.rows) if row.listed or i in waits)
+            calls = zip(listed, offer.service.calls, history.itinerary.berths, strict=True)
+            for i, (row, call, berth) in enumerate(calls):
+                yield (
+                    *(number, call.station, berth.line.name, berth.position / KM, berth.track),
+                    *(history.arrivals[i], history.departures[i], call.stop),
+                    *(row in waits and row not in self._ways.booked, waits.get(row, 0.0)),
+                )
 
     @cached_property
     def _obstacles(self) -> list[tuple[str, str, float, float]]:
@@ -211,7 +202,7 @@ class SlotStudy:
         return sorted(found, key=lambda row: (row[2], -row[3], row[0]))
 
     @cached_property
-    def obstacles(self) -> "DataFrame":
+    def obstacles(self) -> Frame:
         return frame(_OBSTACLES, self._obstacles)
 
     @property
