@@ -145,19 +145,5 @@ class Day:
         )
 
 
-def run_timetable(
-    network: Network,
-    timetable: Timetable,
-    driving: Driving = "timetable",
-    detail: bool = True,
-    orders: Orders = NO_ORDERS,
-    scenario: Scenario | None = None,
-    rule: Rule = first_come,
-) -> Outcome:
-    """With neither `detail` nor a scenario, only the outcome's summary is of any use."""
-    simulator = Simulator(Duties(network), driving, rule, traced=scenario is not None)
-    return Day(network, timetable, orders=orders, simulator=simulator).run(detail, scenario)
-
-
 def _untimed(timetable: Timetable) -> int:
     return sum(call.arrival is None for service in timetable.services for call in service.calls)

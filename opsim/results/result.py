@@ -16,7 +16,7 @@ from opsim.files.objects import checksum
 from opsim.files.output import write_files
 from opsim.files.sources import Given, Source
 from opsim.results.page import Page
-from opsim.results.words import Brief, as_json
+from opsim.results.words import Brief, Summary, as_json
 from opsim.version import __version__
 
 if TYPE_CHECKING:
@@ -32,6 +32,12 @@ Charts = dict[str, Callable[[], "Figure"]]
 def numbered(name: str, charts: Iterable[Callable[[], Figure]]) -> Charts:
     """Charts of one kind. The first has the plain name, and the next are `name_2` and so on."""
     return {f"{name}_{i}".removesuffix("_1"): draw for i, draw in enumerate(charts, start=1)}
+
+
+def settings_in(arguments: Mapping[str, object]) -> dict[str, object]:
+    """A study's arguments but for its files. Give it `locals()`, on the study's first line."""
+    files = "network", "timetable", "stock"
+    return {name: value for name, value in arguments.items() if name not in files}
 
 
 @dataclass(frozen=True)
@@ -74,15 +80,23 @@ class Result:
         """The key figures: what the command's `--json` prints."""
         raise NotImplementedError
 
-    def _brief(self) -> Brief:
+    @staticmethod
+    def _words(summary: Summary) -> Brief:
         raise NotImplementedError
+
+    def _brief(self) -> Brief:
+        return self._words(self.summary)
 
     def _headline(self) -> str:
         return self._brief().headline
 
-    def _files(self, folder: Path) -> Mapping[str, Callable[[], str | DataFrame]]:
-        """Those besides `summary.json`, the page and the figures, by their names in `folder`."""
-        return {}
+    def _files(self, folder: Path) -> Files:
+        """Those besides `summary.json`, the page and the figures, by their names in `folder`.
+
+        By default there is a CSV file for each `StudyTable`.
+        """
+        members = vars(type(self)).items()
+        return self._csv(*(name for name, each in members if isinstance(each, StudyTable)))
 
     def _charts(self) -> Mapping[str, Callable[[], Figure]]:
         """By name, the main one first."""

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from opsim.analysis.day import run_timetable
+from opsim.analysis.day import Day
 from opsim.analysis.running_time import running_time
 from opsim.dynamics.effort import ZonedEffort
 from opsim.dynamics.resistance import Davis
@@ -156,7 +156,7 @@ def test_the_peak_of_the_network_adds_what_is_drawn_at_one_time(later, second_kw
         Service("2", stock, (Call("B", 100, 100 + later, min_dwell=0), Call("A"))),
         Service("3", diesel, (Call("A", departure=2000), Call("B"))),
     )
-    table = run_timetable(track(), Timetable(services)).energy
+    table = Day(track(), Timetable(services)).run().energy
     assert list(table.network_peak_share_kw) == approx([1300, second_kw + 50, 0], abs=0.01)
     assert table.network_peak_s[0] == approx(140)
     # Waiting at the first station and the dwell at the last are time on the network.

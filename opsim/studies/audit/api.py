@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from opsim.dynamics.stock import Stock
-from opsim.errors import Fault, InputError, Place, suggestion
+from opsim.errors import Fault, Faults, InputError, Place, suggestion
 from opsim.files.objects import DocumentLike, optional_source, source
 from opsim.files.sources import Source
 from opsim.files.stock.reader import read_stock
 from opsim.files.values import quoted
 from opsim.interface.railway import NetworkLike, load_network
 from opsim.results.page import Page
-from opsim.results.result import Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief
+from opsim.results.result import Origin, StudyResult, StudyTable
 from opsim.studies.audit import words
 from opsim.studies.audit.study import Audit, audit_network
 
@@ -33,16 +31,10 @@ def audit(
     Raises `InputError` with every fault found.
     """
     file, fleet = source(network, "network"), optional_source(stock, "stock")
-    faults: list[Fault] = []
-    try:
-        railway = load_network(file)
-    except InputError as error:
-        faults += error.faults
-    try:
-        stocks = _find([trains] if isinstance(trains, str) else list(trains), fleet)
-    except InputError as error:
-        faults += error.faults
-    if faults:
+    faults = Faults()
+    railway = faults.attempt(load_network, file)
+    stocks = faults.attempt(_find, [trains] if isinstance(trains, str) else list(trains), fleet)
+    if railway is None or stocks is None:
         raise InputError(faults)
     inputs = [each.absolute() for each in (file, fleet) if each is not None]
     settings = {"trains": ", ".join(train.name for train in stocks)}
@@ -73,11 +65,7 @@ class AuditResult(StudyResult[Audit]):
 
     findings = StudyTable("One row for each train, place and kind of finding. Failures come first.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
-
-    def _files(self, folder: Path) -> Files:
-        return self._csv("findings")
+    _words = staticmethod(words.brief)
 
     def _page(self) -> Page:
         summary = self.summary

@@ -14,7 +14,6 @@ from opsim.interface.inputs import read_day
 from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, StudyResult, StudyTable
-from opsim.results.words import Brief
 from opsim.studies.capacity import words
 from opsim.studies.capacity.hourly import hourly
 
@@ -65,8 +64,7 @@ class CapacityResult(StudyResult[Capacity]):
         """Each place's occupancy in each hour of the window, compressed alone."""
         return hourly(self._study)
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
+    _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
         return self._csv("sections", "sequence", "hours")

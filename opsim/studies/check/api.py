@@ -15,7 +15,6 @@ from opsim.interface.inputs import read_day
 from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, Result
-from opsim.results.words import Brief
 from opsim.studies.check import words
 from opsim.studies.check.fix import MOVES, Fix
 from opsim.studies.check.fix import fix as mend
@@ -112,8 +111,7 @@ class CheckResult(Result):
         """The rows of a feasible timetable, or None if none was asked for or found."""
         return self._fixed
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
+    _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
         names = ["conflicts", "legs", "buffers", "links", "too_long", "blocking_times"]

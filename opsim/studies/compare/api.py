@@ -21,7 +21,6 @@ from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief
 from opsim.signalling.systems import SYSTEMS
 from opsim.studies.compare import words
 from opsim.studies.compare.study import Comparison, Variant
@@ -165,8 +164,7 @@ class CompareResult(StudyResult[Comparison]):
     trains = StudyTable("By variant: each train's flat-out time, like-train headway and delay.")
     sections = StudyTable("The occupancy of each line section and throat, in each variant.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
+    _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
         return self._csv("variants") | self._csv("trains", "sections", prefix="variant_")

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from opsim.arguments import out_of_range
 from opsim.errors import Faults, InputError, Place
 from opsim.files.coastdown.reader import read_coastdown
 from opsim.files.objects import TableLike, source
 from opsim.results.page import Page
-from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief
+from opsim.results.result import Charts, Origin, StudyResult, StudyTable
 from opsim.studies.fit import words
 from opsim.studies.fit.study import ResistanceFit, fit_resistance
 from opsim.units import TONNE
@@ -37,11 +34,7 @@ class FitResult(StudyResult[ResistanceFit]):
 
     samples = StudyTable("Each logged speed beside the fitted one.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
-
-    def _files(self, folder: Path) -> Files:
-        return self._csv("samples")
+    _words = staticmethod(words.brief)
 
     def _charts(self) -> Charts:
         from opsim.studies.fit.charts import fit_chart

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from opsim.arguments import out_of_range
 from opsim.errors import Faults, InputError
 from opsim.files.objects import DocumentLike, source
 from opsim.files.stock.catalogue import find_stock, stock_source
 from opsim.interface.railway import NetworkLike, load_network
 from opsim.results.page import Page
-from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief
+from opsim.results.result import Charts, Origin, StudyResult, StudyTable, settings_in
 from opsim.studies.haul import words
 from opsim.studies.haul.study import HaulStudy, check_haul
 from opsim.units import KMH, KN
@@ -38,6 +35,7 @@ def haul(
 
     Raises `InputError` with every fault found.
     """
+    settings = settings_in(locals())
     faults = Faults(out_of_range("speed_kmh", speed_kmh, 1, 1000))
     faults += out_of_range("acceleration_ms2", acceleration_ms2, 0, 10)
     faults += out_of_range("coupler_kn", coupler_kn, 1, 100_000)
@@ -50,15 +48,6 @@ def haul(
     study = check_haul(
         railway, train, origin, destination, speed, acceleration_ms2, coupler_kn * KN
     )
-    settings = {
-        "name": name,
-        "load": load,
-        "origin": origin,
-        "destination": destination,
-        "speed_kmh": speed_kmh,
-        "acceleration_ms2": acceleration_ms2,
-        "coupler_kn": coupler_kn,
-    }
     files = [file.absolute(), source(fleet, "stock").absolute()]
     return HaulResult(Origin(files, settings), study)
 
@@ -69,11 +58,7 @@ class HaulResult(StudyResult[HaulStudy]):
     forces = StudyTable("The effort needed against the place of the head, linear between rows.")
     couplers = StudyTable("The greatest force on each coupler, from the head. A push is negative.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
-
-    def _files(self, folder: Path) -> Files:
-        return self._csv("forces", "couplers")
+    _words = staticmethod(words.brief)
 
     def _charts(self) -> Charts:
         from opsim.studies.haul.charts import coupler_chart, haul_chart

@@ -11,7 +11,7 @@ from opsim.interface.inputs import read_day
 from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, StudyResult, StudyTable
-from opsim.results.words import Brief, unmeasured
+from opsim.results.words import unmeasured
 from opsim.studies.headway import words
 from opsim.studies.headway.study import Headways
 
@@ -50,8 +50,7 @@ class HeadwayResult(StudyResult[Headways]):
     kinds = StudyTable("The kinds of train, each named by its first. Empty if both were named.")
     stairs = StudyTable("The blocking times of the pair with the longest headway, at that headway.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
+    _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
         files = self._csv("pairs", "stairs")

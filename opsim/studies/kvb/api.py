@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from opsim.arguments import out_of_range
 from opsim.errors import InputError
 from opsim.results.page import Page
-from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief
+from opsim.results.result import Charts, Origin, StudyResult, StudyTable, settings_in
 from opsim.studies.kvb import words
 from opsim.studies.kvb.study import Case
 from opsim.units import KMH, PERMILLE
@@ -30,7 +27,7 @@ def kvb(
 
     Raises `InputError` for figures out of range, and for a descent that the brake cannot hold.
     """
-    origin = Origin(settings=dict(locals()))
+    origin = Origin(settings=settings_in(locals()))
     faults = [
         *out_of_range("speed_kmh", speed_kmh, 0, 1000),
         *out_of_range("braking_ms2", braking_ms2, 0.01, 10),
@@ -60,11 +57,7 @@ class KvbResult(StudyResult[Case]):
 
     curves = StudyTable("Both speeds, and their gap, against the distance to the target.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
-
-    def _files(self, folder: Path) -> Files:
-        return self._csv("curves")
+    _words = staticmethod(words.brief)
 
     def _charts(self) -> Charts:
         from opsim.studies.kvb.charts import kvb_chart

@@ -18,8 +18,7 @@ from opsim.files.objects import DocumentLike, TableLike, optional_source, source
 from opsim.interface.driving import read_orders, read_rule
 from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
-from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief
+from opsim.results.result import Charts, Origin, StudyResult, StudyTable
 from opsim.studies.montecarlo import words
 from opsim.studies.montecarlo.journal import Journal, fingerprint
 from opsim.studies.montecarlo.replications import Record, Replicator
@@ -204,11 +203,7 @@ class MonteCarloResult(StudyResult[Robustness]):
     spread = StudyTable("Time lost to other trains: by train in the way, place and first cause.")
     replications = StudyTable("A row for each variant and replication.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
-
-    def _files(self, folder: Path) -> Files:
-        return self._csv("trains", "stations", "stops", "spread", "replications")
+    _words = staticmethod(words.brief)
 
     def _charts(self) -> Charts:
         from opsim.studies.montecarlo.charts import days_chart, montecarlo_chart

@@ -23,6 +23,7 @@ from opsim.results.style import (
     house_style,
     named_legend,
 )
+from opsim.results.train_graph import shortened
 from opsim.results.words import Summary, count
 from opsim.studies.montecarlo.estimates import BINS
 from opsim.studies.montecarlo.study import Tally
@@ -30,7 +31,6 @@ from opsim.units import MINUTE
 
 COLOURS = (BLUE, RED, GREEN, PINK, ORANGE, SKY)
 BARS = 8
-LONGEST_NAME = 34
 
 
 @house_style()
@@ -69,7 +69,7 @@ def days_chart(replications: DataFrame) -> Figure:
         axes.set(xlabel=f"{label} in a replication (min)", ylabel="Replications", xmargin=0)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     if len(variants) > 1:
-        named_legend(axes, steps, (_short(str(name)) for name, _ in variants), frameon=False)
+        named_legend(axes, steps, (shortened(str(name)) for name, _ in variants), frameon=False)
     return figure
 
 
@@ -80,7 +80,7 @@ def _curves(axes: Axes, summary: Summary, tallies: Sequence[Tally]) -> None:
     for tally, facts, colour in zip(tallies, [summary, *summary["variants"]], cycle(COLOURS)):
         width = 1.3 if lines else 3.0  # a variant may lie over the baseline
         lines += axes.step(BINS / MINUTE, tally.within(), where="post", color=colour, lw=width)
-        labels.append(f"{_short(tally.name)}: {facts['punctuality_percent']:.1f} %")
+        labels.append(f"{shortened(tally.name)}: {facts['punctuality_percent']:.1f} %")
         reach = max(reach, 1.3 * (facts["p95_s"] or 0))
     lowest = min(tally.within()[0] for tally in tallies)
     margin = max(0.5, (100 - lowest) / 10)
@@ -110,9 +110,5 @@ def _bars(axes: Axes, rows: Sequence[Summary], title: str) -> None:
     places = range(len(rows))
     axes.barh(places, mean, 0.65, color="#8fbfdc")
     axes.hlines(places, low, high, color=INK, linewidth=1)
-    axes.set_yticks(places, [_short(row["name"]) for row in rows])
+    axes.set_yticks(places, [shortened(row["name"]) for row in rows])
     axes.set(ylim=(BARS - 0.4, -0.6), xlim=(0, None))
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"

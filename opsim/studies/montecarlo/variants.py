@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from opsim.errors import Fault, InputError
+from opsim.errors import Faults
 from opsim.files.disturbances.reader import read_disturbances
 from opsim.files.inputs import DayFiles, read_with_scenario
 from opsim.files.sources import Source
@@ -25,15 +25,13 @@ def read_variants(
     cases = [baseline]
     cases += [baseline._replace(scenario=each) for each in scenarios]
     cases += [baseline._replace(timetable=each) for each in timetables]
-    faults: list[Fault] = []
+    faults = Faults()
     description = None
     variants: list[Variant] = []
     for case in cases:
-        try:
-            description, plan, scenario = read_with_scenario(*case)
-        except InputError as error:
-            faults += error.faults
+        if (read := faults.attempt(read_with_scenario, *case)) is None:
             continue
+        description, plan, scenario = read
         if scenario and variants:
             plan = variants[0].timetable
         name = (scenario.name if scenario else case.timetable.stem) if variants else "baseline"
@@ -42,11 +40,8 @@ def read_variants(
         variants.append(Variant(next(n for n in names if n not in taken), plan, scenario))
     drawn = Disturbances({}, {}, {}, {})
     if disturbances is not None:
-        try:
-            plans = [] if faults else [each.timetable for each in variants]
-            drawn = read_disturbances(disturbances, description, plans)
-        except InputError as error:
-            faults += error.faults
+        plans = [] if faults else [each.timetable for each in variants]
+        drawn = faults.attempt(read_disturbances, disturbances, description, plans) or drawn
     raise_faults(faults)
     assert description is not None
     return description, tuple(variants), drawn, [case.absolute() for case in cases]

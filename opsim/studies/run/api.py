@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from opsim.analysis.day import Outcome, run_timetable
+from opsim.analysis.day import Day, Outcome
 from opsim.arguments import RUN_FILES, Dispatch, Driving
 from opsim.errors import Faults
 from opsim.files.inputs import DayFiles, read_with_scenario
@@ -16,8 +16,10 @@ from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief, scenario_words
+from opsim.results.words import scenario_words
 from opsim.simulation.control.rules import Request
+from opsim.simulation.plans.duty import Duties
+from opsim.simulation.simulator import Simulator
 from opsim.studies.run import words
 
 
@@ -67,15 +69,10 @@ def run(
     description, plan, incidents = read_with_scenario(*files)
     if visa:
         description = replace(description, rules=replace(description.rules, visa=True))
-    outcome = run_timetable(
-        build_network(description),
-        plan,
-        driving,
-        detail,
-        orders=orders,
-        scenario=incidents,
-        rule=rule,
-    )
+    railway = build_network(description)
+    # With neither detail nor incidents, the summary needs no record of how each train moved.
+    simulator = Simulator(Duties(railway), driving, rule, traced=incidents is not None)
+    outcome = Day(railway, plan, orders=orders, simulator=simulator).run(detail, incidents)
     settings = {
         "driving": words.driving_words(driving, orders, description.rules.visa),
         "dispatch": rule_name(dispatch),
@@ -96,8 +93,7 @@ class RunResult(StudyResult[Outcome]):
     losses = StudyTable("A row for each time that a train lost time, or made it up, and the cause.")
     causes = StudyTable("A row for each train and first cause of its losses.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
+    _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
         return self._csv(*(name.removesuffix(".csv") for name in RUN_FILES if ".csv" in name))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import get_args
 
 from opsim.analysis.running_time import Working, running_time, running_time_on_path
@@ -19,7 +18,7 @@ from opsim.interface.railway import NetworkLike, load_network
 from opsim.network.description import Line
 from opsim.network.model import Network
 from opsim.results.page import Page
-from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
+from opsim.results.result import Charts, Origin, StudyResult, StudyTable, settings_in
 from opsim.results.words import Brief
 from opsim.studies.runtime import words
 from opsim.studies.runtime.study import RuntimeStudy
@@ -61,6 +60,7 @@ def runtime(
 
     Raises `InputError` with every fault found in the files.
     """
+    settings = settings_in(locals())
     check_choices("mass model", [mass_model], get_args(MassModel))
     stops = (stops,) if isinstance(stops, str) else tuple(stops)
     faults = Faults(out_of_range("dwell_s", dwell_s, 0, 24 * HOUR))
@@ -80,20 +80,7 @@ def runtime(
         alone = running_time_on_path(track, train, mass_model, working)
     else:
         alone = running_time(track, train, origin, destination, mass_model, working)
-    settings = {
-        "name": name,
-        "load": load,
-        "origin": origin,
-        "destination": destination,
-        "mass_model": mass_model,
-        "stops": ", ".join(stops) or None,
-        "dwell_s": working.dwell if stops else None,
-        "driving": driving,
-        "cap_kmh": cap_kmh,
-        "coast_percent": coast_percent,
-        "margin_percent": margin_percent,
-        "margin_min_per_100km": margin_min_per_100km,
-    }
+    settings |= {"stops": ", ".join(stops) or None, "dwell_s": working.dwell if stops else None}
     files = [file.absolute(), source(fleet, "stock").absolute()]
     return RuntimeResult(Origin(files, settings), RuntimeStudy(alone))
 
@@ -101,8 +88,8 @@ def runtime(
 class RuntimeResult(StudyResult[RuntimeStudy]):
     """The run of one train alone. `opsim.runtime` makes it."""
 
-    trajectory = StudyTable("The head against time, with constant acceleration between rows.")
     stations = StudyTable("A row for each station reached, with the time, speed and energy so far.")
+    trajectory = StudyTable("The head against time, with constant acceleration between rows.")
     forces = StudyTable("Speed, limits, acceleration, forces, power, energy and height on the way.")
 
     def _brief(self) -> Brief:
@@ -110,9 +97,6 @@ class RuntimeResult(StudyResult[RuntimeStudy]):
         if figures and self._study.alone.working.driving == "eco" and summary["driving"] != "eco":
             figures["Driving"] = "flat out: eco needs a margin to spend"
         return Brief(words.headline(summary), figures, table=words.station_rows(summary))
-
-    def _files(self, folder: Path) -> Files:
-        return self._csv("stations", "trajectory", "forces")
 
     def _charts(self) -> Charts:
         from opsim.studies.runtime.charts import run_chart

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from opsim.arguments import Driving, out_of_range
-from opsim.errors import NOWHERE, Fault, InputError, Place, suggestion
+from opsim.arguments import Driving, check_choices, out_of_range
+from opsim.errors import Faults, InputError, Place
 from opsim.files.network.signal_lists import with_signals
 from opsim.files.objects import DocumentLike, TableLike
 from opsim.interface.inputs import read_day
@@ -16,7 +16,6 @@ from opsim.interface.railway import NetworkLike
 from opsim.network.model import ExplicitDescription
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, StudyResult, StudyTable
-from opsim.results.words import Brief
 from opsim.studies.signals import words
 from opsim.studies.signals.study import WORDS, SignalsStudy
 from opsim.studies.signals.survey import Heading
@@ -40,35 +39,25 @@ def signals(
 
     Raises `InputError` with every fault found.
     """
-    faults = out_of_range("headway_s", headway_s, 1, 86_400)
-    try:
-        inputs = read_day(network, timetable, stock, driving)
-    except InputError as error:
-        raise InputError([*faults, *error.faults]) from None
+    faults = Faults(out_of_range("headway_s", headway_s, 1, 86_400))
+    if (inputs := faults.attempt(read_day, network, timetable, stock, driving)) is None:
+        raise InputError(faults)
     description = inputs.description
     services = {each.name: each for each in inputs.day.timetable.services}
     lines = {each.name: each for each in description.lines}
     names = [trains] if isinstance(trains, str) else list(trains)
-    for what, given, known in (
-        ("train", names, list(services)),
-        ("line", [] if line is None else [line], list(lines)),
-        ("direction", [direction], [*WORDS.values(), "both"]),
-    ):
-        faults += [
-            Fault(NOWHERE, f"unknown {what} '{name}'{suggestion(str(name), known)}")
-            for name in given
-            if name not in known
-        ]
+    faults.attempt(check_choices, "train", names, services)
+    faults.attempt(check_choices, "line", [] if line is None else [line], lines)
+    faults.attempt(check_choices, "direction", [direction], [*WORDS.values(), "both"])
     asked = [each for each in lines.values() if line in (None, each.name)]
     fixed = [each for each in asked if each.signalling != "moving-block"]
     place = Place(str(inputs.files.network))
     if isinstance(description, ExplicitDescription):
         cause = "signals can be placed only in a description by km, not in an explicit layout"
-        faults.append(Fault(place, cause))
+        faults.add(cause, place)
     elif asked and not fixed:
-        faults.append(Fault(place, "under moving block there are no signals to place"))
-    if faults:
-        raise InputError(faults)
+        faults.add("under moving block there are no signals to place", place)
+    faults.refuse()
     ways = [way for way, word in WORDS.items() if direction in (word, "both")]
     headings = [Heading(each.name, way) for each in fixed for way in ways]
     chosen = [services[name] for name in names or services]
@@ -90,18 +79,14 @@ class SignalsResult(StudyResult[SignalsStudy]):
     blocks = StudyTable("The headway that each block allows, before and after.")
     obstacles = StudyTable("What keeps the headway above the target. Empty if that is reached.")
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
+    _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
         study, source = self._study, self._origin.files[0]
         network = partial(
             with_signals, source, study.description.name, study.signals_by_line, folder
         )
-        return {
-            "network.yaml": network,
-            **self._csv("directions", "signals", "blocks", "obstacles"),
-        }
+        return {"network.yaml": network} | super()._files(folder)
 
     def _charts(self) -> Charts:
         from opsim.studies.signals.charts import signals_chart

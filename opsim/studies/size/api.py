@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from opsim.results.page import Page
 from opsim.results.result import Origin, StudyResult
-from opsim.results.words import Brief
 from opsim.studies.size import words
 from opsim.studies.size.specification import specification
 from opsim.studies.size.study import Sizing
@@ -49,8 +48,7 @@ def size(
 class SizeResult(StudyResult[Sizing]):
     """A sized train. `opsim.size` makes it."""
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
+    _words = staticmethod(words.brief)
 
     def _page(self) -> Page:
         brief, whole = self._brief(), ""

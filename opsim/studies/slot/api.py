@@ -20,8 +20,7 @@ from opsim.interface.choosing import read_flag
 from opsim.interface.inputs import Inputs, read_day
 from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
-from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
-from opsim.results.words import Brief
+from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable, settings_in
 from opsim.studies.slot import words
 from opsim.studies.slot.study import SlotStudy
 from opsim.timetable.model import Call, Service
@@ -59,6 +58,7 @@ def slot(
 
     Raises `InputError` with every fault found.
     """
+    settings = settings_in(locals())
     faults = Faults(out_of_range("max_wait_min", max_wait_min, 0, 720))
     first, last = (
         read_flag(faults, "--from", parse_time, start),
@@ -97,19 +97,8 @@ def slot(
         if path not in range(1, len(study.slots) + 1):
             raise InputError(f"--path must be from 1 to {len(study.slots)}, not {path!r}")
         study.chosen = int(path)
-    made_from = inputs.origin(
-        start=start,
-        end=end,
-        like=like,
-        train_stock=train_stock,
-        origin=origin,
-        destination=destination,
-        stops=", ".join(stops) or None,
-        name=name,
-        max_wait_min=max_wait_min,
-        path=path,
-    )
-    return SlotResult(made_from, study, inputs.fleet)
+    settings |= {"stops": ", ".join(stops) or None, "name": name}
+    return SlotResult(inputs.origin(**settings), study, inputs.fleet)
 
 
 def _new_train(
@@ -151,12 +140,10 @@ class SlotResult(StudyResult[SlotStudy]):
             return None
         return timetable_table(self._study.timetable(self._study.chosen), self._fleet)
 
-    def _brief(self) -> Brief:
-        return words.brief(self.summary)
+    _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
-        files = self._csv("ranges", "paths", "obstacles")
-        return files | (self._csv("timetable") if self._study.chosen else {})
+        return super()._files(folder) | (self._csv("timetable") if self._study.chosen else {})
 
     def _charts(self) -> Charts:
         from opsim.studies.slot.charts import slot_chart
