@@ -14,9 +14,6 @@ import opsim
 MOST_FILES = 25
 SOURCE = {".py", ".pyi", ".js", ".css", ".html"}
 
-KNOWN_CIRCLES = {"opsim.network.description"}
-"""A module of each circle that is still to be broken."""
-
 
 @pytest.fixture(scope="module")
 def imports():
@@ -29,7 +26,7 @@ def imports():
 
 def test_no_modules_import_each_other_in_a_circle(imports):
     groups = nx.strongly_connected_components(imports)
-    circles = [group for group in groups if len(group) > 1 and not group & KNOWN_CIRCLES]
+    circles = [group for group in groups if len(group) > 1]
     assert [nx.find_cycle(imports.subgraph(group)) for group in circles] == []
 
 
