@@ -12,6 +12,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from opsim.arguments import StrPath
 from opsim.errors import Fault, Place
 from opsim.files.objects import files_behind
 from opsim.files.sources import Source
@@ -49,6 +50,13 @@ def write_files(
         raise refusal(folder, f"cannot write here: {error.filename} is not a folder") from None
     except OSError as error:
         raise refusal(folder, f"cannot write here: {error.strerror or error}") from None
+
+
+def write_file(path: StrPath, content: str | bytes, inputs: Iterable[Source]) -> Path:
+    """The same for one file, whose path is returned."""
+    file = Path(path)
+    write_files(file.parent, {file.name: content}, inputs)
+    return file
 
 
 def _check_targets(targets: list[Path], inputs: Iterable[Source]) -> None:

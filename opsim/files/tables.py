@@ -2,10 +2,11 @@
 
 import csv
 import io
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress, islice, repeat, zip_longest
 from pathlib import Path
+from typing import TypeVar
 
 from opsim.errors import Fault, Place, suggestion
 from opsim.files.sources import Given, Source
@@ -32,6 +33,7 @@ _SEPARATORS = ";,\t|"
 
 Rows = Sequence[Sequence[str]]
 Columns = list[list[str]]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +53,29 @@ class Table:
     def place(self) -> Place:
         """Where a fault of the whole table is."""
         return Place(self.file, 1 if self.numbers is None else None)
+
+    def place_of(self, row: int) -> Place:
+        return Place(self.file, self.lines[row])
+
+    def value(
+        self, row: int, column: str, parse: Callable[[str], T], faults: list[Fault]
+    ) -> T | None:
+        """What `parse` makes of a cell. If it raises ValueError, that is added to `faults`."""
+        try:
+            return parse(self.columns[column][row])
+        except ValueError as error:
+            faults.append(Fault(self.place_of(row), f"{column} {error}"))
+            return None
+
+    def values(self, column: str, parse: Callable[[str], T], faults: list[Fault]) -> list[T | None]:
+        """The values of a column, with None for the blank and the faulty."""
+        if (cells := self.columns.get(column)) is None:
+            return [None] * len(self.lines)
+        try:
+            return [parse(cell) if cell else None for cell in cells]
+        except ValueError:
+            rows = enumerate(cells)
+            return [self.value(row, column, parse, faults) if cell else None for row, cell in rows]
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,12 +137,13 @@ def read_table(
     required: Collection[str],
     faults: list[Fault],
     sheet: str = "",
+    synonyms: Mapping[str, str] | None = None,
 ) -> Table:
     """Read a table, adding what is wrong with its shape to `faults`.
 
     Raises InputError if no table is found. In a workbook, a sheet named `sheet` is preferred.
     """
-    headings = Headings(known)
+    headings = Headings(known, synonyms)
     chosen = choose_sheet(load_sheets(path, headings, [sheet]), headings, required, sheet)
     return as_table(chosen, headings, required, faults)
 
@@ -134,9 +160,9 @@ def load_sheets(
         raise refusal(path, "this is an old or password-protected workbook; save it as xlsx or CSV")
     if not data.startswith(b"PK\x03\x04"):
         text = decode(data, path)
-        separator = _find_separator(text, headings)
+        separator = find_separator(text, headings)
         grid, lines = _split(text, separator, path)
-        mark = "," if separator == ";" and len(grid) > 1 else "."
+        mark = decimal_mark(separator) if len(grid) > 1 else "."
         return [Sheet(file, "", grid, lines, mark, workbook=False)]
 
     from opsim.files.workbook import read_sheets
@@ -224,7 +250,8 @@ def _key(cell: str) -> str:
     return folded(tidy(cell[:100])).replace("(", "").replace(")", "")
 
 
-def _find_separator(text: str, headings: Headings) -> str:
+def find_separator(text: str, headings: Headings) -> str:
+    """The one that gives a CSV text the most known headings, and then the most columns."""
     top = [line[:2000] for line in text.split("\n", TITLE_ROWS)[:TITLE_ROWS]]
 
     def score(separator: str) -> tuple[int, int]:
@@ -233,6 +260,11 @@ def _find_separator(text: str, headings: Headings) -> str:
         return found, len(rows[row])
 
     return max(_SEPARATORS, key=score)
+
+
+def decimal_mark(separator: str) -> str:
+    """A spreadsheet puts semicolons between cells where the comma is the decimal mark."""
+    return "," if separator == ";" else "."
 
 
 def check_size(rows: int, width: int, path: str | Path) -> None:

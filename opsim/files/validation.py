@@ -4,7 +4,7 @@ A model's tables are left to `Checker.rows`, which checks them row by row. One b
 neither the others nor what is wrong between them.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
 from pydantic import (
@@ -27,6 +27,8 @@ from opsim.network.description import DIRECTIONS
 
 FORMAT = 1
 MAX_KM = 20_000
+SUGGESTIONS = 100
+"""Finding the nearest name is slow, so only this many faults of a file get one."""
 
 
 class Model(BaseModel):
@@ -49,6 +51,7 @@ class Model(BaseModel):
 
 
 M = TypeVar("M", bound=Model)
+T = TypeVar("T")
 
 
 def _shown(value: object) -> str:
@@ -94,6 +97,7 @@ Time = Annotated[float, _reader(values.parse_time_or_seconds, "a time")]
 Direction = Annotated[str, one_of(*DIRECTIONS, "both")]
 Speed = Annotated[Number, Field(ge=1, le=1000)]
 Gradient = Annotated[Number, Field(ge=-500, le=500)]
+Format = Annotated[Count, Field(ge=1, le=FORMAT)]
 Rows = Annotated[list[M], SkipValidation]
 """A list that is written in the document."""
 Table = Annotated[list[M] | str, SkipValidation]
@@ -157,6 +161,17 @@ class Checker:
             nodes = self.entries(parent, key, least)
         checked = ((self.check(model, node), node.place) for node in nodes)
         return [Row(value, place) for value, place in checked if value is not None]
+
+    def known(self, what: str, name: str, names: Collection[str], place: Place) -> bool:
+        """Whether `name` is one of `names`. If it is not, that is noted."""
+        if name not in names:
+            hint = suggestion(name, names) if len(self.faults) < SUGGESTIONS else ""
+            self.fault(place, f"unknown {what} {quoted(name)}{hint}")
+        return name in names
+
+    def find(self, what: str, name: str, things: Mapping[str, T], place: Place) -> T | None:
+        """The same, giving the thing of that name."""
+        return things[name] if self.known(what, name, things, place) else None
 
     def unique(self, what: str, names: Iterable[tuple[str, Place]]) -> None:
         """Note each name that is given a second time."""

@@ -4,6 +4,7 @@ Each reader raises ValueError with the end of a sentence that begins with the ke
 """
 
 import re
+from datetime import date, datetime
 from functools import cache
 from math import isfinite
 from unicodedata import normalize
@@ -114,6 +115,21 @@ def parse_time_or_seconds(text: str) -> float:
         either = f"{clock(seconds)}, or {clock(60 * seconds)[:-3]} as YAML libraries read it"
         raise ValueError(f"is ambiguous: {text} may be {either}; give it as text")
     return seconds
+
+
+def parse_date(text: str) -> date:
+    """A day of the calendar. Of a date with a time, as Python writes it, the date is taken."""
+    try:
+        return datetime.fromisoformat(text).date()
+    except ValueError:
+        raise ValueError(f"must be a date written YYYY-MM-DD, not {quoted(text)}") from None
+
+
+def parse_between(low: float, high: float, decimal_marks: str, text: str) -> float:
+    """A figure that must lie in a range."""
+    if not low <= (number := parse_number(text, decimal_marks)) <= high:
+        raise ValueError(f"must be from {low:.12g} to {high:.12g}, not {quoted(text)}")
+    return number
 
 
 def on_next_day(time: float, earlier: float) -> float:

@@ -14,6 +14,7 @@ import openpyxl
 
 from opsim.errors import InputError
 from opsim.files.text import MEGABYTE, refusal
+from opsim.files.values import time_text
 
 MAX_UNPACKED_BYTES = 300 * MEGABYTE
 
@@ -89,8 +90,5 @@ def _text(cell: Any) -> str:
         # A time past 24:00 in a clock format comes as a date just after the workbook's epoch.
         value -= datetime(1904, 1, 1) if value.year == 1904 else datetime(1899, 12, 31)
     if isinstance(value, timedelta):
-        minutes, milliseconds = divmod(round(value.total_seconds() * 1000), 60_000)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}".removesuffix(
-            ".000"
-        )
+        return time_text(round(value.total_seconds(), 3))
     return str(value)

@@ -24,10 +24,10 @@ def pick_trains(timetable: Timetable, **names: str | None) -> list[Service | Non
     return [None if name is None else by_name[str(name)] for name in names.values()]
 
 
-def read_flag(faults: Faults, flag: str, parse: Callable[[str], T], text: str) -> T | None:
-    """The value that `text` gives. If it gives none, the fault is added after `flag`."""
+def read_flag(faults: Faults, flag: str, parse: Callable[[str], T], given: object) -> T | None:
+    """The value that is `given` as text. If that is none, the fault is added after `flag`."""
     try:
-        return parse(str(text).strip())
+        return parse(str(given).strip())
     except ValueError as error:
         faults.add(f"{flag} {error}")
         return None

@@ -14,9 +14,9 @@ from opsim.files.graph.writer import graph_of
 from opsim.files.graphml.writer import graphml
 from opsim.files.network.reader import GivenNetwork, network_of
 from opsim.files.network.reader import read_network as read_description
-from opsim.files.network.writer import write_network
+from opsim.files.network.writer import network_text
 from opsim.files.objects import DocumentLike, given_document, source
-from opsim.files.output import write_files
+from opsim.files.output import write_file
 from opsim.files.sources import Checked, Source
 from opsim.files.validation import Checker
 from opsim.network.build import build_network
@@ -78,17 +78,14 @@ class Railway(Checked):
 
         Raises `InputError` if it cannot be written, or is the file that the network came from.
         """
-        write_network(self._network, Path(path), [self._given])
-        return Path(path)
+        return write_file(path, network_text(self._network, Path(path)), [self._given])
 
     def save_graphml(self, path: StrPath) -> Path:
         """Write the graph as GraphML, and return the file's path.
 
         Raises `InputError` if it cannot be written, or is the file that the network came from.
         """
-        file = Path(path)
-        write_files(file.parent, {file.name: graphml(self.graph)}, [self._given])
-        return file
+        return write_file(path, graphml(self.graph), [self._given])
 
     def _as_given(self, name: str) -> GivenNetwork:
         if "graph" in vars(self):

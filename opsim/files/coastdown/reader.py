@@ -1,15 +1,16 @@
 """The coast-down log: a table of speeds against time."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from opsim.dynamics.coastdown import Coast
-from opsim.errors import Fault, Place
+from opsim.errors import Fault
 from opsim.files.sources import Source
 from opsim.files.tables import Table, read_table
 from opsim.files.text import raise_faults, refusal
-from opsim.files.values import parse_number, quoted
+from opsim.files.values import parse_between, quoted
 from opsim.units import KMH, PERMILLE
 
 REQUIRED = ("time_s", "speed_kmh")
@@ -40,8 +41,8 @@ def read_coastdown(path: str | Source) -> list[Coast]:
                 cause = (
                     "time_s must rise from row to row; tell several runs apart in a column 'run'"
                 )
-                faults.append(Fault(Place(table.file, table.lines[row]), cause))
-        first = Place(table.file, table.lines[rows[0]])
+                faults.append(Fault(table.place_of(row), cause))
+        first = table.place_of(rows[0])
         while rows and speeds[rows[-1]] == 0:
             rows.pop()
         if len(rows) < LEAST_SAMPLES:
@@ -57,18 +58,9 @@ def _figures(table: Table, column: str, faults: list[Fault]) -> list[float]:
     """A column, with NaN for each faulty cell. Without a gradient column the track is level."""
     if column not in table.columns:
         return [np.nan if column in REQUIRED else 0.0] * len(table.lines)
-    low, high = _RANGES[column]
     # A speed or a gradient is never in the thousands, so neither mark can be a separator.
     marks = table.decimal_mark if column == "time_s" else ".,"
-    figures = []
-    for line, cell in zip(table.lines, table.columns[column], strict=True):
-        try:
-            if not cell:
-                raise ValueError("is missing")
-            if not low <= (figure := parse_number(cell, marks)) <= high:
-                raise ValueError(f"must be from {low:,.0f} to {high:,.0f}, not {quoted(cell)}")
-        except ValueError as error:
-            faults.append(Fault(Place(table.file, line), f"{column} {error}"))
-            figure = np.nan
-        figures.append(figure)
-    return figures
+    blanks = (row for row, cell in enumerate(table.columns[column]) if not cell)
+    faults += (Fault(table.place_of(row), f"{column} is missing") for row in blanks)
+    figures = table.values(column, partial(parse_between, *_RANGES[column], marks), faults)
+    return [np.nan if figure is None else figure for figure in figures]

@@ -1,5 +1,6 @@
 """A distribution as a disturbance file gives it: by its parameters, or by observed values."""
 
+from functools import partial
 from typing import Annotated, Any, ClassVar, cast, get_args
 
 from pydantic import Field
@@ -8,7 +9,7 @@ from opsim.errors import Fault, InputError, Place
 from opsim.files.documents import Entries, beside
 from opsim.files.tables import read_table
 from opsim.files.validation import Checker, Model, Name, Number, one_of
-from opsim.files.values import parse_number, quoted
+from opsim.files.values import parse_between
 from opsim.timetable.disturbances import LONGEST, Distribution, Family
 from opsim.units import MINUTE
 
@@ -84,16 +85,13 @@ class Sized(Model):
             cause = f"expected one column, {' or '.join(factors)}, of 1 to {MAX_OBSERVED:,} rows"
             checker.fault(Place(table.file, 1), cause)
             return ()
-        ((column, cells),) = table.columns.items()
-        values, most = [], self.ceiling / factors[column]
-        for line, cell in zip(table.lines, cells, strict=True):
-            try:
-                if abs(value := parse_number(cell, table.decimal_mark)) > most:
-                    raise ValueError(f"must be from -{most:g} to {most:g}, not {quoted(cell)}")
-                values.append(value * factors[column])
-            except ValueError as error:
-                checker.fault(Place(table.file, line), f"{column} {error}")
-        return tuple(sorted(values))
+        (column,) = table.columns
+        most = self.ceiling / factors[column]
+        parse = partial(parse_between, -most, most, table.decimal_mark)
+        values = (
+            table.value(row, column, parse, checker.faults) for row in range(len(table.lines))
+        )
+        return tuple(sorted(value * factors[column] for value in values if value is not None))
 
 
 class Timed(Sized):

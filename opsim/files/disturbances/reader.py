@@ -15,7 +15,7 @@ from opsim.files.sources import Source
 from opsim.files.validation import (
     FORMAT,
     Checker,
-    Count,
+    Format,
     Km,
     Model,
     Name,
@@ -124,7 +124,7 @@ HAZARDS: dict[str, type[HazardEntry]] = {
 
 
 class DisturbanceFile(Model):
-    format: Annotated[Count, Field(ge=1, le=FORMAT)] = FORMAT
+    format: Format = FORMAT
     entry_delays: Rows[StopEntry] = Field(default_factory=list)
     dwells: Rows[StopEntry] = Field(default_factory=list)
     driving: Rows[DrivingEntry] = Field(default_factory=list)

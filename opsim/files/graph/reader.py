@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import isclose
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from opsim.errors import InputError, Place, suggestion
+from opsim.errors import InputError, Place
 from opsim.files.documents import Entries, Items
 from opsim.files.frames import type_name
 from opsim.files.graph.writer import derived, edges, highest_limit_kmh
@@ -16,7 +16,6 @@ from opsim.files.network.lineside import Release
 from opsim.files.network.reader import network_of
 from opsim.files.objects import Copier
 from opsim.files.validation import Checker, Flag, Model, Name, Number, Speed, one_of
-from opsim.files.values import quoted
 from opsim.network.build import build_network
 from opsim.network.description import Description, Line, StationTrack
 from opsim.network.model import Block, ExplicitDescription, Network
@@ -119,9 +118,8 @@ class _Reader:
         network = build_network(description)
         self._check_derived(network)
         self._check_edges(network)
-        for name in set(entry.single_track_lines or ()).difference(network.lines):
-            cause = f"unknown line {quoted(name)}{suggestion(name, network.lines)}"
-            checker.fault(top.place_of("single_track_lines"), cause)
+        for name in entry.single_track_lines or ():
+            checker.known("line", name, network.lines, top.place_of("single_track_lines"))
         limits = {each.name: self._limit(each, network.blocks[each.name]) for each in self._blocks}
         checker.finish()
 

@@ -8,7 +8,8 @@ import json
 from math import inf
 from typing import TYPE_CHECKING
 
-from opsim.files.network.writer import Keys, explicit
+from opsim.files.dumping import Keys
+from opsim.files.network.writer import explicit
 from opsim.network.model import Block, Network
 from opsim.network.profile import line_track
 from opsim.units import KMH

@@ -1,56 +1,38 @@
 """The three files, laid out for a person to edit."""
 
-import json
-import re
 from collections.abc import Iterable, Mapping
 
 from pandas import DataFrame
 
+from opsim.files.dumping import Keys
 from opsim.files.gtfs.model import USUAL_DWELL, Mode, Trip
 from opsim.files.gtfs.speeds import describe
-from opsim.files.importing.writing import TIMETABLE_COLUMNS, Keys
+from opsim.files.importing.writing import TIMETABLE_COLUMNS, Quoting, plain_yaml
 from opsim.units import clock
 
 TURNAROUND = 180
 _OPTIONAL_COLUMNS = ("stop", "min_dwell_s", "track", "turns_into", "min_turnaround_s")
 
 
-def _flow(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
-    if not isinstance(value, str):
-        return json.dumps(value)
-    plain = re.fullmatch(r"[^\W\d_][\w .'()/-]*", value)
-    if plain and value.lower() not in ("null", "true", "false", "yes", "no", "on", "off"):
-        return value
-    text = json.dumps(value, ensure_ascii=False)
-    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in text)
+class _Indented(Quoting):
+    """The items of a list stand further in than its key."""
 
-
-def _items(items: Iterable[Keys]) -> str:
-    rows = []
-    for item in items:
-        for i, (key, value) in enumerate(item.items()):
-            lead = f"  {' ' if i else '-'} {key}:"
-            if isinstance(value, list):
-                rows += [lead, *(f"      - {_flow(row)}" for row in value)]
-            else:
-                rows.append(f"{lead} {_flow(value)}")
-    return "\n".join(rows) + "\n"
+    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+        super().increase_indent(flow, indentless=False)
 
 
 def network_text(name: str, lines: list[Keys]) -> str:
-    return (
-        "# Inferred from a GTFS timetable: not the real track. import.txt says what was assumed.\n"
-        f"format: 1\nname: {_flow(name)}\nkvb: false\nlines:\n{_items(lines)}"
+    comment = (
+        "Inferred from a GTFS timetable: not the real track. import.txt says what was assumed."
     )
+    document = {"name": name, "kvb": False, "lines": lines}
+    return plain_yaml(document, comment, _Indented)
 
 
 def stock_text(trains: Iterable[Mode]) -> str:
-    return (
-        "# Estimates, chosen to keep the times of a GTFS timetable: not the real trains.\n"
-        f"format: 1\nstock:\n{_items(map(describe, trains))}"
-    )
+    comment = "Estimates, chosen to keep the times of a GTFS timetable: not the real trains."
+    document = {"stock": list(map(describe, trains))}
+    return plain_yaml(document, comment, _Indented)
 
 
 def timetable_table(stock: Mapping[Trip, Mode]) -> DataFrame:

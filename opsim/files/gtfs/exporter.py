@@ -5,6 +5,7 @@ import io
 import zipfile
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from math import cos, radians
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,9 +13,9 @@ from typing import Any, NamedTuple
 from opsim.errors import Fault, Place
 from opsim.files.saved_run.reader import saved_rows
 from opsim.files.sources import Source
-from opsim.files.tables import Headings, as_table, choose_sheet, load_sheets
+from opsim.files.tables import read_table
 from opsim.files.text import raise_faults, refusal
-from opsim.files.values import folded, parse_number, quoted
+from opsim.files.values import folded, parse_between, quoted
 from opsim.units import clock
 
 _RAIL = 2
@@ -117,12 +118,8 @@ def _schematic(calls: list[_Row]) -> dict[str, _Point]:
 
 def _read_places(path: Source, calls: list[_Row]) -> dict[str, _Point]:
     """The first row that names each station."""
-    headings = Headings(_PLACE_COLUMNS, _PLACE_WORDS)
-    sheet = choose_sheet(
-        load_sheets(path, headings, ["stations"]), headings, _PLACE_COLUMNS, "stations"
-    )
     faults: list[Fault] = []
-    table = as_table(sheet, headings, _PLACE_COLUMNS, faults)
+    table = read_table(path, _PLACE_COLUMNS, _PLACE_COLUMNS, faults, "stations", _PLACE_WORDS)
     # All three columns are required, so another cannot be a misspelt one that is lost.
     if len(table.columns) == len(_PLACE_COLUMNS):
         faults = [fault for fault in faults if not fault.cause.startswith("unknown column")]
@@ -134,23 +131,12 @@ def _read_places(path: Source, calls: list[_Row]) -> dict[str, _Point]:
         if (row := exact.get(name, alike.get(folded(name)))) is None:
             faults.append(Fault(Place(table.file), f"station {quoted(name)} is not listed"))
             continue
-        try:
-            north, east = (_degrees(key, table.columns[key][row]) for key in ("lat", "lon"))
+        north = table.value(row, "lat", partial(parse_between, -90, 90, ".,"), faults)
+        east = table.value(row, "lon", partial(parse_between, -180, 180, ".,"), faults)
+        if north is not None and east is not None:
             places[name] = north, east
-        except ValueError as error:
-            faults.append(Fault(Place(table.file, table.lines[row]), str(error)))
     raise_faults(faults)
     return places
-
-
-def _degrees(column: str, text: str) -> float:
-    most = 90 if column == "lat" else 180
-    try:
-        if abs(value := parse_number(text, ".,")) <= most:
-            return value
-    except ValueError:
-        pass
-    raise ValueError(f"{column} must be degrees from -{most} to {most}, not {quoted(text)}")
 
 
 def _zipped(tables: Mapping[str, list[Sequence[object]]]) -> bytes:

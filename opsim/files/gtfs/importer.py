@@ -1,6 +1,5 @@
 """A day of a GTFS feed as a network, a timetable and trains."""
 
-import tempfile
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -19,7 +18,7 @@ from opsim.files.gtfs.speeds import choose_stock
 from opsim.files.importing.notes import Notes
 from opsim.files.importing.result import Files, ImportResult
 from opsim.files.network.reader import read_network
-from opsim.files.network.writer import write_network
+from opsim.files.network.writer import network_text
 from opsim.files.sources import Source
 from opsim.files.text import decode, tidy
 from opsim.network.build import build_network
@@ -77,8 +76,6 @@ def convert(
 
 def _copy(file: Source, railway: Network) -> str:
     """The user's network, in a file that stands alone."""
-    if isinstance(file, Path) and file.suffix.lower() != ".json" and not list(named_tables(file)):
+    if isinstance(file, Path) and file.suffix.lower() != ".json" and not named_tables(file):
         return decode(file.read_bytes(), file)
-    with tempfile.TemporaryDirectory() as folder:
-        write_network(railway, copy := Path(folder, "network.yaml"))
-        return copy.read_text(encoding="utf-8")
+    return network_text(railway, Path("network.yaml"))

@@ -2,13 +2,13 @@
 
 from itertools import pairwise
 
+from opsim.files.dumping import Keys
 from opsim.files.gtfs.layout import choose_tracks, lay_out
 from opsim.files.gtfs.links import WINDING, Links
 from opsim.files.gtfs.model import Mode, Pair, Spot, Trip, pair
 from opsim.files.gtfs.speeds import MARGIN, STEP_KMH, choose_stock, fit_limits
 from opsim.files.gtfs.traffic import Traffic
 from opsim.files.importing.notes import Notes
-from opsim.files.importing.writing import Keys
 
 
 def infer(

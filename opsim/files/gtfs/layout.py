@@ -3,10 +3,11 @@
 from collections import Counter
 from itertools import accumulate, combinations, groupby, pairwise
 
+from opsim.files.dumping import Keys
 from opsim.files.gtfs.links import Links
 from opsim.files.gtfs.model import Pair, Trip, pair
 from opsim.files.gtfs.traffic import Traffic
-from opsim.files.importing.writing import Keys, changes
+from opsim.files.importing.writing import changes
 from opsim.files.network.stations import MAX_TRACKS
 from opsim.units import KM, KMH
 

@@ -7,6 +7,7 @@ from math import ceil, inf, sqrt
 
 from opsim.files.gtfs.links import Links
 from opsim.files.gtfs.model import RAIL, Mode, Pair, Trip, pair
+from opsim.files.importing.writing import resistance_keys
 from opsim.units import KMH
 
 MARGIN = 1.1
@@ -77,11 +78,7 @@ def describe(train: Mode) -> dict[str, object]:
         "max_speed_kmh": train.top_kmh,
         "max_force_kn": round(force),
         "power_kw": round(force * train.top_kmh * KMH / 2, -2),
-        "resistance": {
-            "a_n": 10 * train.mass_t,
-            "b_n_per_kmh": train.mass_t / 10,
-            "c_n_per_kmh2": 0.4,
-        },
+        "resistance": resistance_keys(10 * train.mass_t, train.mass_t / 10, 0.4),
         "braking_ms2": BRAKING,
         "emergency_braking_ms2": 1.3,
     }

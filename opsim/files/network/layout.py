@@ -1,13 +1,13 @@
 """The `layout` of a network file: its sections, signals, blocks and platforms, one by one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from math import inf
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from opsim.errors import Place, suggestion
+from opsim.errors import Place
 from opsim.files.documents import Entries
 from opsim.files.keys import section
 from opsim.files.network.layout_checks import Places, check_layout
@@ -16,7 +16,7 @@ from opsim.files.network.stations import Length
 from opsim.files.validation import MAX_KM, Checker, Flag, Model, Name, Number, Rows, Speed, Table
 from opsim.files.values import metres, parse_km, quoted
 from opsim.network.corridors import RUN_OFF
-from opsim.network.description import Line
+from opsim.network.description import Line, by_station
 from opsim.network.model import Block, Layout, Platform, Span
 from opsim.units import KM, KMH
 
@@ -24,10 +24,6 @@ MAX_LABEL = 2000
 """Longer than other names, since those of a saved network are made of several."""
 
 _FARTHEST = MAX_KM + 4 * RUN_OFF / KM
-_HINTS = 20
-"""Finding the nearest of many names is slow, so only the first unknown ones are given a hint."""
-
-T = TypeVar("T")
 
 
 def _label(value: object) -> str:
@@ -101,19 +97,6 @@ class LayoutEntry(Model):
     turnbacks: Labels = Field(default_factory=list)
 
 
-class _Names(Generic[T]):
-    """Things of one kind, by name. Asking for one that is not there is a fault."""
-
-    def __init__(self, checker: Checker, what: str, known: Mapping[str, T]) -> None:
-        self._checker, self._what, self.known = checker, what, known
-
-    def find(self, name: str, place: Place) -> T | None:
-        if name not in self.known:
-            hint = suggestion(name, self.known) if len(self._checker.faults) < _HINTS else ""
-            self._checker.fault(place, f"unknown {self._what} {quoted(name)}{hint}")
-        return self.known.get(name)
-
-
 def read_layout(
     checker: Checker, document: Entries, lines: tuple[Line, ...], run_on: bool
 ) -> Layout | None:
@@ -136,17 +119,12 @@ class _Reader:
         self.layout = layout = Layout(sections=list(entry.sections))
         self.places = Places(sections=self._item_places("sections"))
         checker.unique("section", zip(layout.sections, self.places.sections, strict=True))
-        numbers = {name: i for i, name in enumerate(layout.sections)}
-        self._sections = _Names(checker, "section", numbers)
-        self._lines = _Names(checker, "line", {line.name: line for line in lines})
-        stations: dict[str, dict[Line, float]] = {}
-        for line in lines:
-            for station in line.stations:
-                stations.setdefault(station.name, {})[line] = station.position
-        self._stations = _Names(checker, "station", stations)
+        self._sections = {name: i for i, name in enumerate(layout.sections)}
+        self._lines = {line.name: line for line in lines}
+        self._stations = by_station(lines)
         signals = checker.rows(node, "signals", SignalEntry, least=1)
         checker.unique("signal", ((row.name, place) for row, place in signals))
-        self._signals = _Names(checker, "signal", {row.name: row for row, _ in signals})
+        self._signals = {row.name: row for row, _ in signals}
         self.places.signals = {row.name: place for row, place in signals}
         self._releases: dict[str, float] = {}
 
@@ -157,7 +135,7 @@ class _Reader:
         for row, place in checker.rows(node, "platforms", PlatformEntry):
             self._add_platform(row, place)
         for name, place in zip(entry.turnbacks, self._item_places("turnbacks"), strict=True):
-            if self._stations.find(name, place):
+            if checker.known("station", name, self._stations, place):
                 layout.turnbacks.add(name)
 
     def _item_places(self, key: str) -> list[Place]:
@@ -169,7 +147,9 @@ class _Reader:
     def _pair(self, pairs: Iterable[tuple[tuple[str, str], Place]]) -> None:
         named = []
         for pair, place in pairs:
-            there, back = (self._sections.find(name, place) for name in pair)
+            there, back = (
+                self._checker.find("section", name, self._sections, place) for name in pair
+            )
             named += [(name, place) for name in pair]
             if there is not None and back is not None:
                 self.layout.opposites |= {there: back, back: there}
@@ -178,7 +158,7 @@ class _Reader:
     def _numbers(self, names: list[str], place: Place, locks: bool = False) -> tuple[int, ...]:
         found = []
         for name in dict.fromkeys(names):
-            if (number := self._sections.find(name, place)) is None:
+            if (number := self._checker.find("section", name, self._sections, place)) is None:
                 continue
             found.append(number)
             if locks and number not in self.layout.opposites:
@@ -192,14 +172,14 @@ class _Reader:
 
     def _line(self, name: str | None, among: Iterable[Line], place: Place) -> Line | None:
         if name is not None:
-            return self._lines.find(name, place)
+            return self._checker.find("line", name, self._lines, place)
         only, *others = among
         if others:
             self._checker.fault(place, "line is missing, and could be one of several")
         return None if others else only
 
     def _span(self, row: SpanEntry, place: Place) -> Span | None:
-        line = self._line(row.line, self._lines.known.values(), place)
+        line = self._line(row.line, self._lines.values(), place)
         sections = self._numbers(row.sections, place)
         locks = self._numbers(row.locks, place, locks=True)
         if abs(row.to_km - row.km) < 1e-4:
@@ -219,9 +199,9 @@ class _Reader:
         spans = tuple(filter(None, (self._span(*row) for row in rows)))
         if entry is None:
             return
-        signal = self._signals.find(entry.start, node.place_of("from"))
+        signal = checker.find("signal", entry.start, self._signals, node.place_of("from"))
         if entry.to is not None:
-            self._signals.find(entry.to, node.place_of("to"))
+            checker.known("signal", entry.to, self._signals, node.place_of("to"))
         if signal is None or len(checker.faults) > before:
             return
         own = signal.release_kmh * KMH if signal.release_kmh else spans[0].line.release_speed
@@ -245,12 +225,13 @@ class _Reader:
         """A name that no signal has, and that all the blocks which run out at one place share."""
         track = self.layout.sections[span.sections[0]]
         name = f"the end of {track} at km {span.end / KM:.3f}"
-        while name in self._signals.known:
+        while name in self._signals:
             name += "."
         return name
 
     def _add_platform(self, row: PlatformEntry, place: Place) -> None:
-        positions = self._stations.find(row.station, place)
+        rows = self._checker.find("station", row.station, self._stations, place)
+        positions = {line: station.position for line, station in rows or ()}
         numbers = self._numbers([row.section], place)
         line = self._line(row.line, positions, place) if positions else None
         if not (positions and numbers and line):

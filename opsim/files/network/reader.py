@@ -34,6 +34,7 @@ from opsim.files.validation import (
     Checker,
     Count,
     Flag,
+    Format,
     Gradient,
     Km,
     Model,
@@ -121,7 +122,7 @@ class LineEntry(Model):
 class NetworkFile(Model):
     lines: Rows[LineEntry]
     layout: object = None
-    format: Annotated[Count, Field(ge=1, le=FORMAT)] = FORMAT
+    format: Format = FORMAT
     name: Name | None = None
     signalling: Signalling = "BAL"
     kvb: Flag = True

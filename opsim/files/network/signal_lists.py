@@ -5,11 +5,9 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby, takewhile
 from pathlib import Path
-from typing import Any
-
-import yaml
 
 from opsim.files.documents import MAX_BYTES, GivenDocument, read_document, within
+from opsim.files.dumping import Dumper, Keys, yaml_text
 from opsim.files.sources import Source
 from opsim.files.tables import SUFFIXES
 from opsim.files.text import decode, read_bytes
@@ -17,11 +15,8 @@ from opsim.network.description import INCREASING, SignalPost
 from opsim.units import KM, KMH
 
 
-class _AsWritten(yaml.SafeDumper):
+class _AsWritten(Dumper):
     """Every value is the text that the user wrote, so only one that reads as nothing is quoted."""
-
-    def ignore_aliases(self, data: object) -> bool:
-        return True
 
 
 _AsWritten.yaml_implicit_resolvers = {}
@@ -45,7 +40,7 @@ def with_signals(
     else:
         assert isinstance(source, GivenDocument)
         home, text = source.folder, ""
-    document: dict[str, Any] = dict(read_document(source, []))
+    document: Keys = dict(read_document(source, []))
     if not document.get("name"):
         document = {"name": name} | {k: v for k, v in document.items() if k != "name"}
     document["lines"] = lines = [dict(line) for line in document["lines"]]
@@ -57,14 +52,7 @@ def with_signals(
             line.pop("block_length_m", None)
             line["signals"] = _rows(posts)
     opening = takewhile(lambda row: row.startswith("#"), text.splitlines())
-    return "".join(f"{row}\n" for row in opening) + yaml.dump(
-        document,
-        Dumper=_AsWritten,
-        sort_keys=False,
-        allow_unicode=True,
-        default_flow_style=None,
-        width=1000,
-    )
+    return "".join(f"{row}\n" for row in opening) + yaml_text(document, _AsWritten)
 
 
 def _seen_from(folder: Path, file: Path) -> str:

@@ -5,15 +5,11 @@ from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from math import inf
 from pathlib import Path
-from typing import Any
-
-import yaml
 
 from opsim.dynamics.curves import Desdouits, VonRoeckl, usual_kappa, usual_roeckl
 from opsim.files.documents import MAX_BYTES, MAX_VALUES
+from opsim.files.dumping import Dumper, Keys, yaml_text
 from opsim.files.network.layout import block_name
-from opsim.files.output import write_files
-from opsim.files.sources import Source
 from opsim.files.text import MEGABYTE, refusal
 from opsim.files.validation import FORMAT
 from opsim.network.description import INCREASING, Line, Rules, Stretch
@@ -22,27 +18,35 @@ from opsim.units import KMH, PERMILLE
 
 SUFFIXES = (".yaml", ".yml", ".json")
 
-Keys = dict[str, Any]
-
 
 class _Row(Keys):
     """Keys and values that go on one line."""
 
 
-def write_network(network: Network, path: Path, inputs: Iterable[Source] = ()) -> None:
-    """Write YAML or JSON, as the file's name says. None of `inputs` is overwritten."""
+class _RowDumper(Dumper):
+    """Only a `_Row` or a tuple goes on one line."""
+
+
+_TAG = "tag:yaml.org,2002:"
+_RowDumper.add_representer(_Row, lambda to, row: to.represent_mapping(_TAG + "map", row, True))
+_RowDumper.add_representer(tuple, lambda to, row: to.represent_sequence(_TAG + "seq", row, True))
+
+
+def network_text(network: Network, path: Path) -> str:
+    """YAML or JSON, as the name of the file to be written says."""
     if path.suffix.lower() not in SUFFIXES:
         raise refusal(path, "the name of a network file must end in .yaml, .yml or .json")
     document = explicit(network)
-    data = b""
-    if fits := _count(document) <= MAX_VALUES:
-        text = _json(document) + "\n" if path.suffix.lower() == ".json" else _yaml(document)
-        data = text.encode("utf-8", "replace")
-    if not fits or len(data) > MAX_BYTES:
-        limit = f"{MAX_BYTES // MEGABYTE} MB or {MAX_VALUES:,} values"
-        cause = f"{len(network.blocks):,} blocks would take a file past the limit of {limit}"
-        raise refusal(path, f"{cause}, so it could not be read back")
-    write_files(path.parent, {path.name: data}, inputs)
+    if _count(document) <= MAX_VALUES:
+        if path.suffix.lower() == ".json":
+            text = _json(document) + "\n"
+        else:
+            text = yaml_text(document, _RowDumper, default_flow_style=False)
+        if len(text.encode("utf-8", "replace")) <= MAX_BYTES:
+            return text
+    limit = f"{MAX_BYTES // MEGABYTE} MB or {MAX_VALUES:,} values"
+    cause = f"{len(network.blocks):,} blocks would take a file past the limit of {limit}"
+    raise refusal(path, f"{cause}, so it could not be read back")
 
 
 def explicit(network: Network) -> Keys:
@@ -60,17 +64,6 @@ def _count(node: object) -> int:
     if isinstance(node, dict):
         return 1 + len(node) + sum(map(_count, node.values()))
     return 1 + (sum(map(_count, node)) if isinstance(node, list | tuple) else 0)
-
-
-def _yaml(document: Keys) -> str:
-    class Dumper(yaml.SafeDumper):
-        def ignore_aliases(self, data: object) -> bool:
-            return True
-
-    tag = "tag:yaml.org,2002:"
-    Dumper.add_representer(_Row, lambda to, row: to.represent_mapping(tag + "map", row, True))
-    Dumper.add_representer(tuple, lambda to, row: to.represent_sequence(tag + "seq", row, True))
-    return yaml.dump(document, Dumper=Dumper, sort_keys=False, allow_unicode=True, width=inf)
 
 
 def _json(node: object, indent: str = "\n") -> str:

@@ -9,9 +9,9 @@ import yaml
 from pandas import DataFrame
 
 from opsim.errors import Fault, InputError, Place
+from opsim.files.dumping import Keys, yaml_text
 from opsim.files.importing.notes import Notes
 from opsim.files.importing.result import Files, ImportResult
-from opsim.files.importing.writing import Keys
 from opsim.files.network.reader import read_network
 from opsim.files.output import write_files
 from opsim.files.railjson.blocks import find_ways
@@ -100,13 +100,5 @@ def _read_back(name: str, data: str | DataFrame, source: Path, read: Callable[[P
 
 
 def _yaml(document: Keys) -> str:
-    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    text: str = yaml.dump(
-        document,
-        Dumper=dumper,
-        sort_keys=False,
-        allow_unicode=True,
-        default_flow_style=None,
-        width=200,
-    )
-    return text
+    """A large network is written several times faster by the dumper in C."""
+    return yaml_text(document, getattr(yaml, "CSafeDumper", yaml.SafeDumper), width=200)

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from math import inf
 
+from opsim.files.dumping import Keys
 from opsim.files.importing.notes import Notes
-from opsim.files.importing.writing import Keys
 from opsim.files.railjson.blocks import Way, plain_ways
 from opsim.files.railjson.plan import Plan, Point, unused
 from opsim.files.railjson.profile import Profiles, km, kmh

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
+from opsim.files.dumping import Keys
 from opsim.files.importing.notes import Notes
-from opsim.files.importing.writing import Keys, changes
+from opsim.files.importing.writing import changes
 from opsim.files.railjson.plan import Piece
 from opsim.files.railjson.schema import (
     SIGNS,

@@ -3,8 +3,9 @@
 from itertools import pairwise
 from pathlib import Path
 
+from opsim.files.dumping import Keys
 from opsim.files.importing.notes import Notes
-from opsim.files.importing.writing import Keys
+from opsim.files.importing.writing import resistance_keys
 from opsim.files.railjson.schema import RollingStock
 from opsim.files.text import refusal
 from opsim.units import KMH, KN
@@ -47,11 +48,7 @@ def _entry(stock: RollingStock, key: str, path: Path, notes: Notes) -> Keys:
         "inertia_factor": stock.inertia_coefficient,
         "max_speed_kmh": _figure(stock.max_speed / KMH),
         "traction": "electric" if mode.is_electric else "diesel",
-        "resistance": {
-            "a_n": davis.A,
-            "b_n_per_kmh": _figure(davis.B * KMH),
-            "c_n_per_kmh2": _figure(davis.C * KMH**2),
-        },
+        "resistance": resistance_keys(davis.A, _figure(davis.B * KMH), _figure(davis.C * KMH**2)),
         "braking_ms2": stock.gamma.value,
         "emergency_braking_ms2": stock.gamma.value,
         "effort": [{"kmh": _figure(v / KMH), "kn": _figure(force / KN)} for v, force in curve],

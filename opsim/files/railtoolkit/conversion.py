@@ -5,8 +5,8 @@ from math import ceil
 
 from opsim.dynamics.effort import TabulatedEffort
 from opsim.dynamics.stock import Stock
-from opsim.files.importing.writing import Keys, changes
-from opsim.files.validation import FORMAT
+from opsim.files.dumping import Keys
+from opsim.files.importing.writing import changes, resistance_keys
 from opsim.network.description import Line, Step
 from opsim.units import KM, KMH, KN, PERMILLE, TONNE, G
 
@@ -36,7 +36,7 @@ def network_keys(line: Line, fleet: Sequence[Stock]) -> Keys:
         "gradients": _table("permille", line.gradients, PERMILLE),
         "signals": [],
     }
-    return {"format": FORMAT, "name": line.name, "kvb": False, "lines": [entry]}
+    return {"name": line.name, "kvb": False, "lines": [entry]}
 
 
 def _table(key: str, steps: Sequence[Step], unit: float) -> list[Keys]:
@@ -54,11 +54,7 @@ def stock_keys(stock: Stock, slope: float) -> Keys:
         "length_m": stock.length,
         "inertia_factor": stock.inertial_mass / stock.mass,
         "max_speed_kmh": stock.max_speed / KMH,
-        "resistance": {
-            "a_n": davis.a,
-            "b_n_per_kmh": davis.b * KMH,
-            "c_n_per_kmh2": davis.c * KMH**2,
-        },
+        "resistance": resistance_keys(davis.a, davis.b * KMH, davis.c * KMH**2),
         "braking_ms2": stock.braking,
         "emergency_braking_ms2": min(ceil((stock.braking + G * slope) * 100) / 100, _MOST_BRAKING),
         "kvb": False,

@@ -13,7 +13,6 @@ from opsim.files.importing.writing import TIMETABLE_COLUMNS, plain_yaml
 from opsim.files.railtoolkit.conversion import ends, network_keys, stock_keys
 from opsim.files.railtoolkit.reader import read_railtoolkit_path, read_railtoolkit_stock
 from opsim.files.text import raise_faults
-from opsim.files.validation import FORMAT
 from opsim.files.values import quoted
 from opsim.network.description import Line
 from opsim.units import HOUR, KM, KMH, PERMILLE, clock
@@ -45,7 +44,7 @@ def convert(paths: list[Path]) -> ImportResult:
         )
     if trains:
         slope = max(abs(step.value) for step in line.gradients) if line else _STEEP
-        document = {"format": FORMAT, "stock": [stock_keys(each, slope) for each in fleet]}
+        document = {"stock": [stock_keys(each, slope) for each in fleet]}
         made["stock.yaml"] = plain_yaml(document, "From railtoolkit rolling stock, fully loaded.")
         assumed += [
             "Each train is fully loaded, and is one body with the sum of its vehicles' figures",

@@ -7,7 +7,7 @@ from pydantic import Field
 from opsim.dynamics.effort import TabulatedEffort
 from opsim.dynamics.resistance import Davis
 from opsim.dynamics.stock import MAX_LENGTH, Stock
-from opsim.errors import InputError, Place, suggestion
+from opsim.errors import InputError, Place
 from opsim.files.documents import Entries, read_document
 from opsim.files.sources import Source
 from opsim.files.stock.vehicles import InertiaFactor, Length, Mass
@@ -23,7 +23,6 @@ from opsim.files.validation import (
     Speed,
     one_of,
 )
-from opsim.files.values import quoted
 from opsim.network.description import Line, Station, Step
 from opsim.units import KM, KMH, PERMILLE, TONNE, G
 
@@ -114,8 +113,7 @@ def read_railtoolkit_stock(path: str | Source) -> dict[str, Stock]:
         trains.append((train, node.place))
         place = node.place_of("formation")
         for name in dict.fromkeys(train.formation):
-            if name not in ids:
-                checker.fault(place, f"unknown vehicle {quoted(name)}{suggestion(name, ids)}")
+            checker.known("vehicle", name, ids, place)
         if all(name in vehicles for name in train.formation):
             _check_formation(checker, [vehicles[name] for name in train.formation], place)
     checker.unique("train", ((train.id, place) for train, place in trains))

@@ -1,18 +1,19 @@
 """Reading back the tables that a run wrote.
 
-`read_saved` takes a table whose columns are known, even if a spreadsheet has saved it again.
-`saved_rows` takes any table as the run wrote it, row by row, since it may have millions of rows.
+A spreadsheet may have saved them again, with another separator and decimal mark. `read_saved` takes
+a table whose columns are known. `saved_rows` takes any, row by row, since it may have millions.
 """
 
 import csv
 import io
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from opsim.errors import Fault, Place
-from opsim.files.tables import read_table
+from opsim.errors import Fault
+from opsim.files.tables import Headings, decimal_mark, find_separator, read_table
 from opsim.files.text import MEGABYTE, as_typed, decode, raise_faults, read_bytes, refusal
 from opsim.files.values import parse_flag, parse_number
 
@@ -30,31 +31,29 @@ def read_saved(
     _check_present(path)
     table = read_table(path, columns, columns, faults)
     raise_faults(faults)
-    rows: list[dict[str, str | float | None]] = [{} for _ in table.lines]
-    for column, cells in table.columns.items():
-        for row, line, cell in zip(rows, table.lines, cells, strict=True):
-            if not column.endswith("_s"):
-                row[column] = as_typed(cell)
-                continue
-            try:
-                row[column] = parse_number(cell, table.decimal_mark) if cell else None
-            except ValueError as error:
-                faults.append(Fault(Place(table.file, line), f"{column} {error}"))
+    figure = partial(parse_number, decimal_marks=table.decimal_mark)
+    values = {
+        column: table.values(column, figure, faults) if column.endswith("_s") else cells
+        for column, cells in table.columns.items()
+    }
     raise_faults(faults)
-    return rows
+    return [{column: values[column][row] for column in values} for row in range(len(table.lines))]
 
 
 def saved_rows(path: Path, needed: Collection[str] = ()) -> Iterator[list[Any]]:
     """The headings, then each row. A blank figure or flag is None."""
     _check_present(path)
-    reader = csv.reader(io.StringIO(decode(read_bytes(path, MAX_BYTES), path)))
+    text = decode(read_bytes(path, MAX_BYTES), path)
+    separator = find_separator(text, Headings(needed))
+    figure = partial(parse_number, decimal_marks=decimal_mark(separator))
+    reader = csv.reader(io.StringIO(text), delimiter=separator)
     changed = "this is not the table as `opsim run` wrote it"
     try:
         headings = next(reader, [])
         if missing := [name for name in needed if name not in headings]:
             raise refusal(path, f"the column '{missing[0]}' is missing; {changed}", 1)
         yield headings
-        readers = [_reader(name, name in needed) for name in headings]
+        readers = [_reader(name, name in needed, figure) for name in headings]
         for row in filter(None, reader):
             if len(row) != len(headings):
                 cause = f"{len(row)} cells under {len(headings)} headings; {changed}"
@@ -75,11 +74,11 @@ def _check_present(path: Path) -> None:
         raise refusal(path, "not found; `opsim run` writes it, unless --write leaves it out")
 
 
-def _reader(column: str, needed: bool) -> Callable[[str], object]:
+def _reader(column: str, needed: bool, figure: Callable[[str], float]) -> Callable[[str], object]:
     if column in _FLAGS:
         return lambda cell: parse_flag(cell) if cell else None
     if column == "km" and needed:
-        return parse_number
+        return figure
     if _FIGURE.fullmatch(column):
-        return lambda cell: parse_number(cell) if cell else None
+        return lambda cell: figure(cell) if cell else None
     return as_typed

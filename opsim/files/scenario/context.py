@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import cached_property
 from math import inf
 
-from opsim.errors import InputError, Place, suggestion
+from opsim.errors import InputError, Place
 from opsim.files.documents import Entries
 from opsim.files.validation import Checker, Model, Name
 from opsim.files.values import metres, on_next_day, quoted
@@ -15,9 +15,6 @@ from opsim.network.places import diverging_routes
 from opsim.timetable.model import Service, Timetable
 from opsim.timetable.scenario import Incident, Response
 from opsim.units import KM, clock
-
-_SUGGESTIONS = 100
-"""Finding the nearest name is slow, so only this many faults of a file get one."""
 
 
 class Context:
@@ -48,10 +45,8 @@ class Context:
         self.checker.fault(self.node.place_of(key), cause)
 
     def known(self, key: str, name: str, names: Collection[str] | None, what: str = "") -> str:
-        if names is not None and name not in names:
-            few = len(self.checker.faults) < _SUGGESTIONS
-            hint = suggestion(name, names) if few else ""
-            self.fault(key, f"unknown {what or key} {quoted(name)}{hint}")
+        if names is not None:
+            self.checker.known(what or key, name, names, self.node.place_of(key))
         return name
 
     def train(self, name: str) -> str:

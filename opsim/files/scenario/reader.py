@@ -2,9 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
-
-from pydantic import Field
 
 from opsim.errors import suggestion
 from opsim.files.documents import Entries, read_document
@@ -13,7 +10,7 @@ from opsim.files.scenario.incidents import INCIDENTS
 from opsim.files.scenario.responses import RESPONSES
 from opsim.files.sources import Source
 from opsim.files.tables import suggests
-from opsim.files.validation import FORMAT, Checker, Count, Model, Name, Rows, check_format
+from opsim.files.validation import FORMAT, Checker, Format, Model, Name, Rows, check_format
 from opsim.files.values import quoted
 from opsim.network.description import Description
 from opsim.timetable.model import Timetable
@@ -32,7 +29,7 @@ _LISTS = {"incidents": INCIDENTS, "responses": RESPONSES}
 class ScenarioFile(Model):
     incidents: Rows[Entry]
     responses: object = None
-    format: Annotated[Count, Field(ge=1, le=FORMAT)] = FORMAT
+    format: Format = FORMAT
     name: Name | None = None
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from pandas import DataFrame
 
+from opsim.files.dumping import Keys
 from opsim.files.importing.result import Files, ImportResult
-from opsim.files.importing.writing import TIMETABLE_COLUMNS, Keys, plain_yaml
+from opsim.files.importing.writing import TIMETABLE_COLUMNS, plain_yaml, resistance_keys
 from opsim.files.sncf.network import network_of
 from opsim.files.sncf.reader import read_survey
-from opsim.files.validation import FORMAT
 
 _HIGH_SPEED_KMH = 220
 
@@ -36,7 +36,7 @@ def convert(
     )
     files: Files = {
         "network.yaml": plain_yaml(network, "From SNCF Réseau open data (ODbL). See import.txt."),
-        "stock.yaml": plain_yaml({"format": FORMAT, "stock": [train]}, "An estimate, as a sample."),
+        "stock.yaml": plain_yaml({"stock": [train]}, "An estimate, as a sample."),
         "timetable.csv": DataFrame(rows, columns=TIMETABLE_COLUMNS),
     }
     figures = {
@@ -66,7 +66,7 @@ def _sample(line_kmh: float) -> Keys:
         "max_speed_kmh": kmh,
         "max_force_kn": kn,
         "power_kw": kw,
-        "resistance": {"a_n": a, "b_n_per_kmh": b, "c_n_per_kmh2": c},
+        "resistance": resistance_keys(a, b, c),
         "braking_ms2": 0.7,
         "emergency_braking_ms2": 1.0,
     }

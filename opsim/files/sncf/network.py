@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 
 from opsim.errors import InputError, suggestion
-from opsim.files.importing.writing import Keys, changes
+from opsim.files.dumping import Keys
+from opsim.files.importing.writing import changes
 from opsim.files.sncf.reader import STOP_SIGNALS, Halt, Post, Survey, Zone
 from opsim.files.text import refusal
-from opsim.files.validation import FORMAT
 from opsim.files.values import folded, parse_km, quoted
 
 TUNNEL_FACTORS = {1: 2.0, 2: 1.5}
@@ -65,7 +65,7 @@ def network_of(
         survey.assumed.append(f"The signalling is {systems}: no block types were given")
     if any(line["signalling"] in ("BAL", "BAPR") for line in lines):
         survey.assumed.append("KVB supervises every lineside signal")
-    return {"format": FORMAT, "name": survey.name or f"Line {survey.code}", "lines": lines}
+    return {"name": survey.name or f"Line {survey.code}", "lines": lines}
 
 
 def _span(low: float, high: float) -> str:

@@ -80,7 +80,7 @@ def read_survey(sources: Iterable[Path], line: str | None) -> Survey:
         if code not in codes:
             survey.assumed.append(f"{Path(table.file).name} has no {kind} for line {code}")
         for i, each in enumerate(codes):
-            place = Place(table.file, table.lines[i])
+            place = table.place_of(i)
             if not each:
                 left_out.append(f"{place}: the row has no line code")
             elif not re.search("[0-9]{3}", each):

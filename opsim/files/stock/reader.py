@@ -23,6 +23,7 @@ from opsim.files.validation import (
     FORMAT,
     Checker,
     Count,
+    Format,
     Model,
     Name,
     Rows,
@@ -69,7 +70,7 @@ class FormedTrain(Settings):
 class StockFile(Model):
     stock: Rows[WholeTrain]
     vehicles: Rows[LoneVehicle] | None = None
-    format: Annotated[Count, Field(ge=1, le=FORMAT)] = FORMAT
+    format: Format = FORMAT
 
 
 def read_stock(path: str | Source | None) -> Fleet:

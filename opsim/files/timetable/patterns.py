@@ -5,7 +5,8 @@ from dataclasses import replace
 from math import floor
 
 from opsim.errors import suggestion
-from opsim.files.timetable.rows import SUGGESTIONS, Rows
+from opsim.files.timetable.rows import Rows
+from opsim.files.validation import SUGGESTIONS
 from opsim.files.values import on_next_day, quoted
 from opsim.timetable.model import Call, Service
 from opsim.units import DAY, MINUTE, clock

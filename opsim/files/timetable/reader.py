@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from opsim.errors import Fault, Place
+from opsim.errors import Fault
 from opsim.files.sources import Source
 from opsim.files.stock.fleet import DEFAULT_CATEGORY, Fleet
 from opsim.files.tables import Headings, Table, as_table, choose_sheet, load_sheets
@@ -52,11 +52,11 @@ def read_timetable(
     for name, rows in trains.items():
         calls = reader.calls(name, rows)
         kind, category = (reader.shared(column, name, rows) for column in ("stock", "category"))
-        place = Place(table.file, table.lines[rows[0]])
+        place = table.place_of(rows[0])
         if not kind and "stock" in table.columns:
             faults.append(Fault(place, f"train {quoted(name)} has no stock"))
-        load = reader.shared("load", name, rows, reader.loads) if "load" in table.columns else ""
-        kvb = reader.shared("kvb", name, rows, reader.kvb) if "kvb" in table.columns else ""
+        load = reader.setting("load", name, rows, reader.loads)
+        kvb = reader.setting("kvb", name, rows, reader.kvb)
         priority = reader.setting("priority", name, rows, reader.priorities)
         if stock is None or not kind or (train := stock.find(kind)) is None:
             continue
@@ -67,7 +67,7 @@ def read_timetable(
         category = category or train.stock.category or DEFAULT_CATEGORY
         if categories:
             reader.check_category(category, categories, name, rows)
-        variant = train.run_as(load, category, kvb == "yes" if kvb else None)
+        variant = train.run_as(load, category, kvb)
         services.append(Service(name, variant, calls, category, place, priority))
     if any(column in table.columns for column in LINKING):
         roster = Roster(reader, trains, services)

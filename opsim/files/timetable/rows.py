@@ -9,16 +9,17 @@ from functools import cache, partial
 from typing import TypeVar
 
 from opsim.dynamics.formation import LOAD_CASES, load_case
-from opsim.errors import Fault, Place, Spot, suggestion
+from opsim.errors import Fault, Spot, suggestion
 from opsim.files.tables import Table
 from opsim.files.timetable.times import time_reader
+from opsim.files.validation import SUGGESTIONS
 from opsim.files.values import (
     folded,
     near_miss,
     on_next_day,
+    parse_between,
     parse_flag,
     parse_name,
-    parse_number,
     quoted,
 )
 from opsim.timetable.model import DEFAULT_DWELL, Call
@@ -26,9 +27,6 @@ from opsim.units import DAY, MINUTE, clock
 
 DEFAULT_BOARDING = 0.1
 """The seconds of dwell that one passenger adds to a whole train."""
-
-SUGGESTIONS = 100
-"""Finding the nearest name is slow, so only this many unknown names of a column get one."""
 
 T = TypeVar("T")
 
@@ -53,8 +51,8 @@ class Rows:
         self.departures = self.parse("departure", time)
         self.stops = self.parse("stop", cache(parse_flag))
         self.dwells = self.numbers("min_dwell_s", 0, DAY)
-        self.loads = [load or "" for load in self.parse("load", cache(_load))]
-        self.kvb = [kvb or "" for kvb in self.parse("kvb", cache(_yes_or_no))]
+        self.loads = self.parse("load", cache(_load))
+        self.kvb = self.parse("kvb", cache(parse_flag))
         self.priorities = self.parse("priority", cache(partial(_priority, table.decimal_mark)))
         self.passengers = self.numbers("passengers_per_min", 0, 10_000)
         self.boardings = self.numbers("boarding_s", 0, 60)
@@ -66,22 +64,17 @@ class Rows:
         self._categories: set[str] = set()
 
     def fault(self, row: int, cause: str) -> None:
-        self.faults.append(Fault(Place(self.table.file, self.table.lines[row]), cause))
+        self.faults.append(Fault(self.table.place_of(row), cause))
 
     def cells(self, column: str) -> list[str]:
         return self.table.columns.get(column, self.blank)
 
     def parse(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
-        """The values of a column, with None for the blank and the faulty."""
-        if column not in self.table.columns:
-            return [None] * len(self.blank)
-        try:
-            return [parse(cell) if cell else None for cell in self.cells(column)]
-        except ValueError:
-            return [self.value(row, column, parse) for row in range(len(self.table.lines))]
+        return self.table.values(column, parse, self.faults)
 
     def numbers(self, column: str, least: float, most: float) -> list[float | None]:
-        return self.parse(column, cache(partial(_number, least, most, self.table.decimal_mark)))
+        parse = partial(parse_between, least, most, self.table.decimal_mark)
+        return self.parse(column, cache(parse))
 
     def filled(self, column: str) -> list[int]:
         """The rows that have something in a column."""
@@ -91,14 +84,6 @@ class Rows:
         for row in self.filled(column):
             if not self.cells(other)[row]:
                 self.fault(row, f"{column} has no effect without {other} on the same row")
-
-    def value(self, row: int, column: str, parse: Callable[[str], T]) -> T | None:
-        cell = self.cells(column)[row]
-        try:
-            return parse(cell) if cell else None
-        except ValueError as error:
-            self.fault(row, f"{column} {error}")
-            return None
 
     def check_known(self, column: str, known: Collection[str], note: str = "") -> None:
         """Spell names as `known` does, and note each other once, on the first line that has it."""
@@ -147,27 +132,17 @@ class Rows:
         trains.pop("", None)
         return trains
 
-    def shared(
-        self, column: str, train: str, rows: list[int], parsed: list[str] | None = None
-    ) -> str:
-        """What a column says of a whole train, on any of its rows."""
-        cells = parsed or self.cells(column)
-        given = [row for row in rows if cells[row]]
-        first = cells[given[0]] if given else ""
-        for row in given:
-            if cells[row] != first:
-                cause = f"changes its {column} from {quoted(first)} to {quoted(cells[row])}"
-                self.fault(row, f"train {quoted(train)} {cause}")
-                break
-        return first
+    def shared(self, column: str, train: str, rows: list[int]) -> str:
+        """The name that a column gives for a whole train, on any of its rows."""
+        return self.setting(column, train, rows, self.cells(column)) or ""
 
     def setting(
         self, column: str, train: str, rows: list[int], values: Sequence[T | None]
     ) -> T | None:
-        """The same for figures and times, which may be equal though they are written otherwise."""
+        """The same for values, which may be equal though they are written otherwise."""
         if column not in self.table.columns:
             return None
-        given = [row for row in rows if values[row] is not None]
+        given = [row for row in rows if values[row] not in (None, "")]
         if other := next((row for row in given if values[row] != values[given[0]]), None):
             before, after = (quoted(self.cells(column)[row]) for row in (given[0], other))
             cause = f"changes its {column} from {before} to {after}"
@@ -260,22 +235,11 @@ def _also_on(lines: list[int]) -> str:
     return f" (also on line{'s' * (len(lines) > 1)} {also})"
 
 
-def _number(least: float, most: float, decimal_mark: str, text: str) -> float:
-    number = parse_number(text, decimal_mark)
-    if not least <= number <= most:
-        raise ValueError(f"must be from {least:g} to {most:g}, not {quoted(text)}")
-    return number
-
-
 def _priority(decimal_mark: str, text: str) -> int:
-    number = _number(1, 99, decimal_mark, text)
+    number = parse_between(1, 99, decimal_mark, text)
     if not number.is_integer():
         raise ValueError(f"must be a whole number, not {quoted(text)}")
     return int(number)
-
-
-def _yes_or_no(text: str) -> str:
-    return "yes" if parse_flag(text) else "no"
 
 
 def _load(text: str) -> str:

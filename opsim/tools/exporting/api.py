@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from opsim.arguments import RUN_FILES, StrPath
-from opsim.errors import Faults, suggestion
+from opsim.errors import Faults, InputError, suggestion
 from opsim.files.gtfs.exporter import Agency, gtfs_feed
 from opsim.files.objects import TableLike, optional_source
-from opsim.files.output import write_files
+from opsim.files.output import write_file
 from opsim.files.text import refusal, tidy
-from opsim.files.values import parse_name, quoted
+from opsim.files.values import parse_date, parse_name, quoted
+from opsim.interface.choosing import read_flag
 
 
 def export_gtfs(
@@ -32,27 +33,19 @@ def export_gtfs(
     """
     from zoneinfo import available_timezones
 
-    faults, day = Faults(), datetime.date.today()
-    if isinstance(date, datetime.date):
-        day = datetime.date(date.year, date.month, date.day)
-    elif date is not None:
-        try:
-            day = datetime.date.fromisoformat(date)
-        except ValueError:
-            faults.add(f"--date must be a day such as 2026-03-02, not {quoted(date)}")
+    faults = Faults()
+    day = read_flag(faults, "--date", parse_date, datetime.date.today() if date is None else date)
     zones = available_timezones()  # empty on a system with no list of them
     if timezone != "UTC" and zones and timezone not in zones:
         faults.add(f"unknown --timezone {quoted(timezone)}{suggestion(timezone, zones)}")
     if not re.fullmatch(r"https?://[!-~]+", url):
         faults.add(f"--url must be an address such as https://example.com, not {quoted(url)}")
-    try:
-        agency = parse_name(tidy(agency))
-    except ValueError as error:
-        faults.add(f"--agency {error}")
-    faults.refuse()
+    name = read_flag(faults, "--agency", parse_name, tidy(agency))
+    if faults or day is None or name is None:
+        raise InputError(faults)
     file, places = _target(out, ".zip"), optional_source(coordinates, "coordinates")
-    data, facts = gtfs_feed(Path(run), day, Agency(agency, url, timezone), places)
-    write_files(file.parent, {file.name: data}, [places] if places else [])
+    data, facts = gtfs_feed(Path(run), day, Agency(name, url, timezone), places)
+    write_file(file, data, [places] if places else [])
     return facts | {"file": str(file)}
 
 
@@ -77,7 +70,7 @@ def export_xlsx(run: StrPath, out: StrPath) -> dict[str, Any]:
             file, "this is not an earlier export and may be an input; choose another name"
         )
     data, sheets = workbook(files)
-    write_files(file.parent, {file.name: data}, files)
+    write_file(file, data, files)
     return {"sheets": sheets, "file": str(file)}
 
 

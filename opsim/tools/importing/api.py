@@ -6,9 +6,11 @@ from os import PathLike
 from pathlib import Path
 
 from opsim.arguments import StrPath
-from opsim.errors import InputError
+from opsim.errors import Faults, InputError
 from opsim.files.importing.result import ImportResult
 from opsim.files.objects import optional_source
+from opsim.files.values import parse_date
+from opsim.interface.choosing import read_flag
 from opsim.interface.railway import NetworkLike
 
 
@@ -30,7 +32,10 @@ def import_gtfs(
     from opsim.files.gtfs.importer import convert
     from opsim.files.gtfs.reader import parse_area
 
-    day, box = _day(date), None if area is None else parse_area(area)
+    faults = Faults()
+    if (day := read_flag(faults, "--date", parse_date, date)) is None:
+        raise InputError(faults)
+    box = None if area is None else parse_area(area)
     file = optional_source(network, "network")
     return convert(Path(feed), day, _names(route), _names(agency), box, file)
 
@@ -95,12 +100,3 @@ def _text(value: object) -> str | None:
 
 def _names(given: str | Sequence[str]) -> Sequence[str]:
     return [given] if isinstance(given, str) else given
-
-
-def _day(given: str | datetime.date) -> datetime.date:
-    if isinstance(given, datetime.date):
-        return datetime.date(given.year, given.month, given.day)
-    try:
-        return datetime.date.fromisoformat(str(given).strip())
-    except ValueError:
-        raise InputError(f"--date must be a date written YYYY-MM-DD, not '{given}'") from None

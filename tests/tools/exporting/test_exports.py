@@ -6,6 +6,7 @@ import json
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -66,6 +67,30 @@ def test_gtfs_coordinates(saved):
 def test_gtfs_arguments(saved):
     with pytest.raises(opsim.InputError, match=r"(?s)--date.*--url"):
         export.export_gtfs(saved, saved / "feed.zip", date="2/3/26", url="here")
+
+
+def test_a_bad_date_is_refused_alike_by_the_import_and_the_export(saved):
+    message = "--date must be a date written YYYY-MM-DD, not '2/3/26'"
+    with pytest.raises(opsim.InputError, match=message):
+        opsim.export_gtfs(saved, saved / "feed.zip", date="2/3/26")
+    with pytest.raises(opsim.InputError, match=message):
+        opsim.import_gtfs(saved / "feed.zip", "2/3/26")
+
+
+def test_tables_saved_again_with_semicolons_and_decimal_commas_are_exported_alike(saved):
+    def exported():
+        opsim.export_gtfs(saved, saved / "feed.zip", date="2026-03-02")
+        opsim.export_xlsx(saved, saved / "run.xlsx")
+        sheets = [list(sheet.values) for sheet in openpyxl.load_workbook(saved / "run.xlsx")]
+        return (saved / "feed.zip").read_bytes(), sheets
+
+    before = exported()
+    for file in saved.glob("*.csv"):
+        cells = pd.read_csv(file, dtype=str, keep_default_na=False)
+        cells = cells.replace(r"^(-?\d+)\.(\d+)$", r"\1,\2", regex=True)
+        cells.to_csv(file, sep=";", index=False, encoding="utf-8-sig", lineterminator="\r\n")
+    assert ";86340,0;" in (saved / "trains.csv").read_text("utf-8")
+    assert exported() == before
 
 
 def test_xlsx_keeps_text_and_figures(saved, monkeypatch):
