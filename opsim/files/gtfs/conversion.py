@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from pandas import DataFrame
+from yaml import Node
 
 from opsim.files.dumping import Keys
 from opsim.files.gtfs.model import USUAL_DWELL, Mode, Trip
@@ -15,10 +16,17 @@ _OPTIONAL_COLUMNS = ("stop", "min_dwell_s", "track", "turns_into", "min_turnarou
 
 
 class _Indented(Quoting):
-    """The items of a list stand further in than its key."""
+    """The items of a list stand further in than its key, and a row is on one line."""
+
+    def represent_keys(self, keys: Keys) -> Node:
+        row = not any(isinstance(value, list | dict) for value in keys.values())
+        return self.represent_mapping("tag:yaml.org,2002:map", keys, flow_style=row)
 
     def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
         super().increase_indent(flow, indentless=False)
+
+
+_Indented.add_representer(dict, _Indented.represent_keys)
 
 
 def network_text(name: str, lines: list[Keys]) -> str:
