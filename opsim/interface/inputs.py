@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import get_args
 
 from opsim.analysis.day import Day
-from opsim.arguments import Driving, check_choices
+from opsim.arguments import Driving
 from opsim.files.inputs import DayFiles, read_with_scenario
 from opsim.files.objects import DocumentLike, TableLike
 from opsim.files.stock.fleet import Fleet
 from opsim.files.stock.reader import read_stock
+from opsim.interface.driving import check_driving
 from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.network.description import Description
@@ -43,7 +43,7 @@ def read_day(
     scenario: DocumentLike | None = None,
 ) -> Inputs:
     """Raises `InputError` with every fault found in the files."""
-    check_choices("way of driving", [driving], get_args(Driving))
+    check_driving(driving)
     files = DayFiles.of(network, timetable, stock, scenario)
     description, plan, incidents = read_with_scenario(*files)
     day = Day(build_network(description), plan, driving, rule=rule)

@@ -1,14 +1,14 @@
 """Checking files without running them."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from os.path import realpath
 from pathlib import Path
 from typing import Any
 
 from opsim.analysis.amendments import Amender
 from opsim.analysis.day import Day
-from opsim.errors import Fault, InputError, Place, suggestion
+from opsim.errors import Fault, Faults, InputError, Place, suggestion
 from opsim.files.disturbances.reader import read_disturbances
 from opsim.files.documents import Entries, read_document
 from opsim.files.inputs import read_timetable_on
@@ -87,7 +87,7 @@ def _kind(path: Source) -> str:
 
 class _Review:
     def __init__(self, paths: list[Source]) -> None:
-        self.faults: list[Fault] = []
+        self.faults = Faults()
         self.not_checked: list[str] = []
         self.kinds: dict[Source, str] = {}
         owners = {
@@ -97,49 +97,41 @@ class _Review:
             if _is_table(file) and file != path
         }
         for path in paths:
-            with self.noting():
-                owner = owners.get(_identity(path))
-                self.kinds[path] = f"a table of {owner.name}" if owner else _kind(path)
+            if owner := owners.get(_identity(path)):
+                self.kinds[path] = f"a table of {owner.name}"
+            elif kind := self.faults.attempt(_kind, path):
+                self.kinds[path] = kind
         self.unread = len(self.kinds) < len(paths)
-
-    @contextmanager
-    def noting(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.faults += error.faults
 
     def of(self, kind: str) -> list[Source]:
         return [path for path, each in self.kinds.items() if each == kind]
 
     def check(self) -> None:
+        attempt = self.faults.attempt
         description = network = fleet = None
         for path in self.of("network"):
-            with self.noting():
-                description = read_network(path)
-                network = build_network(description)
+            description = attempt(read_network, path)
+            network = attempt(build_network, description) if description else None
         for path in self.of("stock"):
-            with self.noting():
-                fleet = read_stock(path)
+            fleet = attempt(read_stock, path)
         for kind, read in _ALONE.items():
             for path in self.of(kind):
-                with self.noting():
-                    read(path)
+                attempt(read, path)
         dependants = self.of("timetable") + self.of("scenario") + self.of("disturbances")
         for kind in ("network", "stock"):
             if dependants and len(several := self.of(kind)) > 1:
                 cause = f"{several[0]} is a {kind} file too; check the others against one at a time"
-                self.faults.append(Fault(Place(str(several[1])), cause))
+                self.faults.add(cause, Place(str(several[1])))
                 description = network = fleet = None
         if dependants and not self.of("network"):
             self.not_checked.append("Stations, lines and paths: no network was given")
         plans = []
         for path in self.of("timetable"):
-            with self.noting():
-                if (plan := self.timetable(path, description, fleet)).services:
-                    plans.append(plan)
-                    if network:
-                        Day(network, plan)
+            plan = attempt(self.timetable, path, description, fleet)
+            if plan and plan.services:
+                plans.append(plan)
+                if network:
+                    attempt(Day, network, plan)
         self.check_days(description, network, plans)
 
     def timetable(
@@ -162,19 +154,17 @@ class _Review:
         against: list[Timetable | None] = [*plans] or [None]
         for path in self.of("scenario"):
             for plan in against:
-                with self.noting():
-                    scenario = read_scenario(path, description, plan)
-                    if network and plan and scenario.responses:
-                        self.check_responses(Day(network, plan), scenario)
+                scenario = self.faults.attempt(read_scenario, path, description, plan)
+                if network and plan and scenario and scenario.responses:
+                    self.faults.attempt(self.check_responses, network, plan, scenario)
         for path in self.of("disturbances"):
-            with self.noting():
-                read_disturbances(path, description, plans)
+            self.faults.attempt(read_disturbances, path, description, plans)
 
-    def check_responses(self, day: Day, scenario: Scenario) -> None:
+    def check_responses(self, network: Network, plan: Timetable, scenario: Scenario) -> None:
+        day = Day(network, plan)
         amender = Amender(day.simulator, day.timetable)
         for response in scenario.responses:
-            with self.noting():
-                amender.apply(response)
+            self.faults.attempt(amender.apply, response)
             try:
                 day.simulator.duties.of(amender.timetable())
             except InputError as error:
