@@ -9,10 +9,14 @@ from collections.abc import Sequence
 BAD_INPUT = 2
 INTERRUPTED = 130
 
+COLLECT_AFTER = 50_000
+"""New objects. With Python's 700, looking for garbage takes a tenth of the time of starting."""
+
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line and exit. Ctrl-C ends it quietly, even while it is still loading."""
     atexit.register(gc.freeze)  # or Python looks through a whole day's objects as it leaves
+    gc.set_threshold(COLLECT_AFTER)
     try:
         _dispatch(arguments)
     except (Exception, KeyboardInterrupt) as error:

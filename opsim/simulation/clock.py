@@ -4,7 +4,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 from math import inf
 from operator import attrgetter
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from simpy import Environment, Event, Process, Timeout
 from simpy.core import SimTime
@@ -12,6 +12,9 @@ from simpy.events import NORMAL, EventPriority
 
 FIRST_NUMBER = 2
 """A train's number is also its rank among the events of one instant. SimPy uses 0 and 1 itself."""
+
+
+_schedule = Environment.schedule
 
 
 class News(Enum):
@@ -39,12 +42,15 @@ class Notice(NamedTuple):
 
 
 class Alarm(Timeout):
-    """A timeout at an absolute time. Of those that are due together, the lowest rank goes first."""
+    """A timeout at an absolute time. Of those that are due together, the lowest rank goes first.
+
+    One that ends a sleep has itself as its value.
+    """
 
     def __init__(self, clock: "Clock", time: float, rank: int, notice: Notice | None) -> None:
-        self.time, self.rank, self.notice = time, rank, notice
+        self.time, self.rank, self.notice = max(time, clock.now), EventPriority(rank), notice
         self.serial = clock.alarms = clock.alarms + 1
-        Timeout.__init__(self, clock, 0)
+        Timeout.__init__(self, clock, 0, None if notice else self)
 
 
 class Clock(Environment):
@@ -64,17 +70,27 @@ class Clock(Environment):
 
     def schedule(self, event: Event, priority: EventPriority = NORMAL, delay: SimTime = 0) -> None:
         if type(event) is Alarm:
-            now, priority = self.now, cast(EventPriority, event.rank)
+            now, priority = self.now, event.rank
             if event.time > now and now + (delay := event.time - now) != event.time:
                 # Rounding would miss the time. From more than half way there, it is exact.
                 self.timeout(0.75 * delay).callbacks.append(lambda _: self.schedule(event))
                 return
-        Environment.schedule(self, event, priority, delay)
+        _schedule(self, event, priority, delay)
 
     def sleep(self, train: int, until: float) -> Event:
         """The event that a train's process waits for."""
         alarm = self.sleeps[train] = Alarm(self, until, train, None) if until < inf else None
         return alarm or self.event()
+
+    def snooze(self, spent: Alarm, until: float) -> Event:
+        """The same for a train whose alarm has just rung. Using that again is much quicker."""
+        now = spent.time
+        if not now <= until == now + (until - now) < inf:
+            return self.sleep(spent.rank, until)
+        spent.time, spent.callbacks = until, []
+        spent.serial = self.alarms = self.alarms + 1
+        _schedule(self, spent, spent.rank, until - now)
+        return spent
 
     def wake(self, train: int) -> None:
         """End a train's sleep now, before any other train acts."""

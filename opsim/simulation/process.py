@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator
 
 from simpy import Event, Interrupt
 
+from opsim.simulation.clock import Alarm
 from opsim.simulation.train import entering, running, stops
 from opsim.simulation.train.phases import WAKEFUL, Phase, Sleep
 from opsim.simulation.train.train import Train
@@ -36,24 +37,30 @@ ACTIONS: dict[Phase, Callable[[Train], Sleep]] = {
 }
 
 
-def drive(train: Train, sleep: Event) -> Generator[Event, object, Train]:
+def drive(train: Train, sleep: Event) -> Generator[Event, Alarm, Train]:
     clock, report = train.world.clock, train.report
     while train.phase in ACTIONS:
         try:
-            yield sleep
-            train.now = clock.now
+            rung: Alarm | None = yield sleep
         except Interrupt:
-            train.now = clock.now
-            if train.phase is Phase.RUNNING:
-                running.break_off(train)
-            elif train.phase not in WAKEFUL and not report.stranded:
-                continue
-            if report.stranded:
-                train.stand_at(train.state[0])
-                train.phase = Phase.STRANDED
-                break
+            rung = None
+        train.now = rung.time if rung else clock.now
+        if not rung and not _is_roused(train):
+            continue
         report.waiting = False
         while (until := ACTIONS[train.phase](train)) is None:
             pass
-        sleep = clock.sleep(train.number, until)
+        sleep = clock.snooze(rung, until) if rung else clock.sleep(train.number, until)
     return train
+
+
+def _is_roused(train: Train) -> bool:
+    """Whether a train that is woken before its time has anything to do."""
+    if train.phase is Phase.RUNNING:
+        running.break_off(train)
+    elif train.phase not in WAKEFUL and not train.report.stranded:
+        return False
+    if train.report.stranded:
+        train.stand_at(train.state[0])
+        train.phase = Phase.STRANDED
+    return not train.report.stranded

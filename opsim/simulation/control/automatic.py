@@ -10,7 +10,7 @@ from opsim.simulation.clock import Clock
 from opsim.simulation.control.messages import ONE_BLOCK, Answer, Reason, Refusal, Report
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.track.disruption import Disruption
-from opsim.simulation.track.locks import Locks
+from opsim.simulation.track.locks import UNUSED, Locks
 
 
 class Panel(NamedTuple):
@@ -30,6 +30,8 @@ class AutomaticBlock:
 
     keeps_apart = True
     """Whether it holds a train for another."""
+    follows = False
+    """Whether it needs to know how far each train has got."""
 
     def __init__(self, panel: Panel) -> None:
         self._clock, self._locks, self._disruption, self._reports = panel
@@ -52,19 +54,18 @@ class AutomaticBlock:
             return Refusal(Reason.LOCKED, (holder,))
         return ONE_BLOCK
 
-    def take(self, train: int, step: int, sections: list[int]) -> None:
-        self._locks.take(train, sections)
+    def advance(self, train: int, step: int) -> None:
+        """A train has locked the block of a step. It says so only to control that `follows`."""
 
     def will_grant(self, sections: list[int], time: float) -> bool:
         """Whether a block is sure to be granted at a time to come, so that it can be asked for now.
 
         No other train can get there first, unless one enters the network there.
         """
-        return (
-            len(sections) == 1
-            and sections[0] not in self._entrances
-            and self._locks.is_free(sections[0], time)
-        )
+        if len(sections) != 1 or sections[0] in self._entrances:
+            return False
+        holders, free_at, _ = self._locks.sections.get(sections[0], UNUSED)
+        return not holders and free_at <= time
 
     def review(self) -> None:
         """A train has begun to wait, or has been stranded."""

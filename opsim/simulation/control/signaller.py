@@ -32,6 +32,8 @@ class Route(NamedTuple):
 class Signaller(AutomaticBlock):
     """Control for a railway with points, single track or trains that turn back."""
 
+    follows = True
+
     def __init__(self, panel: Panel, guard: Guard, dispatcher: Dispatcher | None = None) -> None:
         super().__init__(panel)
         self._guard, self._dispatcher = guard, dispatcher
@@ -57,8 +59,7 @@ class Signaller(AutomaticBlock):
         refusal = self._locked(train, sections, time)
         return self._refuse(train, refusal) if refusal else ONE_BLOCK
 
-    def take(self, train: int, step: int, sections: list[int]) -> None:
-        self._locks.take(train, sections)
+    def advance(self, train: int, step: int) -> None:
         if self._guard.advance(train, step + 1):
             if self._dispatcher:
                 self._dispatcher.note_step(train, step, self._clock.now)

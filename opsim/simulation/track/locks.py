@@ -8,6 +8,11 @@ from opsim.units import INSTANT
 Remind = Callable[[int, float], None]
 """Tells a train to look again at a time."""
 
+Use = tuple[tuple[int, ...], float, int]
+"""The trains that have a section; when it last became free, or will; and after which train."""
+
+UNUSED: Use = (), -inf, 0
+
 
 class Locks:
     """A section is held by one train at a time, from its claim until `release` after its tail.
@@ -18,66 +23,59 @@ class Locks:
 
     def __init__(self, release: float, opposites: Mapping[int, int], remind: Remind) -> None:
         self._release, self._opposites, self._remind = release, opposites, remind
-        self._holders: dict[int, tuple[int, ...]] = {}
+        self.sections: dict[int, Use] = {}
         self._waiting: dict[int, tuple[int, ...]] = {}
-        self._freed: dict[int, tuple[float, int, tuple[int, ...]]] = {}
-        """When each section became free or will, after which train, and who has been told so."""
+        self._told: dict[int, tuple[float, tuple[int, ...]]] = {}
+        """The trains that have been told that a section will be free at a time."""
 
     def in_the_way(self, train: int, sections: Iterable[int], time: float) -> int | None:
         """The train that keeps one of these sections from `train`, which is told when to retry."""
         for section in sections:
             if section in self._opposites:
                 section = self._opposites[section]
-            if section in self._holders:
-                for holder in self._holders[section]:
-                    if holder != train:
-                        if train not in (waiting := self._waiting.get(section, ())):
-                            self._waiting[section] = (*waiting, train)
-                        return holder
-            if section in self._freed:
-                free_at, last, told = self._freed[section]
-                if free_at > time + INSTANT and last != train:
-                    # Before a release that was made ahead of time, a train is put down only once.
-                    if train not in told or time + self._release >= free_at:
-                        self._freed[section] = free_at, last, (*told, train)
-                        self._remind(train, free_at)
-                    return last
+            holders, free_at, last = self.sections.get(section, UNUSED)
+            for holder in holders:
+                if holder != train:
+                    if train not in (waiting := self._waiting.get(section, ())):
+                        self._waiting[section] = (*waiting, train)
+                    return holder
+            if free_at > time + INSTANT and last != train:
+                when, told = self._told.get(section, (free_at, ()))
+                # Before a release that was made ahead of time, a train is put down only once.
+                if when != free_at or train not in told or time + self._release >= free_at:
+                    self._told[section] = free_at, (*told, train) if when == free_at else (train,)
+                    self._remind(train, free_at)
+                return last
         return None
 
     def take(self, train: int, sections: Iterable[int]) -> None:
-        holders = self._holders
         for section in sections:
-            holders[section] = (*holders[section], train) if section in holders else (train,)
+            holders, free_at, last = self.sections.get(section, UNUSED)
+            self.sections[section] = (*holders, train) if holders else (train,), free_at, last
 
     def release(self, train: int, section: int, time: float) -> None:
         """Let a section go: now, or at a time to come that nothing can change."""
-        holders = self._holders.pop(section)
-        if len(holders) > 1:
-            self._holders[section] = without(holders, train)
-        waiting = self._waiting.pop(section) if section in self._waiting else ()
-        self._freed[section] = time + self._release, train, waiting
-        for waiter in waiting:
-            self._remind(waiter, time + self._release)
-
-    def is_free(self, section: int, time: float) -> bool:
-        """Whether nobody holds a section now, and the last release is over by this time."""
-        if section in self._holders:
-            return False
-        return section not in self._freed or self._freed[section][0] <= time
+        holders, time = self.sections[section][0], time + self._release
+        self.sections[section] = without(holders, train) if len(holders) > 1 else (), time, train
+        if section in self._waiting:
+            self._told[section] = time, (waiting := self._waiting.pop(section))
+            for waiter in waiting:
+                self._remind(waiter, time)
 
     def not_before(self, train: int, section: int) -> float:
         """A time before which a train cannot have a section, whatever happens."""
-        free_at, last, _ = self._freed.get(self._opposites.get(section, section), (-inf, train, ()))
+        _, free_at, last = self.sections.get(self._opposites.get(section, section), UNUSED)
         return -inf if last == train else free_at - 2 * INSTANT
 
     def sharing(self, train: int, sections: Iterable[int]) -> list[int]:
         """The other trains that hold any of these sections too, or hold their opposites."""
         rivals = (self._opposites.get(section, section) for section in sections)
-        return [other for each in rivals for other in self._holders.get(each, ()) if other != train]
+        holders = (other for each in rivals for other in self.sections.get(each, UNUSED)[0])
+        return [other for other in holders if other != train]
 
     def fork(self, remind: Remind) -> "Locks":
         locks = Locks(self._release, self._opposites, remind)
-        locks._holders, locks._freed = self._holders.copy(), self._freed.copy()
+        locks.sections, locks._told = self.sections.copy(), self._told.copy()
         locks._waiting = self._waiting.copy()
         return locks
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from math import inf
 
+from opsim.signalling.stopping import Closed
 from opsim.simulation.copying import twin
 from opsim.simulation.plans.leg import Leg
 
@@ -30,7 +31,7 @@ class Authority:
     """Each route that it has locked, with the time at which that is set."""
     ordered: str | None = None
     """The failed signal that the train has an order to pass."""
-    closed: tuple[int, float] | None = None
+    closed: Closed | None = None
     """The block that train protection holds closed, and the x of the next balise."""
     counted_block: int = -2
     counted_post: int = -2
@@ -45,12 +46,9 @@ class Authority:
         """Whether it is another train or an incident that keeps the next block from the driver."""
         return self.held < self.wanted and self.held in self.refused
 
-    def stale(self, leg: Leg) -> tuple[int, float] | None:
+    def stale(self, leg: Leg) -> Closed | None:
         """A block that train protection holds closed though its signal has cleared; until where."""
-        closed = self.closed
-        if closed is None or closed[0] >= self.held:
-            return None
-        return None if closed[0] < 0 or leg.course.blocks[closed[0]].line.infill else closed
+        return leg.stopping.stale(self.closed, self.held)
 
     def set_at(self, block: int) -> float:
         """When a block that is locked can be signalled."""
@@ -63,8 +61,7 @@ class Authority:
     def read_balise(self, leg: Leg, x: float, reach: int) -> None:
         """The on-board unit learns what a signal that tells of `reach` blocks shows."""
         if x not in leg.protection.deaf:
-            closed = self.held < reach
-            self.closed = (self.held, leg.stopping.next_balise(x + 1e-6)) if closed else None
+            self.closed = leg.stopping.read_balise(x, self.held, reach)
 
     def shift(self, blocks: int, leg: Leg) -> None:
         """The train has gone on to a leg that begins this many blocks further."""
@@ -78,8 +75,8 @@ class Authority:
         self.gate -= blocks
         self.counted_block -= blocks
         self.counted_post -= 2 * blocks
-        if self.closed is not None:
-            self.closed = self.closed[0] - blocks, leg.stopping.next_balise(0.0)
+        if self.closed:
+            self.closed = leg.stopping.carried_over(self.closed, blocks)
 
     def fork(self) -> "Authority":
         authority = twin(self)

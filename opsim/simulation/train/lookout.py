@@ -88,7 +88,7 @@ def _nearest(train: Train) -> Sighted | None:
     for start, end, span, block in train.consist.leg.course.spans:
         if block >= train.authority.held or (found and found.x < start):
             break
-        there = (other for section in span.sections for other in inside.get(section, ()))
+        there = (other for section in span.sections for other in inside(section))
         others = dict.fromkeys(there) if end >= head else {}
         for other in filter(lambda other: other != train.number, others):
             consist = train.world.consists[other]

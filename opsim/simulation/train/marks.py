@@ -46,6 +46,24 @@ def _sight(train: Train, entry: Entry) -> bool:
     return (driver.errs is not None and driver.relapses(train.consist.leg, entry.state)) or changed
 
 
+def _sight_ahead(train: Train, entry: Entry) -> bool:
+    """Do the same for an instant still to come, if control is sure that the signal is clear."""
+    authority = train.authority
+    block = authority.held
+    if not block == authority.wanted == authority.locked >= authority.asked:
+        return True
+    if entry.reach > block:
+        if entry.reach > block + 1 or block >= authority.gate:
+            return True
+        if not train.world.control.will_grant(train.consist.leg.needs[block], train.now):
+            return True
+        requests.take(train)
+        authority.held = authority.wanted = entry.reach
+    if train.recorder.detail:
+        train.note("sight", requests.aspect(train, entry.number), entry.state)
+    return False
+
+
 def _need(train: Train, entry: Entry) -> bool:
     changed = requests.want(train, entry.number + 1)
     requests.count_aspects(train, entry.state)
@@ -59,12 +77,13 @@ def _ask(train: Train, entry: Entry) -> bool:
 
 
 def _signal(train: Train, entry: Entry) -> bool:
-    leg = train.consist.leg
-    train.authority.read_balise(leg, entry.state[0], entry.reach)
+    leg, authority = train.consist.leg, train.authority
+    if authority.closed or authority.held < entry.reach:
+        authority.read_balise(leg, entry.state[0], entry.reach)
     if train.recorder.detail:
         event = "balise" if leg.protection.supervises(entry.x) else "pass_signal"
         train.note(event, requests.aspect(train, entry.number), entry.state)
-    train.authority.ordered = None
+    authority.ordered = None
     if train.driver.overran:
         train.end_overrun(entry.state)
     return False
@@ -163,5 +182,8 @@ _BY_KIND: dict[Kind, Callable[[Train, Entry], bool]] = {
 
 ON_MARK = tuple(_BY_KIND[kind] for kind in Kind)
 
-ROUTINE = frozenset(map(int, (Kind.CLEAR, Kind.CLEAR_AND_RELEASE, Kind.SIGNAL, Kind.ENTER)))
-"""The marks whose outcome depends on no other train."""
+_ROUTINE = Kind.CLEAR, Kind.CLEAR_AND_RELEASE, Kind.SIGNAL, Kind.ENTER
+_AHEAD = {kind: _BY_KIND[kind] for kind in _ROUTINE} | {Kind.SIGHT: _sight_ahead}
+
+AHEAD = tuple(_AHEAD.get(kind) for kind in Kind)
+"""The marks whose outcome can be known before their time. True means that this one's cannot."""

@@ -23,7 +23,7 @@ def begin_trip(train: Train) -> bool:
     train.authority = authority = Authority(ordered=train.authority.ordered)
     leg = train.consist.leg
     for _ in range(leg.outlook.next_signal(0.0)):
-        _take(train)
+        take(train)
     authority.held, authority.wanted = authority.locked, leg.wanted_at_start
     authority.gate = next((i for i in leg.routes if i >= authority.held), leg.gate)
     extend(train, hears=True)
@@ -93,7 +93,7 @@ def _lock(train: Train) -> bool:
         authority.refused |= {number}
         return False
     for _ in range(count):
-        _take(train)
+        take(train)
     # The routes of a train that enters at speed have been set before it comes.
     if block.route and leg.rules.setup and (leg.from_rest or train.phase is not Phase.ENTERING):
         authority.setting += ((number, train.now + leg.rules.setup),)
@@ -113,11 +113,14 @@ def _accept(train: Train, answer: Answer) -> int:
     return answer.blocks
 
 
-def _take(train: Train) -> None:
-    authority, leg = train.authority, train.consist.leg
+def take(train: Train) -> None:
+    """Lock the next block."""
+    authority, leg, world = train.authority, train.consist.leg, train.world
     number = authority.locked
     sections, step = leg.needs[number], train.taken_up.block + number
-    train.world.control.take(train.number, step, sections)
+    world.locks.take(train.number, sections)
+    if world.control.follows:
+        world.control.advance(train.number, step)
     authority.sections += sections
     authority.locked += 1
     if train.recorder.detail:
@@ -128,7 +131,7 @@ def force(train: Train) -> None:
     """Go into the next block, whoever has it."""
     authority = train.authority
     if authority.locked == authority.held:
-        _take(train)
+        take(train)
     authority.held += 1
     authority.closed = None
 
@@ -162,20 +165,6 @@ def undisturbed_until(train: Train) -> float:
     if leg.course.blocks[block].route or not (sections := leg.needs[block]):
         return -inf
     return train.world.locks.not_before(train.number, sections[0])
-
-
-def is_sure_of(train: Train, blocks: int, time: float) -> bool:
-    """Whether a signal that tells of so many blocks will be clear when it comes in sight."""
-    authority = train.authority
-    block = authority.held
-    if block != authority.wanted or block != authority.locked or block < authority.asked:
-        return False
-    if blocks != block + 1 or block >= authority.gate:
-        return blocks <= block
-    leg = train.consist.leg
-    return not leg.course.blocks[block].route and train.world.control.will_grant(
-        leg.needs[block], time
-    )
 
 
 def count_aspects(train: Train, state: State) -> None:

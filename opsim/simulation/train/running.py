@@ -5,14 +5,11 @@ from math import inf
 from opsim.simulation.history import Stride
 from opsim.simulation.plans.agenda import Entry
 from opsim.simulation.plans.braking import State
-from opsim.simulation.plans.leg import Kind
 from opsim.simulation.train import awareness, entering, lookout, requests, signals, stops
-from opsim.simulation.train.marks import ON_MARK, ROUTINE
+from opsim.simulation.train.marks import AHEAD, ON_MARK
 from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.train.train import Train
 from opsim.timetable.scenario import TrainFailure
-
-_SIGHT = int(Kind.SIGHT)
 
 
 def plan(train: Train) -> Sleep:
@@ -37,7 +34,11 @@ def run(train: Train) -> Sleep:
     """The train has come to what it slept for."""
     if (entry := train.consist.awaited) is None:
         return _run_out(train)
-    return None if _meet(train, entry) else _follow(train, entry.time)
+    if train.world.calm and (act := AHEAD[entry.kind]) and not act(train, entry):
+        train.consist.mark = entry.behind
+    elif _meet(train, entry):
+        return None
+    return _follow(train, entry.time)
 
 
 def _follow(train: Train, elapsed: float) -> Sleep:
@@ -50,19 +51,18 @@ def _follow(train: Train, elapsed: float) -> Sleep:
     since = consist.since
     sure = requests.undisturbed_until(train) - since if calm else -inf
     for entry in consist.agenda or ():
-        time, kind = entry.time, entry.kind
-        if time < sure and (
-            kind in ROUTINE
-            or (kind == _SIGHT and requests.is_sure_of(train, entry.reach, since + time))
-        ):
-            train.now, consist.mark = since + time, entry.behind
-            ON_MARK[kind](train, entry)
-        elif time > elapsed:
+        time = entry.time
+        if time < sure and (act := AHEAD[entry.kind]):
+            train.now = since + time
+            if not act(train, entry):
+                consist.mark = entry.behind
+                continue
+        if time > elapsed:
             consist.awaited = entry
             return since + time
-        elif _meet(train, entry):
+        if _meet(train, entry):
             return None
-        elif calm:
+        if calm:
             sure = requests.undisturbed_until(train) - since
     if consist.run.ts[-1] > elapsed:
         consist.awaited = None
