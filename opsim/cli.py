@@ -26,13 +26,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _dispatch(arguments: Sequence[str] | None) -> None:
-    from opsim.commands import app
+    from opsim.commands import application
     from opsim.errors import InputError
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot spell
     try:
-        app(arguments, prog_name="opsim")
+        words = sys.argv[1:] if arguments is None else arguments
+        application(words[0] if words else None)(arguments, prog_name="opsim")
     except InputError as error:
         for fault in error.faults:
             print(f"error: {fault}", file=sys.stderr)

@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from opsim.tools.exporting import command as export
-from opsim.tools.importing import command as imports
 from opsim.version import __version__
 
 COMMANDS = {
@@ -34,18 +32,27 @@ COMMANDS = {
 }
 """In the order of the help, each with the module that has the function of that name."""
 
-# Plain help: drawing it with Rich would double the time that it takes.
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for name, module in COMMANDS.items():
-    app.command()(getattr(import_module(module), name))
-app.add_typer(imports.app)
-app.add_typer(export.app)
+GROUPS = "opsim.tools.importing.command", "opsim.tools.exporting.command"
+"""The modules whose `app` has subcommands of its own."""
+
+
+def application(asked: str | None = None) -> typer.Typer:
+    """The command line. If one of `COMMANDS` is asked for, no other is loaded."""
+    # Plain help: drawing it with Rich would double the time that it takes.
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in [asked] if asked in COMMANDS else COMMANDS:
+        app.command()(getattr(import_module(COMMANDS[name]), name))
+    if asked not in COMMANDS:
+        for module in GROUPS:
+            app.add_typer(import_module(module).app)
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -54,7 +61,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,

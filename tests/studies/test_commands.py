@@ -5,11 +5,11 @@ from inspect import signature
 import pytest
 
 import opsim
-from opsim.commands import app
+from opsim.commands import application
 
 DECLARED = [
     each.callback.__wrapped__
-    for each in app.registered_commands
+    for each in application().registered_commands
     if hasattr(each.callback, "__wrapped__")
 ]
 
