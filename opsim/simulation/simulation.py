@@ -51,7 +51,10 @@ class Simulation:
         return sorted(histories, key=lambda each: (each.service.start, each.service.name))
 
     def fork(self) -> "Simulation":
-        """A copy that goes on exactly as this would. The two share their plans and nothing else."""
+        """A copy that goes on exactly as this would. The two share their plans and nothing else.
+
+        It is made between calls of `run_until`.
+        """
         trains = {number: train.fork() for number, train in self.trains.items()}
         reports = self.world.reports | {number: train.report for number, train in trains.items()}
         world = self.world.fork(reports, {number: each.consist for number, each in trains.items()})

@@ -1,5 +1,6 @@
 """What makes a run quick changes nothing in it."""
 
+from dataclasses import replace
 from math import inf
 from random import Random
 from unittest.mock import patch
@@ -18,6 +19,7 @@ from opsim.simulation.simulator import Simulator
 from opsim.simulation.track.locks import Locks
 from opsim.timetable.scenario import LongDwell, Scenario, SlowRunning
 from tests import railways
+from tests.simulation.days import account, eventful_day
 from tests.simulation.test_incidents import day as ready
 from tests.strategies import days, flat
 from tests.support import FLEET, line, network, run
@@ -57,10 +59,22 @@ def test_trains_that_sleep_through_their_marks_keep_the_same_times(day, upset):
         SlowRunning(train=second.name, share=0.7),
     )
     scenario = Scenario("", incidents) if upset else None
-    brief, detailed = day.run(False, scenario), day.run(True, scenario)
-    assert times(brief) == times(detailed)
-    for ours, theirs in zip(brief.histories, detailed.histories, strict=True):
-        assert (ours.counts, ours.causes) == (theirs.counts, theirs.causes)
+    sleeping, wakeful = (day.simulator.start(day.duties, True, scenario) for _ in range(2))
+    assert sleeping.world.calm
+    wakeful.world.calm = False
+    assert account(sleeping.finish()) == account(wakeful.finish())
+
+
+@given(SEEDS)
+def test_what_is_recorded_changes_no_decision(seed):
+    """Not only the results are the same: the clock is set as often."""
+    day, scenario = eventful_day(seed)
+    found = []
+    for traced, detail in ((False, False), (True, False), (True, True)):
+        simulation = replace(day.simulator, traced=traced).start(day.duties, detail, scenario)
+        kept = [(*each[:3], each[3][0]) for each in account(simulation.finish())]
+        found.append((kept, simulation.world.clock.alarms))
+    assert found[0] == found[1] == found[2]
 
 
 def test_a_brief_run_still_gives_its_energy_and_losses():
