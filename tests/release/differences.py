@@ -6,6 +6,8 @@ import json
 import math
 from itertools import islice, zip_longest
 
+import networkx as nx
+
 TOLERANCES = {"s": 0.01, "km": 0.001, "m": 0.01, "kmh": 0.01, "kwh": 0.001, "l": 0.001}
 """By the unit that ends a figure's name. Any other figure must agree to one part in a million."""
 
@@ -28,7 +30,7 @@ def differences(old, new, each=2, may_add=False):
         elif name not in old:
             yield f"{name} is new: {new[name][:200]!r}"
         elif old[name] != new[name]:
-            compare = {"json": _json, "csv": _table}.get(name.rpartition(".")[2])
+            compare = {"json": _json, "csv": _table, "graphml": _graph}.get(name.rpartition(".")[2])
             pair = old[name], new[name]
             found = compare(*pair, may_add) if compare else _text(*pair)
             for place, was, now in islice(found, each):
@@ -59,6 +61,22 @@ def _json(old, new, may_add):
     except json.JSONDecodeError:
         return _text(old, new)
     return _values("", "", *pair, may_add)
+
+
+def _graph(old, new, _):
+    """A graph may always gain attributes, since a program reads those that it knows by name."""
+    pair = [
+        {
+            "graph": graph.graph,
+            "nodes": dict(graph.nodes(data=True)),
+            "edges": {str(edge): data for *edge, data in graph.edges(keys=True, data=True)},
+        }
+        for graph in (nx.parse_graphml(text, force_multigraph=True) for text in (old, new))
+    ]
+    for part in ("nodes", "edges"):
+        if added := pair[1][part].keys() - pair[0][part].keys():
+            yield part, NOTHING, sorted(added)
+    yield from _values("", "", *pair, may_add=True)
 
 
 def _values(place, key, old, new, may_add):
