@@ -1,4 +1,4 @@
-"""The `opsim` command, a module a subcommand: arguments in, one call, result out."""
+"""The `opsim` command. It turns bad input and interruptions into messages and exit statuses."""
 
 import atexit
 import gc

@@ -12,12 +12,16 @@ import shutil
 import subprocess
 import sys
 import time
+import timeit
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import opsim
+from opsim.analysis.day import Day
+from opsim.files.inputs import read_with_scenario
+from opsim.network.build import build_network
 from tests.benchmarks import in_sumo
 from tests.benchmarks.cases import SIX, Case, corridor, single_track
 from tests.support import DATA
@@ -130,6 +134,19 @@ def start(folder):
         report(f"opsim {words[0]}", f"{seconds:.2f} s, at most {most}", seconds <= most)
 
 
+def fork(folder):
+    """In this process: a copy of the mixed corridor at the busiest time of a day of 100 trains."""
+    network, timetable, _, stock = corridor(trains=100, mixed=True).files(folder)
+    description, timetable, _ = read_with_scenario(network, timetable, stock, None)
+    day = Day(build_network(description), timetable, "timetable")
+    simulation = day.simulator.start(day.duties, detail=False)
+    simulation.run_until(SIX + 4 * 3600)
+    running = sum(train.entered for train in simulation.trains.values())
+    taken = median(timeit.repeat(simulation.fork, number=20, repeat=9)) / 20 * 1000
+    figures = f"{taken:.2f} ms with {running} trains on the line, at most 2"
+    report(f"a copy of a run of {len(day.duties)} trains", figures, taken <= 2)
+
+
 def _import(folder, feed, date):
     made = cost(*OPSIM, "import", "gtfs", DATA / "gtfs" / feed, "--date", date, "--out", folder)
     return made, [
@@ -182,6 +199,7 @@ PARTS = {
     "error": error,
     "scaling": scaling,
     "start": start,
+    "fork": fork,
     "national": national,
     "real": real_lines,
 }
