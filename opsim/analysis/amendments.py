@@ -6,7 +6,7 @@ from opsim.errors import Fault, InputError
 from opsim.simulation.history import History
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Call, Service, Timetable
-from opsim.timetable.scenario import Cancel, Reroute, Response, SkipStops, TurnShort
+from opsim.timetable.responses import Cancel, Reroute, Response, SkipStops, TurnShort
 
 
 @dataclass

@@ -11,17 +11,8 @@ from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Service, Timetable
-from opsim.timetable.scenario import (
-    AtStop,
-    Cancel,
-    CancelledTrain,
-    Incident,
-    Redispatch,
-    Response,
-    Scenario,
-    SingleLineWorking,
-    TrackClosure,
-)
+from opsim.timetable.responses import Cancel, Redispatch, Response, SingleLineWorking
+from opsim.timetable.scenario import AtStop, CancelledTrain, Incident, Scenario, TrackClosure
 
 
 def respond(

@@ -13,7 +13,8 @@ from opsim.network.description import Description, Line
 from opsim.network.model import Network
 from opsim.network.places import diverging_routes
 from opsim.timetable.model import Service, Timetable
-from opsim.timetable.scenario import Incident, Response
+from opsim.timetable.responses import Response
+from opsim.timetable.scenario import Incident
 from opsim.units import KM, clock
 
 

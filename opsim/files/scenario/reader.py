@@ -14,14 +14,8 @@ from opsim.files.validation import FORMAT, Checker, Format, Model, Name, Rows, c
 from opsim.files.values import quoted
 from opsim.network.description import Description
 from opsim.timetable.model import Timetable
-from opsim.timetable.scenario import (
-    Incident,
-    Redispatch,
-    Response,
-    Scenario,
-    SingleLineWorking,
-    TrackClosure,
-)
+from opsim.timetable.responses import Redispatch, Response, SingleLineWorking
+from opsim.timetable.scenario import Incident, Scenario, TrackClosure
 
 _LISTS = {"incidents": INCIDENTS, "responses": RESPONSES}
 

@@ -7,8 +7,9 @@ from pydantic import BeforeValidator, Field
 from opsim.files.scenario.context import Context, Entry
 from opsim.files.validation import Flag, Name, Time, one_of
 from opsim.files.values import quoted
-from opsim.timetable import scenario
-from opsim.timetable.scenario import Incident, Response
+from opsim.timetable import responses, scenario
+from opsim.timetable.responses import Response
+from opsim.timetable.scenario import Incident
 from opsim.units import clock
 
 Names = Annotated[
@@ -29,7 +30,7 @@ def _listed(names: list[str]) -> str:
 
 class SingleLineEntry(Entry):
     def made(self, context: Context) -> Response:
-        return scenario.SingleLineWorking(label="single-line working")
+        return responses.SingleLineWorking(label="single-line working")
 
 
 class RerouteEntry(Entry):
@@ -42,7 +43,7 @@ class RerouteEntry(Entry):
         for key, names in (("via", self.via), ("after", [self.after]), ("rejoin", [self.rejoin])):
             for name in filter(None, names):
                 context.station(name, key)
-        return scenario.Reroute(
+        return responses.Reroute(
             label=f"{_listed(self.train)} via {_listed(self.via)}",
             trains=_trains(context, self.train),
             via=tuple(self.via),
@@ -61,7 +62,7 @@ class TurnShortEntry(Entry):
         if self.into:
             context.stop(context.service(self.into, "into"), self.station)
         label = f"{self.train} turned short at {self.station}"
-        return scenario.TurnShort(
+        return responses.TurnShort(
             label=label, train=self.train, station=self.station, into=self.into
         )
 
@@ -77,7 +78,7 @@ class SkipEntry(Entry):
             for station in stations:
                 context.stop((context.trains or {}).get(train), station, "stations")
         label = f"{_listed(self.train)} not stopping at {_listed(self.stations)}"
-        return scenario.SkipStops(label=label, trains=trains, stations=stations)
+        return responses.SkipStops(label=label, trains=trains, stations=stations)
 
 
 class HoldEntry(Entry):
@@ -101,7 +102,7 @@ class CancelEntry(Entry):
     spare_stock: Flag = False
 
     def made(self, context: Context) -> Response:
-        return scenario.Cancel(
+        return responses.Cancel(
             label=f"cancellation of {_listed(self.train)}",
             trains=_trains(context, self.train),
             spare_stock=self.spare_stock,
@@ -109,10 +110,10 @@ class CancelEntry(Entry):
 
 
 class DispatchEntry(Entry):
-    rule: Annotated[str, one_of(*scenario.DISPATCHING_RULES)]
+    rule: Annotated[str, one_of(*responses.DISPATCHING_RULES)]
 
     def made(self, context: Context) -> Response:
-        return scenario.Redispatch(label=f"{self.rule} dispatching", rule=self.rule)
+        return responses.Redispatch(label=f"{self.rule} dispatching", rule=self.rule)
 
 
 RESPONSES: dict[str, type[Entry]] = {

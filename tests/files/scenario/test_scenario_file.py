@@ -10,7 +10,8 @@ from pytest import approx
 from opsim.errors import InputError
 from opsim.files.inputs import read_inputs, read_with_scenario
 from opsim.simulation.control.rules import RULES
-from opsim.timetable.scenario import DISPATCHING_RULES, ErringDriver, SpeedRestriction
+from opsim.timetable.responses import DISPATCHING_RULES
+from opsim.timetable.scenario import ErringDriver, SpeedRestriction
 from tests import support
 from tests.support import HEADER, IDEAL, line, network
 
