@@ -67,8 +67,13 @@ def best_acceleration(line, train, head, direction, speed):
     return (effort - drag) / (mass * train["inertia_factor"])
 
 
+def limits_towards(line, direction):
+    word = "increasing" if direction > 0 else "decreasing"
+    rows = [row for row in line["speed_limits"] if row.get("direction", word) == word]
+    return sorted(rows, key=lambda row: (row["km"], "direction" in row))
+
+
 def nothing_is_exceeded(trajectory, line, train):
-    limits = line["speed_limits"]
     for duration, x0, x1, v0, v1 in pieces(trajectory):
         if x0 == x1:
             continue
@@ -80,10 +85,12 @@ def nothing_is_exceeded(trajectory, line, train):
         # Drag alone may slow a train faster than its service brake would.
         least = min(-train["braking_ms2"], 1.01 * min(full))
         assert least - slack <= (v1 - v0) / duration <= max(full) + slack + 0.01 * abs(max(full))
+        limits = limits_towards(line, direction)
+        first = [row["kmh"] for row in limits if row["km"] == limits[0]["km"]][-1]
         for share in np.linspace(0, 1, 9):
             head = x0 + share * (x1 - x0)
             under = head - direction * np.linspace(0.2, train["length_m"] - 0.2, 60)
-            limit = value_at(limits, "kmh", under, limits[0]["kmh"]).min()
+            limit = value_at(limits, "kmh", under, first).min()
             speed = 3.6 * (v0**2 + share * (v1**2 - v0**2)) ** 0.5
             assert speed <= min(limit, train["max_speed_kmh"]) + 0.02
 

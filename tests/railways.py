@@ -34,7 +34,12 @@ def random_line(rng, name, names, junction=None):
                 row["tracks"] = tracks + extra
         km += rng.choice([1.2, 2, 4, 7])
     blocks = rng.choice([400, 1500, 20_000])
-    return line(stations, rng.choice([60, 120]), name, tracks=tracks, block_length_m=blocks)
+    track = line(stations, rng.choice([60, 120]), name, tracks=tracks, block_length_m=blocks)
+    if rng.random() < 0.3:
+        way = rng.choice(["increasing", "decreasing"])
+        limit = {"km": round(rng.uniform(0, km), 1), "kmh": rng.choice([40, 140])}
+        track["speed_limits"].append(limit | {"direction": way})
+    return track
 
 
 def random_day(rng, trains=(3, 12)):

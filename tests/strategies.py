@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from tests.support import EIGHT, clock, gradients, line, network, stock
 
 SYSTEMS = ("BAL", "BAL", "BAPR", "TVM300", "TVM430", "ETCS-L2", "moving-block")
+DIRECTIONS = st.sampled_from(["increasing", "decreasing"])
 
 
 def places(length_km, most, least=0, step_m=100):
@@ -65,7 +66,12 @@ def lines(draw, length_km=12):
         more["signals"] = [{"km": km} for km in draw(places(length_km, 16))]
     else:
         more["block_length_m"] = draw(st.sampled_from([300, 700, 1500, 2800]))
-    return line({f"S{i}": km for i, km in enumerate(kms)}, limits, **more)
+    track = line({f"S{i}": km for i, km in enumerate(kms)}, limits, **more)
+    track["speed_limits"] += [
+        {"km": km, "kmh": draw(speeds), "direction": draw(DIRECTIONS)}
+        for km in draw(places(length_km, 2))
+    ]
+    return track
 
 
 @st.composite

@@ -12,8 +12,11 @@ from opsim.dynamics.stock import Stock
 from opsim.dynamics.track import Steps, Track
 from opsim.network.description import Line
 from opsim.network.model import Block, Span
+from opsim.network.places import Extent
 from opsim.network.profile import general_limits, line_track, stretches
 from opsim.units import KM, KN, PERMILLE
+
+_Way = tuple[Line, int]
 
 
 def snap(x: float) -> float:
@@ -32,11 +35,9 @@ class Laid(NamedTuple):
 
 
 class Zone(NamedTuple):
-    """For now, between two positions of a line, one of a track's tables is at most `value`."""
+    """For now, on a part of a line, one of a track's tables is at most `value`."""
 
-    line: Line
-    start: float
-    end: float
+    extent: Extent
     table: Literal["limits", "supply", "rail"]
     value: float
 
@@ -77,10 +78,11 @@ class Course:
         start, _, span, _ = self.span_at(x, leaving)
         return span.line, span.start + span.direction * (x - start)
 
-    def stretches(self, line: Line, low: float, high: float) -> Iterator[tuple[float, float]]:
-        """Each part of the course that lies between two positions of a line."""
+    def stretches(self, extent: Extent) -> Iterator[tuple[float, float]]:
+        """Each part of the course that lies within an extent."""
+        line, low, high, _, _ = extent
         for start, end, span, _ in self.spans:
-            if span.line is line:
+            if span.line is line and extent.touches(span):
                 a, b = sorted(start + (at - span.start) * span.direction for at in (low, high))
                 if (a := snap(max(a, start))) < (b := snap(min(b, end))):
                     yield a, b
@@ -107,17 +109,17 @@ class Course:
     def track(self, stock: Stock, zones: Iterable[Zone] = ()) -> Track:
         """The track for one train, with the speeds over its points and any temporary zones.
 
-        Its limits depend on the train's category and on how it takes curves.
+        Its limits depend on the train's direction, its category and how it takes curves.
         """
-        lines = {laid.span.line for laid in self.spans}
-        tracks = {line: line_track(line, stock.category, stock.uncompensated) for line in lines}
+        ways = {(span.line, span.direction) for _, _, span, _ in self.spans}
+        tracks = {way: line_track(*way, stock.category, stock.uncompensated) for way in ways}
         tables = {name: self._along(tracks, name) for name in Track.__slots__}
         points = [
             (start, end, span.limit) for start, end, span, _ in self.spans if span.limit < inf
         ]
         lower: list[tuple[str, list[tuple[float, float, float]]]] = [("limits", points)]
-        for line, start, end, table, value in zones:
-            lower.append((table, [(a, b, value) for a, b in self.stretches(line, start, end)]))
+        for extent, table, value in zones:
+            lower.append((table, [(a, b, value) for a, b in self.stretches(extent)]))
         for name, parts in lower:
             if parts:
                 tables[name] = tables[name].combine(stretches(parts, inf), min)
@@ -126,7 +128,7 @@ class Course:
     def line_speed(self, x: float) -> float:
         """The limit for trains of no special category on arriving at x."""
         start, _, span, _ = self.span_at(x)
-        limits = general_limits(span.line)
+        limits = general_limits(span.line, span.direction)
         position = snap(span.start + span.direction * (x - start))
         return limits.before(position) if span.direction > 0 else limits.at(position)
 
@@ -144,8 +146,8 @@ class Course:
         }
         return f"{cause[shortfall.lack]} (line {line.name})"
 
-    def _along(self, tracks: dict[Line, Track], name: str) -> Steps:
-        tables: dict[Line, Steps] = {line: getattr(track, name) for line, track in tracks.items()}
+    def _along(self, tracks: dict[_Way, Track], name: str) -> Steps:
+        tables: dict[_Way, Steps] = {way: getattr(track, name) for way, track in tracks.items()}
         first, *others = tables.values()
         signed = name == "gradient"
         constant = len(first.values) == 1 and not (signed and first.values[0])
@@ -155,7 +157,7 @@ class Course:
         for start, _, span, _ in self.spans:
             low, high = sorted((span.start, span.end))
             direction = span.direction
-            for at, to, value in tables[span.line].pieces(low, high)[::direction]:
+            for at, to, value in tables[span.line, direction].pieces(low, high)[::direction]:
                 x = start + (at - low if direction > 0 else high - to)
                 points.append((snap(x), value * direction + 0.0 if signed else value))
         return Steps(points)

@@ -90,6 +90,8 @@ class Step:
 
     position: float
     value: float
+    direction: int = BOTH
+    """A speed limit may be only for trains that travel this way. Others do not see its step."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,7 +110,7 @@ class Line:
     name: str
     stations: tuple[Station, ...]
     speed_limits: tuple[Step, ...]
-    """In m/s."""
+    """In m/s. At one position, a step for one direction comes after that for both."""
     gradients: tuple[Step, ...] = ()
     """Rise over distance, uphill positive towards rising km. Level before the first, unless
     that is at or before the first station."""

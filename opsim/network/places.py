@@ -1,36 +1,64 @@
 """What lies at a place that an incident names."""
 
 from math import inf
+from typing import NamedTuple
 
 from opsim.network.description import INCREASING, Line
 from opsim.network.model import Block, Network, Span
 from opsim.network.profile import general_limits
+from opsim.network.tracks import running_tracks
 
 
-def _overlaps(span: Span, line: Line, low: float, high: float) -> bool:
-    return (
-        span.line is line and max(span.start, span.end) > low and min(span.start, span.end) < high
-    )
+class Extent(NamedTuple):
+    """The part of a line between two positions."""
+
+    line: Line
+    low: float
+    high: float
+    direction: int | None = None
+    """Only for trains that travel this way."""
+    sections: frozenset[int] | None = None
+    """Only for trains that take one of these."""
+
+    def touches(self, span: Span) -> bool:
+        return (
+            span.line is self.line
+            and max(span.start, span.end) > self.low
+            and min(span.start, span.end) < self.high
+            and self.direction in (None, span.direction)
+            and (self.sections is None or not self.sections.isdisjoint(span.sections))
+        )
+
+
+def track_sections(network: Network, line: Line, track: int | None) -> frozenset[int] | None:
+    """Those of one running track, or None for every track."""
+    return None if track is None else running_tracks(network, line)[track].sections
 
 
 def closed_sections(
-    network: Network, line: Line, low: float, high: float, direction: int | None
+    network: Network,
+    line: Line,
+    low: float,
+    high: float,
+    direction: int | None,
+    track: int | None = None,
 ) -> frozenset[int]:
-    """Those between two positions; with a direction, only where trains normally run that way."""
-    return frozenset(
+    """Those between two positions, of one running track if that is given. With only a direction,
+    those where trains normally run that way."""
+    own = track_sections(network, line, track)
+    extent = Extent(line, low, high, None if own else direction, own)
+    found = frozenset(
         section
         for block in network.blocks.values()
+        if not (extent.direction and block.contrary)
         for span in block.spans
-        if _overlaps(span, line, low, high)
-        and (direction is None or (span.direction == direction and not block.contrary))
+        if extent.touches(span)
         for section in span.sections
     )
+    return found & own if own else found
 
 
-def closed_blocks(
-    network: Network, line: Line, low: float, high: float, direction: int | None
-) -> frozenset[Block]:
-    sections = closed_sections(network, line, low, high, direction)
+def closed_blocks(network: Network, sections: frozenset[int]) -> frozenset[Block]:
     return frozenset(
         block
         for block in network.blocks.values()
@@ -57,6 +85,6 @@ def diverging_routes(network: Network, station: str) -> frozenset[Block]:
 
 
 def starts_lower_limit(line: Line, position: float, direction: int) -> bool:
-    limits = general_limits(line)
+    limits = general_limits(line, direction)
     below, above = limits.before(position), limits.at(position)
     return above < below if direction == INCREASING else below < above

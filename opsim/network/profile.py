@@ -6,22 +6,32 @@ from math import inf
 
 from opsim.dynamics.curves import curve_speed
 from opsim.dynamics.track import Steps, Track
-from opsim.network.description import Line
+from opsim.network.description import BOTH, Line, Step
 
 
-@lru_cache(maxsize=4096)
-def general_limits(line: Line) -> Steps:
-    return Steps((step.position, step.value) for step in line.speed_limits)
+def _binding(steps: Iterable[Step], direction: int) -> list[tuple[float, float]]:
+    return [(step.position, step.value) for step in steps if step.direction in (BOTH, direction)]
 
 
-@lru_cache(maxsize=4096)
-def line_track(line: Line, category: str | None = None, uncompensated: float = 0.8) -> Track:
-    """The line for a train of this category that may keep this much lateral acceleration."""
-    limits = general_limits(line)
-    if own := line.category_limits.get(category or ""):
-        before = [step for step in limits if step[0] < own[0].position]
-        whole = own[0].position <= line.stations[0].position
-        limits = Steps([*([] if whole else before), *((step.position, step.value) for step in own)])
+@lru_cache(maxsize=8192)
+def general_limits(line: Line, direction: int) -> Steps:
+    """For trains of no special category that travel in one direction."""
+    return Steps(_binding(line.speed_limits, direction))
+
+
+@lru_cache(maxsize=8192)
+def line_track(
+    line: Line, direction: int, category: str | None = None, uncompensated: float = 0.8
+) -> Track:
+    """The line for a train of this category that may keep this much lateral acceleration.
+
+    Only its limits depend on the direction of travel.
+    """
+    limits = general_limits(line, direction)
+    if own := _binding(line.category_limits.get(category or "", ()), direction):
+        before = [step for step in limits if step[0] < own[0][0]]
+        whole = own[0][0] <= line.stations[0].position
+        limits = Steps([*([] if whole else before), *own])
     radii = {curve.start: curve.value for curve in line.curves}
     in_curves = (
         (

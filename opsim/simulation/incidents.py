@@ -6,7 +6,15 @@ from functools import singledispatch
 from opsim.network.course import Zone
 from opsim.network.description import DECREASING, INCREASING
 from opsim.network.model import Network
-from opsim.network.places import closed_blocks, diverging_routes, nearest_signal, starts_lower_limit
+from opsim.network.places import (
+    Extent,
+    closed_blocks,
+    closed_sections,
+    diverging_routes,
+    nearest_signal,
+    starts_lower_limit,
+    track_sections,
+)
 from opsim.simulation.track.disruption import Barrier, DeafBalise, Effect, Handicap, Restriction
 from opsim.timetable import scenario
 from opsim.timetable.scenario import Incident
@@ -22,23 +30,26 @@ def effects(incident: Incident, network: Network) -> Effects:
 
 @effects.register
 def _restrict_speed(on: scenario.SpeedRestriction, network: Network) -> Effects:
-    yield Restriction(on, Zone(network.lines[on.line], on.low, on.high, "limits", on.speed))
+    line = network.lines[on.line]
+    extent = Extent(line, on.low, on.high, on.direction, track_sections(network, line, on.track))
+    yield Restriction(on, Zone(extent, "limits", on.speed))
 
 
 @effects.register
 def _lower_adhesion(on: scenario.LowAdhesion, network: Network) -> Effects:
-    yield Restriction(on, Zone(network.lines[on.line], on.low, on.high, "rail", on.share))
+    yield Restriction(on, Zone(Extent(network.lines[on.line], on.low, on.high), "rail", on.share))
 
 
 @effects.register
 def _lower_voltage(on: scenario.LowVoltage, network: Network) -> Effects:
-    yield Restriction(on, Zone(network.lines[on.line], on.low, on.high, "supply", on.share))
+    yield Restriction(on, Zone(Extent(network.lines[on.line], on.low, on.high), "supply", on.share))
 
 
 @effects.register
 def _close_track(incident: scenario.TrackClosure, network: Network) -> Effects:
-    extent = network.lines[incident.line], incident.low, incident.high
-    yield Barrier(incident, closed_blocks(network, *extent, incident.direction), extent)
+    where = network.lines[incident.line], incident.low, incident.high
+    sections = closed_sections(network, *where, incident.direction, incident.track)
+    yield Barrier(incident, closed_blocks(network, sections), Extent(*where, sections=sections))
 
 
 @effects.register

@@ -37,6 +37,10 @@ class OnLine(Lasting):
 @dataclass(frozen=True, kw_only=True)
 class SpeedRestriction(OnLine):
     speed: float
+    direction: int | None = None
+    """Only for trains that travel this way, on whichever track."""
+    track: int | None = None
+    """Only on the running track of this number, from 1."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +58,9 @@ class LowVoltage(OnLine):
 @dataclass(frozen=True, kw_only=True)
 class TrackClosure(OnLine):
     direction: int | None = None
-    """Only the track on which trains normally run this way."""
+    """Only the tracks on which trains normally run this way."""
+    track: int | None = None
+    """Only the running track of this number, from 1. `direction` then makes no difference."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -171,12 +171,13 @@ def random_incidents(rng, ready):
     zone = times | {"line": name, "low": km, "high": km + rng.choice([50, 3000])}
     station = rng.choice(service.calls).station
     at = {"train": service.name, "station": station}
+    way, number = rng.choice([None, 1, -1]), rng.choice([None, rng.randint(1, track.tracks)])
     return rng.choice(
         [
-            s.SpeedRestriction(**zone, speed=rng.choice([3, 15])),
+            s.SpeedRestriction(**zone, speed=rng.choice([3, 15]), direction=way, track=number),
             s.LowAdhesion(**zone, share=0.12),
             s.LowVoltage(**zone, share=rng.choice([0, 0.3])),
-            s.TrackClosure(**zone, direction=rng.choice([None, 1])),
+            s.TrackClosure(**zone, direction=way, track=number),
             s.SignalFailure(**times, line=name, position=km),
             s.BaliseFailure(**times, line=name, position=km),
             s.PointsFailure(**times, station=station),

@@ -11,10 +11,12 @@ from opsim.files.disturbances.distributions import Slower, Timed
 from opsim.files.documents import Entries, read_document
 from opsim.files.scenario.context import Context
 from opsim.files.scenario.reader import kind_of
+from opsim.files.scenario.tracks import TrackNumber, closure_keys, restriction_keys
 from opsim.files.sources import Source
 from opsim.files.validation import (
     FORMAT,
     Checker,
+    Direction,
     Format,
     Km,
     Model,
@@ -98,11 +100,17 @@ class ClosureEntry(HazardEntry):
     line: Name
     km: Km
     to_km: Km
+    direction: Direction = "both"
+    track: TrackNumber | None = None
+
+    @property
+    def where(self) -> str:
+        return f"{self.line}, km {self.km:.12g} to {self.to_km:.12g}"
 
     def incident(self, context: Context) -> Lasting:
         low, high = context.stretch(self.line, self.km, self.to_km)
-        label = f"closure of {self.line}, km {self.km:.12g} to {self.to_km:.12g}"
-        return TrackClosure(label=label, line=context.line(self.line), low=low, high=high)
+        keys = closure_keys(context, self.line, self.where, self.direction, self.track)
+        return TrackClosure(line=context.line(self.line), low=low, high=high, **keys)
 
 
 class RestrictionEntry(ClosureEntry):
@@ -110,9 +118,9 @@ class RestrictionEntry(ClosureEntry):
 
     def incident(self, context: Context) -> Lasting:
         low, high = context.stretch(self.line, self.km, self.to_km)
-        label = f"{self.kmh:g} km/h on {self.line}, km {self.km:.12g} to {self.to_km:.12g}"
-        line = context.line(self.line)
-        return SpeedRestriction(label=label, line=line, low=low, high=high, speed=self.kmh * KMH)
+        what, line = f"{self.kmh:g} km/h on {self.where}", context.line(self.line)
+        keys = restriction_keys(context, line, what, self.direction, self.track)
+        return SpeedRestriction(line=line, low=low, high=high, speed=self.kmh * KMH, **keys)
 
 
 HAZARDS: dict[str, type[HazardEntry]] = {

@@ -99,7 +99,7 @@ def highest_limit_kmh(block: Block) -> float:
         min(limit, span.limit)
         for span in block.spans
         for category in (None, *span.line.category_limits)
-        for limit in line_track(span.line, category, inf).limits.over(
+        for limit in line_track(span.line, span.direction, category, inf).limits.over(
             *sorted((span.start, span.end))
         )
     )

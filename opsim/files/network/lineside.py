@@ -1,7 +1,7 @@
 """What stands along a line of a network file: its signals and its balises."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Annotated
 
 from pydantic import AfterValidator
@@ -108,10 +108,10 @@ def check_on_track(
 def _check_limits(checker: Checker, balises: dict[Balise, Place], line: Line) -> None:
     """A limit counts if it is lower for trains of any category, or is that of a canted curve."""
     drops: dict[int, set[float]] = {INCREASING: set(), DECREASING: set()}
-    for category in (None, *line.category_limits):
-        for (_, before), (position, after) in pairwise(line_track(line, category).limits):
-            if after != before:
-                drops[INCREASING if after < before else DECREASING].add(position)
+    for way, category in product(drops, (None, *line.category_limits)):
+        for (_, below), (position, above) in pairwise(line_track(line, way, category).limits):
+            if (above - below) * way < 0:
+                drops[way].add(position)
     for balise, place in balises.items():
         limit, way = balise.limit, balise.direction
         if limit is None or limit in drops[way]:

@@ -12,6 +12,7 @@ from opsim.files.documents import Entries, GivenDocument, read_document
 from opsim.files.keys import Percent, pointless
 from opsim.files.network.curves import read_curve_resistance
 from opsim.files.network.layout import read_layout
+from opsim.files.network.limits import LimitRow, read_limits
 from opsim.files.network.lineside import (
     BaliseRow,
     Release,
@@ -64,12 +65,6 @@ def _running_tracks(count: int) -> int:
     if count not in (1, 2, 4):
         raise ValueError(f"must be 1, 2 or 4, not {count}")
     return count
-
-
-class LimitRow(Model):
-    km: Km
-    kmh: Speed
-    category: Name | None = None
 
 
 class GradientRow(Model):
@@ -246,7 +241,7 @@ def _line(checker: Checker, node: Entries, network: NetworkFile) -> _ReadLine | 
         checker.fault(node.place_of("block_length_m"), cause)
 
     stations = checker.rows(node, "stations", StationRow, least=2)
-    limits, category_limits = _limits(checker, node)
+    limits, category_limits = read_limits(checker, node)
     gradients = checker.rows(node, "gradients", GradientRow)
     curves = checker.rows(node, "curves", CurveRow)
     tunnels = checker.rows(node, "tunnels", TunnelRow)
@@ -297,25 +292,6 @@ def _line(checker: Checker, node: Entries, network: NetworkFile) -> _ReadLine | 
     balises = checker.rows(node, "balises", BaliseRow)
     read = replace(read, balises=read_balises(checker, balises, sound))
     return _ReadLine(read, node, stations, crossovers, balises if sound else []) if entry else None
-
-
-def _limits(
-    checker: Checker, node: Entries
-) -> tuple[tuple[Step, ...], dict[str, tuple[Step, ...]]]:
-    """The limits for all trains, and those of each category. Each has its own order."""
-    before = len(checker.faults)
-    tables: dict[str, list[tuple[float, float, Place]]] = {}
-    for row, place in checker.rows(node, "speed_limits", LimitRow, least=1):
-        category = (row.category or "").casefold()
-        tables.setdefault(category, []).append((row.km, row.kmh * KMH, place))
-    if tables and "" not in tables and len(checker.faults) == before:
-        cause = "speed_limits needs a row with no category, for all other trains"
-        checker.fault(node.place_of("speed_limits"), cause)
-    steps = {
-        category: _steps(checker, f"{category} speed limits".lstrip(), rows)
-        for category, rows in tables.items()
-    }
-    return steps.pop("", ()), steps
 
 
 def _steps(checker: Checker, what: str, rows: list[tuple[float, float, Place]]) -> tuple[Step, ...]:

@@ -12,11 +12,13 @@ from opsim.files.dumping import Dumper, Keys, yaml_text
 from opsim.files.network.layout import block_name
 from opsim.files.text import MEGABYTE, refusal
 from opsim.files.validation import FORMAT
-from opsim.network.description import INCREASING, Line, Rules, Stretch
+from opsim.network.description import DIRECTIONS, Line, Rules, Stretch
 from opsim.network.model import Block, Network, Platform, Span
 from opsim.units import KMH, PERMILLE
 
 SUFFIXES = (".yaml", ".yml", ".json")
+
+_WORDS = {way: word for word, way in DIRECTIONS.items()}
 
 
 class _Row(Keys):
@@ -141,7 +143,12 @@ def _line(line: Line) -> Keys:
         receptivity_percent=None if line.receptivity == 1 else _parts(line.receptivity, 100),
         stations=[_row(name=each.name, km=_km(each.position)) for each in line.stations],
         speed_limits=[
-            _row(km=_km(step.position), kmh=_times(step.value, KMH), category=category or None)
+            _row(
+                km=_km(step.position),
+                kmh=_times(step.value, KMH),
+                category=category or None,
+                direction=_WORDS.get(step.direction),
+            )
             for category, steps in {"": line.speed_limits, **line.category_limits}.items()
             for step in steps
         ],
@@ -158,7 +165,7 @@ def _line(line: Line) -> Keys:
         balises=[
             _row(
                 km=_km(each.position),
-                direction="increasing" if each.direction == INCREASING else "decreasing",
+                direction=_WORDS[each.direction],
                 limit_km=None if each.limit is None else _km(each.limit),
             )
             for each in line.balises

@@ -17,6 +17,7 @@ from opsim.files.railjson.schema import (
     Track,
     TrackRange,
 )
+from opsim.network.description import DIRECTIONS
 from opsim.units import KM, KMH
 
 OPEN_KMH = 320
@@ -47,8 +48,8 @@ class Profiles:
             speeds += [section.speed_limit or 0, *section.speed_limit_by_tag.values()]
             for each in section.track_ranges:
                 self._limits.setdefault(each.track, []).append((each, section))
-                if section.speed_limit_by_tag and (section.on_routes or each.direction != "BOTH"):
-                    cause = "Limits by tag that hold for one direction or for some routes only"
+                if section.speed_limit_by_tag and section.on_routes:
+                    cause = "Limits by tag that hold for some routes only"
                     notes.leave_out(cause, section.id)
         for supply in infra.electrifications:
             for each in supply.track_ranges:
@@ -72,12 +73,11 @@ class Profiles:
         return {key: value for key, value in tables.items() if value}
 
     def spans(self, piece: Piece, routes: frozenset[str]) -> list[tuple[float, float, float]]:
-        """A piece, divided by the limits that hold only for its direction or for these routes."""
+        """A piece, divided by the limits that hold only for these routes."""
         sign, own = piece.entry.sign, list[tuple[TrackRange, float]]()
         for each, section in self._limits.get(piece.track, ()):
             routed = not routes.isdisjoint(section.on_routes or ())
-            one_way = not section.on_routes and each.direction != "BOTH"
-            if (routed or one_way) and sign in SIGNS[each.direction] and section.speed_limit:
+            if routed and sign in SIGNS[each.direction] and section.speed_limit:
                 own.append((each, section.speed_limit))
         spans = []
         for low, high in _parts((each for each, _ in own), *piece.rising[1:])[::sign]:
@@ -96,22 +96,32 @@ class Profiles:
             (each, section.speed_limit, {k.casefold(): v for k, v in by_tag.items()})
             for each, section in self._limits.get(track.id, ())
             for by_tag in [section.speed_limit_by_tag]
-            if each.direction == "BOTH" and not section.on_routes
+            if not section.on_routes
         ]
         tags = sorted({tag for *_, by_tag in limits for tag in by_tag} - {""})
         self.tags.update(tags)
         for tag in ("", *tags):
-            rows = []
-            for at, _ in _parts((each for each, *_ in limits), 0, track.length):
-                speeds = [by.get(tag, usual) for each, usual, by in limits if each.covers(at)]
-                if not any(speeds):
-                    cause = (
-                        f"With no limit for all trains, the line allows {kmh(self._open):g} km/h"
-                    )
-                    self._notes.assume(cause, track.id)
-                rows.append((at, min(filter(None, speeds), default=self._open)))
-            for at, speed in changes(rows):
-                yield {"km": km(at), "kmh": kmh(speed)} | ({"category": tag} if tag else {})
+            speeds = [(each, by_tag.get(tag, usual)) for each, usual, by_tag in limits]
+            tables = {word: self._steps(track, speeds, sign) for word, sign in DIRECTIONS.items()}
+            if tables["increasing"] == tables["decreasing"]:
+                tables = {"": tables["increasing"]}
+            for word, steps in tables.items():
+                keys = {k: v for k, v in (("category", tag), ("direction", word)) if v}
+                yield from ({"km": km(at), "kmh": kmh(speed)} | keys for at, speed in steps)
+
+    def _steps(
+        self, track: Track, limits: list[tuple[TrackRange, float | None]], sign: int
+    ) -> list[tuple[float, float]]:
+        """The lowest limit for one direction, at each place where it changes."""
+        limits = [(each, speed) for each, speed in limits if sign in SIGNS[each.direction]]
+        rows = []
+        for at, _ in _parts((each for each, _ in limits), 0, track.length):
+            speeds = [speed for each, speed in limits if speed and each.covers(at)]
+            if not speeds:
+                cause = f"With no limit for all trains, the line allows {kmh(self._open):g} km/h"
+                self._notes.assume(cause, track.id)
+            rows.append((at, min(speeds, default=self._open)))
+        return list(changes(rows))
 
     def _gradients(self, track: Track) -> list[Keys]:
         rows = []

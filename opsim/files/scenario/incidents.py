@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from opsim.files.scenario.context import Context, Entry
+from opsim.files.scenario.tracks import TrackNumber, closure_keys, restriction_keys
 from opsim.files.validation import Direction, Flag, Km, Name, Number, Speed, Time
 from opsim.files.values import quoted
 from opsim.network import places
@@ -55,23 +56,29 @@ class RestrictionEntry(ZoneEntry):
     km: Km
     to_km: Km
     kmh: Speed
+    direction: Direction = "both"
+    track: TrackNumber | None = None
 
     def made(self, context: Context) -> Incident:
-        label = f"{self.kmh:g} km/h on {self.where}"
-        return scenario.SpeedRestriction(label=label, speed=self.kmh * KMH, **self.zone(context))
+        what, zone = f"{self.kmh:g} km/h on {self.where}", self.zone(context)
+        keys = restriction_keys(context, self.line, what, self.direction, self.track)
+        return scenario.SpeedRestriction(speed=self.kmh * KMH, **zone, **keys)
 
 
 class ClosureEntry(ZoneEntry):
     km: Km
     to_km: Km
     direction: Direction = "both"
+    track: TrackNumber | None = None
 
     def made(self, context: Context) -> Incident:
-        way, before = DIRECTIONS.get(self.direction), len(context.checker.faults)
-        label = f"closure of {self.where}{f', {self.direction} track' if way else ''}"
-        closure = scenario.TrackClosure(label=label, direction=way, **self.zone(context))
+        before, zone = len(context.checker.faults), self.zone(context)
+        keys = closure_keys(context, self.line, self.where, self.direction, self.track)
+        closure = scenario.TrackClosure(**zone, **keys)
         built = context.track(self.line) if len(context.checker.faults) == before else None
-        if built and not places.closed_sections(*built, closure.low, closure.high, way):
+        if built and not places.closed_sections(
+            built[0], built[1], closure.low, closure.high, closure.direction, closure.track
+        ):
             context.fault("km", f"there is no such track to close on {self.where}")
         return closure
 

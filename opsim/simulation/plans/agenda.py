@@ -138,7 +138,7 @@ def _zones(situation: Situation, run: Run) -> Iterator[Entry]:
     for i, zone in enumerate(leg.zones):
         motion, top = leg.limits.motion, leg.limits.top
         lead = 0.0 if zone.table == "supply" else distance(top, 0, 20, min(motion.braking.values))
-        parts = list(leg.course.stretches(*zone[:3]))
+        parts = list(leg.course.stretches(zone.extent))
         start, end = parts[0][0] - lead, parts[-1][1] + leg.stock.length
         if start < run.xs[-1] and end > run.xs[0]:
             yield _entry(run, Kind.ZONE, i, max(start, run.xs[0]))

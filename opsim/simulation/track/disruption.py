@@ -10,6 +10,7 @@ from opsim.dynamics.stock import Stock
 from opsim.network.course import Zone
 from opsim.network.description import Line
 from opsim.network.model import Block
+from opsim.network.places import Extent
 from opsim.simulation.copying import twin
 from opsim.simulation.plans.braking import State, rest_at
 from opsim.simulation.plans.duty import Duties
@@ -40,14 +41,12 @@ class Barrier:
 
     incident: Incident
     blocks: frozenset[Block]
-    extent: tuple[Line, float, float] | None = None
+    extent: Extent | None = None
     signal: str | None = None
 
     def on(self, leg: Leg) -> list[tuple[float, float]]:
         """The closed parts of a leg's course."""
-        course = leg.course
-        parts = course.stretches(*self.extent) if self.extent else ()
-        return [(a, b) for a, b in parts if course.blocks[course.span_at(b).block] in self.blocks]
+        return list(leg.course.stretches(self.extent)) if self.extent else []
 
 
 Handicap = TractionLoss | SlowRunning
@@ -94,7 +93,7 @@ class Disruption:
         course, stock = leg.course, leg.stock
         for handicap in self._handicaps.get(service, ()):
             stock = _handicapped(stock, isinstance(handicap, TractionLoss), handicap.share)
-        zones = tuple(zone for _, zone in self.restrictions if any(course.stretches(*zone[:3])))
+        zones = tuple(zone for _, zone in self.restrictions if any(course.stretches(zone.extent)))
         deaf = tuple(x for _, place in self._deaf for x in course.places(*place))
         if zones or deaf or stock is not leg.stock:
             return duties.variant(leg.outline, stock, leg.rules, zones, deaf)

@@ -15,6 +15,7 @@ from opsim.errors import InputError
 from opsim.network.build import build_network
 from opsim.network.description import DECREASING, INCREASING, Description, Line, SignalPost
 from opsim.network.model import Network
+from opsim.network.profile import general_limits
 from opsim.signalling.systems import SYSTEMS
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties
@@ -139,8 +140,8 @@ class SignalsStudy:
         line, way = self._day.network.lines[heading.line], heading.direction
         start, end = min(each.us[0] for each in everyone), max(each.end for each in everyone)
         site = Site(self._bare, line, way, float(np.floor(start)), end)
-        edges = np.array([step.position * way for step in line.speed_limits[1:]][::way])
-        limits = np.array([step.value for step in line.speed_limits][::way])
+        steps = general_limits(line, way)
+        edges, limits = way * np.array(steps.xs[1:][::way]), np.array(steps.values[::way])
         rules = self._original.rules
         return Model(site, SYSTEMS[line.signalling], rules, (edges, limits), chosen, everyone)
 

@@ -147,6 +147,20 @@ def test_limits_by_tag_direction_and_route(tmp_path):
     assert durations(run(tmp_path)) == pytest.approx(expected, abs=0.1)
 
 
+def test_a_limit_by_tag_may_hold_for_one_direction(tmp_path):
+    infra = deepcopy(FORK)
+    for track in ("trunk", "left"):
+        by_tag = {"speed_limit_by_tag": {"MA100": 5}}
+        infra["speed_sections"].append(
+            limit(f"{track} back", 20, track, 0, 3000, "STOP_TO_START", **by_tag)
+        )
+    tagged = {"speed_limit_tag": "MA100"}
+    convert(
+        tmp_path, [train("out", "AB", **tagged), train("back", "BA", 9, **tagged)], IDEAL, infra
+    )
+    assert durations(run(tmp_path)) == pytest.approx({"out": 520, "back": 1010}, abs=0.1)
+
+
 def test_the_supply_picks_the_mode(tmp_path):
     ranges = [{"track": track, "begin": 0, "end": 3000} for track in ("trunk", "left")]
     wires = {"electrifications": [{"id": "e", "voltage": "1500V", "track_ranges": ranges}]}
