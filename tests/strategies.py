@@ -29,7 +29,7 @@ def trains(draw, name):
         (mass * 12, mass * 0.1, draw(st.sampled_from([0.3, 1.0]))),
         braking,
         braking + draw(st.sampled_from([0, 0.1, 0.4])),
-        kvb_delay_s=draw(st.sampled_from([2, 4, 15])),
+        kvb_delay_s=draw(st.sampled_from([2, 4, 15, 30])),
     )
 
 

@@ -143,13 +143,34 @@ class KVB:
             if speed < min(before, top) and x > 0 and self.supervises(x) and x not in self.deaf:
                 fastest = max(track.limits.over(x - LOOK_BACK, x))
                 steepest = min(track.gradient.over(x - LOOK_BACK, x))
-                start = placed.get(x, x - announcement(fastest, speed, steepest))
-                targets.append(self._read(start, x, speed, speed))
+                if x in placed:
+                    targets.append(self._read(placed[x], x, speed, speed))
+                else:
+                    usual = announcement(fastest, speed, steepest)
+                    targets.append(self._in_time(x - usual, x, speed))
         return targets
+
+    def _in_time(self, start: float, x: float, speed: float) -> Target:
+        """A limit's target, from a default balise that is moved out as far as this train needs.
+
+        It leaves the alert distance from the permitted speed, and the emergency distance from the
+        highest speed that is tolerated. Further out, that speed and the gradient may differ.
+        """
+        delay = max(self.delay, self._motion.stock.brake_delay)
+        while True:
+            target = self._read(start, x, speed, speed)
+            permitted, rate = self._motion.permitted.before(start), target.deceleration
+            needed = max(
+                distance(permitted, speed, delay + REACTION, rate),
+                distance(permitted + EMERGENCY_MARGIN, speed, delay, rate),
+            )
+            if start <= x - needed:
+                return target
+            start = x - needed
 
 
 def announcement(speed: float, target: float, gradient: float = 0.0) -> float:
-    """How far before a lower limit its balise lies, unless the network says otherwise.
+    """How far before a lower limit its balise lies at least, unless the network says otherwise.
 
     Far enough to alert both a passenger train (γ 0.7, t_b 2 s) at the line speed and a long
     freight (γ 0.5, t_b 16 s) at up to 120 km/h.
