@@ -108,17 +108,14 @@ class Simulator:
         self, duties: Mapping[int, Duty], incidents: Iterable[Incident], make_control: MakeControl
     ) -> World:
         network, clock, disruption = self.duties.network, Clock(), Disruption()
-        rules, services = (
-            network.rules,
-            [each for duty in duties.values() for each in duty.services],
-        )
+        rules = network.rules
         locks = Locks(rules.release, network.opposites, clock.remind)
         reports = {
             number: Report(duty.services[0], duty.path, duty.itineraries[0].stages[0])
             for number, duty in duties.items()
         }
         control = make_control(Panel(clock, locks, disruption, reports), duties)
-        stations = Stations.for_services(services)
+        stations = Stations.for_day([each for duty in duties.values() for each in duty.itineraries])
         foreseeable = all(isinstance(each, AtStop | SlowRunning) for each in incidents)
         orderly = control.keeps_apart and not rules.permissive and rules.release > 0
         return World(

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from math import inf
 
 from opsim.network.model import Berth
-from opsim.timetable.model import Service
+from opsim.simulation.plans.duty import Itinerary
+from opsim.simulation.track.boarding import Direction, openings
 
 
 @dataclass(slots=True)
@@ -17,14 +18,16 @@ class Stations:
     _queues: dict[Berth, tuple[int, ...]] = field(default_factory=dict)
     _arrivals: dict[tuple[str, str], float] = field(default_factory=dict)
     _awaiting: dict[tuple[str, str], tuple[int, ...]] = field(default_factory=dict)
-    _departures: dict[tuple[str, object], float] = field(default_factory=dict)
+    _departures: dict[Direction, float] = field(default_factory=dict)
 
     @classmethod
-    def for_services(cls, services: Collection[Service]) -> "Stations":
+    def for_day(cls, itineraries: Collection[Itinerary]) -> "Stations":
+        services = [each.service for each in itineraries]
         calls = [call for service in services for call in service.calls]
         awaited = {connection.train for call in calls for connection in call.connections}
         feeders = frozenset(service.name for service in services if service.name in awaited)
-        return cls(feeders, any(call.dwell_growth for call in calls))
+        boarding = any(call.dwell_growth for call in calls)
+        return cls(feeders, boarding, _departures=openings(itineraries) if boarding else {})
 
     def join_queue(self, train: int, berth: Berth) -> int:
         """Trains that enter the network at one berth do so in turn. Returns whose turn it is."""
