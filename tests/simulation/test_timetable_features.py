@@ -6,8 +6,9 @@ At 72 km/h the ideal train runs d metres from rest to rest in d / 20 + 40 second
 import pytest
 from pytest import approx
 
+import opsim
 from opsim.studies.run.words import brief
-from tests.support import EIGHT, clock, events, line, network, run, stop
+from tests.support import EIGHT, clock, events, line, network, run, stop, write
 
 BASE = "train,stock,station,arrival,departure"
 PLAIN = network(line({"A": 0, "B": 6, "C": 12}), kvb=False)
@@ -122,12 +123,45 @@ def test_a_longer_gap_means_a_longer_dwell_and_trains_bunch():
         for row in (f"{name},ideal,A,,{at(start)}", f"{name},,B,,,120", f"{name},,C")
     ]
     result = run(PLAIN, rows, header=f"{BASE},passengers_per_min")
-    second = 940 + 30 + (940 - 370) / 5
+    first = 340 + 30 + (940 - 370) / 5
+    second = 940 + 30 + (940 - first) / 5
     third = 1640 + 30 + (1640 - second) / 5
     fourth = 2140 + 30 + (2140 - third) / 5
     left = times(result, "B", "departure_s")
-    assert left == approx([370, second, third, fourth], abs=0.01)
+    assert left == approx([first, second, third, fourth], abs=0.01)
     assert left[3] - left[2] < starts[3] - starts[2]
+
+
+FIRST_TWO = [
+    *("1,ideal,A,,08:00", "1,,B,08:05:40,08:06:10,120", "1,,C"),
+    *("2,ideal,A,,08:10", "2,,B,08:16:10,08:20,120", "2,,C"),
+    *("back,ideal,C,,08:01", "back,,B,,,120", "back,,A"),
+]
+
+
+@pytest.mark.parametrize("late", [0, 60])
+def test_the_first_train_has_the_gap_that_is_planned_behind_it_in_its_direction(late):
+    incident = {"kind": "late_departure", "train": "1", "station": "A", "delay_min": late / 60}
+    result = run(PLAIN, FIRST_TWO, header=f"{BASE},passengers_per_min", incidents=[incident])
+    first, only = stop(result, "1", "B"), stop(result, "back", "B")
+    assert first.departure_s - first.arrival_s == approx(30 + (600 + late) / 5, abs=0.01)
+    assert only.departure_s - only.arrival_s == approx(30, abs=0.01)
+
+
+def test_check_and_montecarlo_board_the_first_train_too(tmp_path):
+    """With 600 passengers a minute it stands for the whole gap, and so is in the way."""
+    header = f"{BASE},passengers_per_min"
+    *files, stock = write(tmp_path, PLAIN, FIRST_TWO[:6], header=header)
+    calm = {"entry_delays": []}
+    study = opsim.montecarlo(*files, stock=stock, disturbances=calm, runs=2, workers=1)
+    assert study.summary["mean_delay_s"] == approx(120 / 2, abs=0.01)
+    for passengers, feasible in (("", True), ("600", False)):
+        rows = [
+            *("1,ideal,A,,08:00", f"1,,B,,,{passengers}", "1,,C"),
+            *("2,ideal,A,,08:10", "2,,B", "2,,C"),
+        ]
+        *files, stock = write(tmp_path, PLAIN, rows, header=header)
+        assert opsim.check(*files, stock=stock).summary["feasible"] == feasible
 
 
 @pytest.mark.parametrize(("start", "gap"), [(630, 600), (7200, 1800)])
