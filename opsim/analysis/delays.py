@@ -13,13 +13,17 @@ ON_TIME = 360.0
 """A train is on time when it is less late than this: 5 min 59 s at most, as at SNCF and DB."""
 
 
+_Times = tuple[list[float | None], list[float | None]]
+"""A train's arrivals and departures when alone, from its start."""
+
+
 class Delays:
     """Where a row has no planned time, the train's time when it runs alone stands in."""
 
     def __init__(self, simulator: Simulator) -> None:
         self.simulator = simulator
-        self._alone: dict[object, list[float | None]] = {}
-        self._of: dict[Service, list[float | None]] = {}
+        self._alone: dict[object, _Times] = {}
+        self._of: dict[Service, _Times] = {}
 
     def at(self, history: History, index: int) -> float | None:
         """The delay at one call, or None if the train, or the train alone, never got there."""
@@ -27,24 +31,41 @@ class Delays:
         index %= len(service.calls)
         actual = history.arrivals[index] if index else history.departures[0]
         planned = service.calls[index].reached if index else service.start
+        return self._late(history, index, actual, planned, leaving=False)
+
+    def leaving(self, history: History, index: int) -> float | None:
+        """The same for the departure. A train that does not stop departs as it passes."""
+        call = history.service.calls[index]
+        planned = call.reached if call.departure is None and not call.stop else call.departure
+        planned = planned if index else history.service.start
+        return self._late(history, index, history.departures[index], planned, leaving=True)
+
+    def _late(
+        self,
+        history: History,
+        index: int,
+        actual: float | None,
+        planned: float | None,
+        leaving: bool,
+    ) -> float | None:
+        service = history.service
         if actual is None:
             return None
         if planned is None:
             if not history.disturbed:
                 return 0.0
-            if (offset := self._offsets(service)[index]) is None:
+            if (offset := self._offsets(service)[leaving][index]) is None:
                 return None
             planned = service.start + offset
         return max(0.0, actual - planned)
 
-    def _offsets(self, service: Service) -> list[float | None]:
-        """The train's arrivals when alone, from its start."""
+    def _offsets(self, service: Service) -> _Times:
         if service not in self._of:
             duty = self.simulator.duties.alone(service)
             self._of[service] = _added_up(duty.itineraries[0]) or self._simulated(duty)
         return self._of[service]
 
-    def _simulated(self, duty: Duty) -> list[float | None]:
+    def _simulated(self, duty: Duty) -> _Times:
         """Like trains are run only once."""
         ((service, _, stages),) = duty.itineraries
 
@@ -54,7 +75,10 @@ class Delays:
         times = ((since(c.arrival), since(c.departure), c.min_dwell) for c in service.calls)
         if (key := (stages, *times)) not in self._alone:
             (history,) = self.simulator.alone(duty, detail=False)
-            self._alone[key] = list(map(since, history.arrivals))
+            self._alone[key] = (
+                list(map(since, history.arrivals)),
+                list(map(since, history.departures)),
+            )
         return self._alone[key]
 
 
@@ -63,8 +87,8 @@ def _timed(service: Service) -> bool:
     return any(call.arrival is not None or call.departure is not None for call in service.calls[1:])
 
 
-def _added_up(itinerary: Itinerary) -> list[float | None] | None:
-    """The arrivals, from its start, of a train that need not be simulated to know them: it has no
+def _added_up(itinerary: Itinerary) -> _Times | None:
+    """The times, from its start, of a train that need not be simulated to know them: it has no
     time to keep and meets no route, so it runs flat out and makes its least dwells."""
     service, _, stages = itinerary
     first, *calls = service.calls
@@ -73,11 +97,12 @@ def _added_up(itinerary: Itinerary) -> list[float | None] | None:
     if any(each.leg.routes or each.leg.gate < len(each.leg.course.blocks) for each in stages):
         return None
     arrivals: list[float | None] = [None] * len(service.calls)
-    left = 0.0
+    departures, left = arrivals[:], 0.0
     for i, (call, running) in enumerate(zip(calls, flat_out(stages), strict=False), start=1):
         arrivals[i] = left + running.time
         left += running.time + (call.min_dwell if call.stop else 0.0)
-    return arrivals
+        departures[i] = left
+    return arrivals, departures
 
 
 class Margin(NamedTuple):
