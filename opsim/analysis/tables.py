@@ -26,7 +26,7 @@ def trains(histories: list[History], delays: Delays) -> Records:
 
 @framed(
     "train station track arrival_s departure_s delay_s line km stop"
-    " planned_arrival_s planned_departure_s planned_track"
+    " planned_arrival_s planned_departure_s planned_track departure_delay_s"
 )
 def stops(histories: list[History], delays: Delays) -> Records:
     for history in histories:
@@ -37,6 +37,7 @@ def stops(histories: list[History], delays: Delays) -> Records:
                 *(history.arrivals[i], history.departures[i], delays.at(history, i)),
                 *(berth.line.name, berth.position / KM, call.stop),
                 *(call.arrival, call.departure, call.track),
+                delays.leaving(history, i),
             )
 
 
