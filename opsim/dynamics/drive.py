@@ -87,7 +87,7 @@ class _Driver:
         over, over_at_end = w - height(segment, x), w_end - height(segment, end)
         if over_at_end < 0:
             end = x + (end - x) * over / (over - over_at_end)
-        self.run.extend(end, sqrt(max(w_end, height(segment, end))))
+        self.run.extend(end, sqrt(w_end if over_at_end > TOUCHING else height(segment, end)))
 
     def _ramp(self, segment: Segment, cell: Cell, end: float, touching: bool) -> bool:
         """One tread of a rise in acceleration. False if the cap on jerk does not call for one."""

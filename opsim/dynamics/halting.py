@@ -17,7 +17,8 @@ def halting(
     """Coast for `delay` seconds, then brake until the train is at rest or `bound` ends.
 
     With `gamma` the deceleration is γ + g·i/1000, as far as the rail allows; without it, the
-    service rate. `bound` is the braking that the driver was making anyway.
+    service rate, and the train gains no speed during the delay. `bound` is the braking that the
+    driver was making anyway.
     """
     curve: Ceiling = []
     start, w, end = x, speed * speed, bound[-1][1] if bound else x
@@ -26,6 +27,7 @@ def halting(
         if delay > 1e-9:
             v = sqrt(w)
             a = motion.coasting(cell, x + min(step, v * delay) / 2, v)
+            a = min(a, 0.0) if gamma is None else a
             time = min(delay, -v / a) if a < 0 else delay
             step = min(step, (v + a * time / 2) * time)
             delay -= 2 * step / (v + sqrt(max(0.0, w + 2 * a * step)))
@@ -43,5 +45,6 @@ def halting(
         x, w = to, after
     run = Run(start, speed if curve or start >= end else 0.0)
     for _, to, _, after in lowered(curve, clipped(bound, start, x)):
-        run.extend(to, sqrt(after))
+        # Rounding must not leave a train creeping where its bound ends at rest.
+        run.extend(to, sqrt(min(after, bound[-1][3]) if to == end else after))
     return run
