@@ -12,6 +12,8 @@ LEAST = 1.0
 LINKS = 4
 """A chain of trains is followed back this far."""
 
+_TRIPS = {"kvb_trip": "a KVB trip", "cab_intervention": "an intervention of the cab signalling"}
+
 
 class Loss(NamedTuple):
     """A row of `losses.csv`."""
@@ -108,6 +110,9 @@ def _merged(losses: Sequence[Loss]) -> list[Loss]:
 
 def _what(loss: Loss) -> str:
     time, at = duration(loss.lost_s), f" at {loss.where}" if loss.where else ""
+    if loss.kind in _TRIPS:
+        error = f" (first cause: {loss.cause})" if loss.cause else ""
+        return f"lost {time} to {_TRIPS[loss.kind]}{at}{error}"
     sentences: Mapping[str, str] = {
         "train": f"was held {time}{at} behind {loss.cause}",
         "connection": f"waited {time}{at} for passengers from {loss.cause}",
@@ -124,4 +129,4 @@ def first_cause(cause: FirstCause) -> str:
         "plan": f"the too tight timing of {cause.cause}",
         "boarding": "boarding",
     }
-    return words.get(cause.kind, cause.cause)
+    return (words | _TRIPS).get(cause.kind, cause.cause)

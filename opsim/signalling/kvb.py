@@ -11,7 +11,7 @@ from opsim.dynamics.stock import Stock
 from opsim.dynamics.track import Steps
 from opsim.network.course import Course
 from opsim.network.description import Line
-from opsim.signalling.protection import Breach, Target, distance, over_limits, speed_at
+from opsim.signalling.protection import Breach, Target, TripKind, distance, over_limits, speed_at
 from opsim.signalling.systems import SYSTEMS
 from opsim.units import KMH, G
 
@@ -85,9 +85,11 @@ def is_fitted(line: Line, stock: Stock) -> bool:
 
 
 class KVB:
-    """The `Protection` of French lines with lineside signals. Balises tell it of what is ahead."""
+    """The `Intermittent` protection of French lines with lineside signals."""
 
     name = "kvb"
+    kind: TripKind = "kvb_trip"
+    emergency = True
     reaction = REACTION
 
     def __init__(self, course: Course, motion: Motion, deaf: Collection[float] = ()) -> None:

@@ -11,7 +11,7 @@ from opsim.dynamics.stock import Stock
 from opsim.dynamics.track import Steps
 from opsim.network.course import Course, Zone
 from opsim.signalling.kvb import KVB
-from opsim.signalling.protection import Protection
+from opsim.signalling.protection import Intermittent
 
 
 class Limits:
@@ -31,7 +31,7 @@ class Limits:
         self.top = max(motion.permitted.values)
         self.runaway = motion.runaway(0.0, end)
         """A descent that the brakes cannot hold. The ceiling ends at rest before it."""
-        self.protection: Protection = KVB(course, motion, deaf)
+        self.protection: Intermittent = KVB(course, motion, deaf)
         if self.runaway:
             end, flying = self.runaway.x, False
         kept = motion.permitted

@@ -3,11 +3,13 @@
 from bisect import bisect_right
 from collections.abc import Collection, Sequence
 from math import sqrt
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from opsim.dynamics.ceiling import Ceiling
 from opsim.dynamics.run import Run
 from opsim.dynamics.track import Steps
+
+TripKind = Literal["kvb_trip", "cab_intervention"]
 
 
 class Target(NamedTuple):
@@ -33,27 +35,39 @@ class Breach(NamedTuple):
 
 
 class Protection(Protocol):
-    """The supervision of one train on one course."""
+    """The supervision of one train on one course. Once it has braked, the train comes to rest."""
 
     name: str
     """It begins the names of its events, as in `kvb_alert`."""
+    kind: TripKind
+    """What the time that its braking costs is charged to."""
+    emergency: bool
+    """Whether it applies the emergency brake, or the service brake."""
     delay: float
-    """The seconds from its order to brake until the emergency brake acts."""
+    """The seconds from its order to brake until that brake acts."""
     reaction: float
     """The seconds that an alert leaves the driver, on top of `delay`."""
-    deceleration: float
-    """That of the emergency brake on the level."""
     fitted: Steps
-    """True where both the line and the train have it, and no cab signalling takes its place."""
-    deaf: Collection[float]
-    """The x of each signal and limit whose balise has failed."""
-    infills: Sequence[float]
-    """The places between signals at which it learns of the signals ahead."""
+    """True where both the line and the train have it."""
     targets: Sequence[Target]
     """The lower limits that it is told of, in running order."""
 
     def supervises(self, x: float) -> bool:
         """Whether it supervises a train that comes up to x."""
+
+    def breaches(self, run: Run, targets: Sequence[Target]) -> tuple[list[Breach], Breach | None]:
+        """The alerts on a run, in order, and the first place where it would apply the brake."""
+
+
+class Intermittent(Protection, Protocol):
+    """That of lineside signals. It learns of what is ahead only at balises."""
+
+    deceleration: float
+    """That of the emergency brake on the level."""
+    deaf: Collection[float]
+    """The x of each signal and limit whose balise has failed."""
+    infills: Sequence[float]
+    """The places between signals at which it learns of the signals ahead."""
 
     def before_signal(self, start: float, x: float, release_speed: float) -> Target:
         """The target that it reads at `start`, if the signal at x is closed."""
@@ -61,8 +75,21 @@ class Protection(Protocol):
     def careful(self, target: Target, top: float) -> Ceiling:
         """The speed, up to `top`, of a careful driver who wants no alert from a target."""
 
-    def breaches(self, run: Run, targets: Sequence[Target]) -> tuple[list[Breach], Breach | None]:
-        """The alerts on a run, in order, and the first place where it would apply the brake."""
+
+class Continuous(Protection, Protocol):
+    """That of cab signalling. It always knows the train's authority, and keeps it within that."""
+
+    blocks: Sequence[int]
+    """Those that it lets no train enter without authority, in running order."""
+
+    def before_block(self, block: int) -> list[Target]:
+        """What it supervises while the train's authority ends before a block."""
+
+    def needed_at(self, block: int, run: Run, after: float) -> float | None:
+        """Where, from `after` on, it needs a block so as to alert the driver in time, if at all."""
+
+    def warns(self, x: float, speed: float) -> bool:
+        """Whether a driver who did not brake here would be alerted for a lower limit."""
 
 
 def distance(speed: float, target: float, delay: float, deceleration: float) -> float:

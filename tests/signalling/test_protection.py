@@ -10,7 +10,7 @@ from tests.support import events, line, network, run, signals
 class Tripcock:
     """An arm beside each closed signal opens the brake pipe. Nothing watches the speed."""
 
-    name = "tripcock"
+    name, kind, emergency = "tripcock", "tripcock_trip", True
     delay, reaction, deceleration = 1.0, 0.0, 0.5
     fitted = Steps.constant(True)
     infills = targets = ()

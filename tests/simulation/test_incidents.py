@@ -209,3 +209,31 @@ def test_random_incidents_never_break_safety_and_every_train_arrives(seed, rule)
                 not duration or abs(abs(x1 - x0) - duration * (v0 + v1) / 2) < 0.1 + duration / 100
             )
             assert abs(v1 - v0) <= 0.51 * duration + 0.01
+
+
+@given(st.integers(0, 10**6))
+def test_cab_signalling_keeps_erring_drivers_safe_whatever_else_goes_wrong(seed):
+    rng = Random(seed)
+    net, trains = railways.random_day(rng, (3, 6))
+    for each in net["lines"]:
+        each["signalling"] = rng.choice(["TVM300", "TVM430", "ETCS-L2"])
+    brakes = [{}, {"brake_delay_s": 4}, {"max_jerk_ms3": 0.5}]
+    fleet = [each | rng.choice(brakes) for each in railways.FLEET]
+    ready = day(net, flat(trains), fleet, railways.HEADER)
+    errors = (
+        s.ErringDriver(
+            train=service.name,
+            error=rng.choice(["inattentive", "slow", "overspeeding"]),
+            reaction=rng.choice([0, 2, 5, 9]),
+            excess=rng.choice([2, 9]),
+        )
+        for service in ready.timetable.services
+    )
+    incidents = (*errors, *(random_incidents(rng, ready) for _ in range(4)))
+    result = ready.run(scenario=s.Scenario("", incidents))
+    assert result.summary["unfinished"] == []
+    assert result.summary["signals_passed_at_danger"] == 0
+    laws.sections_are_exclusive(result)
+    for _, rows in result.trajectories.groupby("train"):
+        for duration, _, _, v0, v1 in laws.pieces(rows):
+            assert abs(v1 - v0) <= 0.51 * duration + 0.01

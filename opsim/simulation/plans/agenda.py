@@ -9,9 +9,9 @@ from math import inf
 from operator import attrgetter
 
 from opsim.dynamics.run import Run
-from opsim.signalling.protection import Target, distance, over_limits
+from opsim.signalling.protection import Breach, Target, distance, over_limits
 from opsim.simulation.plans.driving import NO_TROUBLE, stale_target
-from opsim.simulation.plans.leg import Kind
+from opsim.simulation.plans.leg import Kind, Leg
 from opsim.simulation.plans.situation import Situation
 from opsim.units import KMH
 
@@ -50,10 +50,13 @@ def own_entries(situation: Situation, run: Run, safe: bool = False) -> list[Iter
     found: list[Iterable[Entry]] = []
     if not safe and (breaches := _breaches(situation, run)):
         found.append(breaches)
-    if situation.leg.on_curve:
+    watched = bool(situation.trouble and situation.trouble.watched and situation.leg.cab.blocks)
+    if watched:
+        found.append(_early_needs(situation, run))
+    elif situation.leg.on_curve:
         found.append(_needs(situation, run))
     if situation.leg.routes:
-        found.append(_asks(situation, run))
+        found.append(_asks(situation, run, watched))
     return found
 
 
@@ -97,12 +100,31 @@ def _needs(situation: Situation, run: Run) -> Iterator[Entry]:
             yield _entry(run, Kind.NEED, block, reached)
 
 
-def _asks(situation: Situation, run: Run) -> Iterator[Entry]:
+def _early_needs(situation: Situation, run: Run) -> Iterator[Entry]:
+    """The same for a train that a cab system watches. It needs time to alert the driver."""
+    leg, reached = situation.leg, run.xs[0]
+    if situation.stop_at is None:
+        first = max(situation.wanted, leg.outlook.next_signal(reached))
+        for block in leg.cab.blocks[bisect_left(leg.cab.blocks, first) :]:
+            if block >= leg.gate or (x := leg.cab.needed_at(block, run, reached)) is None:
+                return
+            yield _entry(run, Kind.NEED, block, reached := x)
+
+
+def _first_needed(leg: Leg, block: int, run: Run) -> float | None:
+    """Where a watched train needs a block: where it is told of it, or earlier for the cab."""
+    told = None if leg.outlook.needs[block] is None else leg.stopping.needed_at(block, run)
+    early = leg.cab.needed_at(block, run, run.xs[0]) if block in leg.cab.blocks else None
+    return min((x for x in (told, early) if x is not None), default=None)
+
+
+def _asks(situation: Situation, run: Run, watched: bool) -> Iterator[Entry]:
     """Each route is asked for one setting time before it is needed."""
     leg, time = situation.leg, 0.0
     for block in leg.routes:
         if block >= situation.asked:
-            if (x := leg.stopping.needed_at(block, run)) is None:
+            x = _first_needed(leg, block, run) if watched else leg.stopping.needed_at(block, run)
+            if x is None:
                 return
             time = max(time, run.passing(x)[0] - leg.rules.setup)
             yield Entry(time, Kind.ASK, block, run.state(time))
@@ -123,13 +145,20 @@ def _breaches(situation: Situation, run: Run) -> list[Entry]:
     if not trouble.excused:
         for x, begins in over_limits(run, limits.motion.permitted, OVERSPEED):
             entries.append(_entry(run, Kind.OVERSPEED, 0, x, begins))
-    if not trouble.excused and not (trouble.brake and trouble.brake.emergency):
+    if not trouble.excused and not (trouble.brake and trouble.brake.forced):
         targets += filter(None, _signal_targets(situation))
-        alerts, emergency = leg.protection.breaches(run, targets)
-        entries += [_entry(run, Kind.ALERT, 0, *breach) for breach in alerts]
-        if emergency:
-            entries.append(_entry(run, Kind.EMERGENCY, 0, *emergency))
+        if any(found := leg.protection.breaches(run, targets)):
+            entries += _supervised(run, 0, *found)
+    if trouble.driver and not trouble.brake:
+        closed = [] if situation.stop_at is None else leg.cab.before_block(situation.stop_at)
+        entries += _supervised(run, 1, *leg.cab.breaches(run, [*leg.cab.targets, *closed]))
     return sorted(entries, key=_ORDER)
+
+
+def _supervised(run: Run, number: int, alerts: list[Breach], brake: Breach | None) -> list[Entry]:
+    """What the protection of this number does."""
+    entries = [_entry(run, Kind.ALERT, number, *breach) for breach in alerts]
+    return [*entries, _entry(run, Kind.EMERGENCY, number, *brake)] if brake else entries
 
 
 def _zones(situation: Situation, run: Run) -> Iterator[Entry]:

@@ -32,6 +32,13 @@ def run_in(situation: Situation) -> Run:
     if trouble.brake:
         gamma = leg.protection.deceleration if trouble.brake.emergency else None
         bound = clipped(_booked_stop(leg, x), x, end_of_authority(situation))
+        if (
+            trouble.watched
+            and situation.stop_at is not None
+            and situation.stop_at in leg.cab.blocks
+        ):
+            # While a slow emergency brake has yet to act, the cab system brakes as it needs.
+            bound = _stopping_at(leg, bound, x, leg.outlook.signals[situation.stop_at])
         return halting(leg.limits.motion, x, speed or 0.0, trouble.brake.delay, gamma, bound)
     if trouble.driver:
         return _erring(situation, trouble.driver)
@@ -95,6 +102,10 @@ def _erring(situation: Situation, driver: ErringDriver) -> Run:
                 )
                 ceiling = lowered(ceiling, clipped(curve, x, told))
         if situation.stop_at is not None:
+            for step in leg.cab.before_block(situation.stop_at):
+                ceiling = braked(
+                    lowered(ceiling, level(step.speed, step.x, step.until)), motion.braking
+                )
             ceiling = _stopping_at(leg, ceiling, x, leg.outlook.signals[situation.stop_at])
         return drive(motion, clipped(ceiling, x, end), x, speed)
     # This driver gains no speed above the limit in force, and sheds none either.

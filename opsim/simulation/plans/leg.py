@@ -12,8 +12,10 @@ from opsim.dynamics.run import Run
 from opsim.dynamics.stock import Stock
 from opsim.network.course import Course, Zone, snap
 from opsim.network.description import Rules
+from opsim.signalling.cab_supervision import CabSupervision
 from opsim.signalling.limits import Limits
 from opsim.signalling.outlook import Outlook
+from opsim.signalling.protection import Continuous, Protection
 from opsim.signalling.stopping import Stopping
 from opsim.simulation.plans.holdings import Held, held_with
 
@@ -95,6 +97,16 @@ class Leg:
         marks, going_on = self._section_marks() + self._signal_marks(), Kind.SIGNAL
         marks = [m for m in marks if (0 <= m[0] < end if m[1] >= going_on else 0 < m[0] <= end)]
         self.marks = sorted(marks + [(x, Kind.CALL, i) for i, x in enumerate(passes)])
+
+    @cached_property
+    def cab(self) -> Continuous:
+        """It has nothing to do while the driver is careful, so most legs never make it."""
+        return CabSupervision(self.outlook, self.limits.motion)
+
+    @property
+    def protections(self) -> tuple[Protection, Protection]:
+        """A breach has the number of the one that found it."""
+        return self.protection, self.cab
 
     @cached_property
     def wanted_at_start(self) -> int:

@@ -13,6 +13,8 @@ class Brake(NamedTuple):
 
     delay: float
     emergency: bool
+    forced: bool = False
+    """Whether train protection has applied it."""
 
 
 class Trouble(NamedTuple):
@@ -26,6 +28,8 @@ class Trouble(NamedTuple):
     """Something stands in the way at this x."""
     excused: bool = False
     """The driver had no warning of a new limit, and so is not to be blamed for breaking it."""
+    watched: bool = False
+    """The train may be faster than a careful driver, so a cab system looks further ahead."""
 
 
 class Situation(NamedTuple):

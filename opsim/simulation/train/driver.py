@@ -2,11 +2,24 @@
 
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
+from opsim.signalling.protection import Protection
 from opsim.simulation.plans.braking import State
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.plans.situation import Brake, Trouble
 from opsim.timetable.scenario import ErringDriver, TrainFailure
+
+
+class Trip(NamedTuple):
+    """A braking that train protection has ordered."""
+
+    by: Protection
+    error: str
+    """The label of the driver's error, if one led to it."""
+    where: str
+    block: int | None
+    """The block that it was braked for. A careful driver would have waited for that as well."""
 
 
 @dataclass(slots=True, eq=False)
@@ -27,7 +40,9 @@ class Driver:
     excused: bool = False
     """Whether the train is over a new limit of which the driver had no warning."""
     brake_acts: float | None = None
-    """When the emergency brake that train protection has ordered acts, or acted."""
+    """When the brake that train protection has ordered acts, or acted."""
+    trip: Trip | None = None
+    """That order, until the protection has been reset."""
     fails: TrainFailure | None = None
     """A failure that the train is braking for."""
     order_at: float = inf
@@ -44,25 +59,31 @@ class Driver:
         unhindered = halt_at is None and self.at_sight is None and self.brake_acts is None
         if unhindered and not (self.errs or self.fails or self.excused):
             return None
-        brake = None if self.brake_acts is None else Brake(max(0.0, self.brake_acts - now), True)
-        if self.fails and not brake:
-            brake = Brake(0.0, False)
+        brake = Brake(0.0, False) if self.fails else None
+        if self.trip and self.brake_acts is not None:
+            brake = Brake(max(0.0, self.brake_acts - now), self.trip.by.emergency, forced=True)
         error = self.error(leg) if closure is None else None
-        return Trouble(error, brake, self.at_sight, halt_at, self.excused)
+        return Trouble(
+            error, brake, self.at_sight, halt_at, self.excused, bool(self.errs or self.trip)
+        )
 
     def error(self, leg: Leg) -> ErringDriver | None:
-        """A cab system brakes the train itself, so errors have no effect on a leg that has one."""
-        if self.errs is None or self.heeds > -inf or any(leg.outlook.cab):
+        """Under cab signalling a driver has to acknowledge running at sight, and so takes care."""
+        if self.errs is None or self.heeds > -inf:
             return None
-        return self.errs
+        return (
+            None if self.at_sight is not None and leg.cab.supervises(self.at_sight) else self.errs
+        )
 
     def relapses(self, leg: Leg, state: State) -> bool:
         """Whether a slow driver has dealt with the last alert, and now stops paying heed."""
         x, speed = state
-        if -inf < self.heeds < x and speed <= leg.limits.motion.permitted.at(x) + 1e-6:
-            self.heeds = -inf
-            return True
-        return False
+        if not -inf < self.heeds < x or speed > leg.limits.motion.permitted.at(x) + 1e-6:
+            return False
+        if leg.cab.warns(x, speed):
+            return False  # the driver is already braking for the next limit
+        self.heeds = -inf
+        return True
 
     def run_at_sight(self, leg: Leg, block: int) -> None:
         self.at_sight = [*leg.course.signals, leg.course.end][block + 1]

@@ -1,6 +1,7 @@
 """What a train does at each kind of mark. True means that it must plan again."""
 
 from collections.abc import Callable
+from math import inf
 
 from opsim.simulation.clock import News, Notice
 from opsim.simulation.plans.agenda import Entry
@@ -67,6 +68,8 @@ def _sight_ahead(train: Train, entry: Entry) -> bool:
 def _need(train: Train, entry: Entry) -> bool:
     changed = requests.want(train, entry.number + 1)
     requests.count_aspects(train, entry.state)
+    if train.driver.errs and train.authority.stop_at(leg := train.consist.leg) is None:
+        return train.driver.relapses(leg, entry.state) or changed
     return changed
 
 
@@ -126,17 +129,21 @@ def _first(train: Train, event: str, entry: Entry) -> bool:
 
 
 def _cause(train: Train, entry: Entry) -> str:
-    leg = train.consist.leg
-    if entry.target <= entry.x:
-        return f"over the limit of {leg.limits.motion.permitted.at(entry.x + 1e-6) / KMH:.0f} km/h"
-    speed = next((each.speed for each in leg.protection.targets if each.x == entry.target), 0.0)
-    what = f"{speed / KMH:.0f} km/h" if speed else "a closed signal"
-    return f"{what} in {entry.target - entry.x:.0f} m"
+    leg, block = train.consist.leg, train.authority.stop_at(train.consist.leg)
+    by, ahead = leg.protections[entry.number], entry.target - entry.x
+    closed = leg.cab.before_block(block) if by is leg.cab and block is not None else []
+    speeds = (each.speed for each in (*by.targets, *closed) if each.x == entry.target)
+    speed = min(speeds, default=0.0)
+    if ahead <= 0:
+        limit = min(speed or inf, leg.limits.motion.permitted.at(entry.x + 1e-6))
+        return f"over the limit of {limit / KMH:.0f} km/h"
+    stop = "the end of authority" if closed else "a closed signal"
+    return f"{f'{speed / KMH:.0f} km/h' if speed else stop} in {ahead:.0f} m"
 
 
 def _alert(train: Train, entry: Entry) -> bool:
     """A slow driver brakes in a while for what the alert is about."""
-    errs, event = train.driver.errs, f"{train.consist.leg.protection.name}_alert"
+    errs, event = train.driver.errs, f"{train.consist.leg.protections[entry.number].name}_alert"
     if _first(train, event, entry) and errs and errs.error == "slow":
         about = train.report.stage, max(entry.target, entry.x)
         notice = Notice(News.REACTION, train.number, about)
@@ -145,7 +152,12 @@ def _alert(train: Train, entry: Entry) -> bool:
 
 
 def _emergency(train: Train, entry: Entry) -> bool:
-    signals.trip(train, _cause(train, entry), entry.state)
+    leg = train.consist.leg
+    by, block = leg.protections[entry.number], train.authority.stop_at(leg)
+    if block is not None:
+        places = [leg.outlook.signals[block], *(each.x for each in leg.cab.before_block(block))]
+        block = block if entry.target in places else None
+    signals.trip(train, by, _cause(train, entry), entry.state, block)
     return True
 
 
@@ -155,7 +167,7 @@ def _overspeed(train: Train, entry: Entry) -> bool:
 
 
 def _zone(train: Train, entry: Entry) -> bool:
-    if not (train.authority.hindered or train.driver.fails):
+    if not (train.authority.hindered or train.driver.fails or train.driver.trip):
         for incident, zone in train.world.disruption.restrictions:
             if zone == train.consist.leg.zones[entry.number]:
                 train.blame_incident(incident)

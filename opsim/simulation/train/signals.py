@@ -2,11 +2,14 @@
 
 from math import inf
 
+from opsim.signalling.protection import Protection
 from opsim.simulation.plans.braking import State
 from opsim.simulation.track.disruption import Barrier
 from opsim.simulation.train import lookout, requests
+from opsim.simulation.train.driver import Trip
 from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.train.train import Train
+from opsim.units import KM
 
 
 def come_to(train: Train, block: int, phase: Phase) -> None:
@@ -54,14 +57,32 @@ def pass_at_danger(train: Train, state: State) -> None:
     train.count("signal_passed_at_danger", signal, state)
     driver.overran = signal, *state
     if leg.protection.supervises(x) and x not in leg.protection.deaf and driver.brake_acts is None:
-        trip(train, "a closed signal was passed", state)
+        trip(train, leg.protection, "a closed signal was passed", state)
     lookout.go_in(train, at_sight=driver.error(leg) is None)
 
 
-def trip(train: Train, cause: str, state: State) -> None:
+def trip(train: Train, by: Protection, cause: str, state: State, block: int | None = None) -> None:
     """Train protection applies the brake. The driver is careful from now on."""
-    driver, protection = train.driver, train.consist.leg.protection
-    train.count(f"{protection.name}_emergency_braking", cause, state)
-    if driver.errs:
-        train.blame_incident(driver.errs)
-    driver.errs, driver.brake_acts = None, train.now + protection.delay
+    driver, (line, position) = train.driver, train.consist.leg.course.locate(state[0])
+    train.count(
+        f"{by.name}_{'emergency_braking' if by.emergency else 'intervention'}", cause, state
+    )
+    error = driver.errs.label if driver.errs else ""
+    driver.trip = Trip(by, error, f"{line.name}, km {position / KM:.3f}", block)
+    driver.errs, driver.brake_acts = None, train.now + by.delay
+    blame_trip(train)
+
+
+def blame_trip(train: Train) -> None:
+    """Charge the time from now on to a trip, unless the train would have to wait anyway."""
+    tripped = train.driver.trip
+    if tripped and (tripped.block is None or tripped.block < train.authority.locked):
+        train.recorder.blame(train.now, tripped.by.kind, tripped.error, tripped.where)
+
+
+def end_trip(train: Train) -> None:
+    """The protection has been reset."""
+    driver = train.driver
+    if driver.trip:
+        train.note(f"{driver.trip.by.name}_reset")
+    driver.trip = driver.brake_acts = None

@@ -58,12 +58,13 @@ def _figures(summary: Summary) -> dict[str, str]:
     }
     figures |= {label: f"{summary[key]:,}" for label, key in counts.items()}
     rare = {
+        "Cab signalling interventions": "cab_interventions",
         "Overspeeds": "overspeeds",
         "Collisions": "collisions",
         "Missed connections": "missed_connections",
         "Track changes": "track_changes",
     }
-    figures |= {label: f"{summary[key]:,}" for label, key in rare.items() if summary[key]}
+    figures |= {label: f"{summary[key]:,}" for label, key in rare.items() if summary.get(key)}
     if summary["arrivals_from_margin"] is not None:
         figures["Arrivals planned from the margin"] = f"{summary['arrivals_from_margin']:,}"
     return figures | (energy_figures(summary["energy"]) if summary["energy"] else {})
