@@ -9,10 +9,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from opsim.analysis.blocking import holds, overlaps
 from opsim.network.model import Network
+from opsim.signalling.protection import TripKind
 from opsim.simulation.history import History, Stride
 from opsim.simulation.simulator import Simulator
 
@@ -181,9 +182,7 @@ def _trace(charges: list[Charge], in_conflict: Callable[[str, str], bool]) -> No
     explained: dict[tuple[str, str], float] = {}
     for charge in charges:
         if charge.kind not in PASSED_ON:
-            charge.roots = (
-                {Root(charge.kind, charge.name): charge.seconds} if charge.kind != "made up" else {}
-            )
+            charge.roots = {_own_root(charge): charge.seconds} if charge.kind != "made up" else {}
             continue
         pair, through = (charge.train, charge.name), charge.name
         owed = _outstanding(of.get(through, ()), charge.start, charge.end)
@@ -203,6 +202,12 @@ def _trace(charges: list[Charge], in_conflict: Callable[[str, str], bool]) -> No
         charge.through = through if 2 * passed > charge.seconds else ""
 
 
+def _own_root(charge: Charge) -> Root:
+    """The first cause of a trip is the driver's error, which is an incident."""
+    erred = charge.name and charge.kind in get_args(TripKind)
+    return Root("incident" if erred else charge.kind, charge.name)
+
+
 def _outstanding(charges: Sequence[Charge], start: float, end: float) -> dict[Root, float]:
     """What a train has lost by `end`, by first cause, less what it had made up before `start`."""
     owed: dict[Root, float] = {}
@@ -216,9 +221,7 @@ def _outstanding(charges: Sequence[Charge], start: float, end: float) -> dict[Ro
                     root: seconds * left for root, seconds in owed.items() if seconds * left > NOISE
                 }
         else:
-            primary = (
-                {} if charge.kind in PASSED_ON else {Root(charge.kind, charge.name): charge.seconds}
-            )
+            primary = {} if charge.kind in PASSED_ON else {_own_root(charge): charge.seconds}
             for root, seconds in (charge.roots or primary).items():
                 owed[root] = owed.get(root, 0.0) + seconds
     return owed

@@ -13,6 +13,7 @@ COUNTED = {
     "restrictive_aspects": "restrictive_aspect",
     "kvb_alerts": "kvb_alert",
     "kvb_emergency_brakings": "kvb_emergency_braking",
+    "cab_interventions": "cab_intervention",
     "signals_passed_at_danger": "signal_passed_at_danger",
     "section_conflicts": "section_conflict",
     "overspeeds": "overspeed",

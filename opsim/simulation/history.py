@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from opsim.dynamics.run import Run
 from opsim.network.model import Block
+from opsim.signalling.protection import TripKind
 from opsim.simulation.plans.duty import Itinerary
 from opsim.simulation.plans.leg import Leg
 from opsim.timetable.model import Service
@@ -35,7 +36,9 @@ class Overrun(NamedTuple):
     distance: float
 
 
-CauseKind = Literal["train", "incident", "disturbance", "connection", "turnaround", "boarding"]
+CauseKind = Literal[
+    "train", "incident", "disturbance", "connection", "turnaround", "boarding", TripKind
+]
 
 
 class Cause(NamedTuple):

@@ -4,7 +4,7 @@ from opsim.dynamics.pace import Deadline
 from opsim.simulation.plans.braking import keeps_its_brakes
 from opsim.simulation.plans.duty import due
 from opsim.simulation.plans.situation import Situation
-from opsim.simulation.train import lookout, requests
+from opsim.simulation.train import lookout, requests, signals
 from opsim.simulation.train.train import Train
 
 
@@ -17,6 +17,8 @@ def situation(train: Train, x: float, speed: float | None) -> Situation:
     lacking = authority.held < authority.wanted
     if (lacking and authority.hindered) or driver.halt_at is not None or closure is not None:
         train.blame_obstacle()
+        if driver.trip:
+            signals.blame_trip(train)
     fields = (
         leg,
         train.consist.mark,

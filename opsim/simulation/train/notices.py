@@ -1,7 +1,7 @@
 """What a train makes of each notice. It wakes its own process if it has to act."""
 
 from opsim.simulation.clock import News, Notice
-from opsim.simulation.train import lookout, requests, running
+from opsim.simulation.train import lookout, requests, running, signals
 from opsim.simulation.train.phases import Phase
 from opsim.simulation.train.train import Train
 
@@ -23,6 +23,8 @@ def _look(train: Train, _: Notice) -> None:
         return
     held = authority.held
     requests.extend(train)
+    if train.driver.trip:
+        signals.blame_trip(train)
     if authority.held == held and train.consist.leg is leg:
         return
     if train.recorder.detail:

@@ -149,8 +149,8 @@ def try_again(train: Train) -> Sleep:
 
 
 def reset(train: Train) -> Sleep:
-    train.phase, train.driver.brake_acts = Phase.PLANNING, None
-    train.note(f"{train.consist.leg.protection.name}_reset")
+    train.phase = Phase.PLANNING
+    signals.end_trip(train)
     return None
 
 
