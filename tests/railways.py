@@ -1,6 +1,7 @@
 """Random railways, plain or with single track, branches and terminals, and a busy day on each."""
 
 from itertools import accumulate, pairwise
+from random import Random
 
 from tests.support import (
     EIGHT,
@@ -35,11 +36,15 @@ def random_line(rng, name, names, junction=None):
         km += rng.choice([1.2, 2, 4, 7])
     blocks = rng.choice([400, 1500, 20_000])
     track = line(stations, rng.choice([60, 120]), name, tracks=tracks, block_length_m=blocks)
-    if rng.random() < 0.3:
-        way = rng.choice(["increasing", "decreasing"])
-        limit = {"km": round(rng.uniform(0, km), 1), "kmh": rng.choice([40, 140])}
-        track["speed_limits"].append(limit | {"direction": way})
+    track["speed_limits"] += _one_way_limits(Random(repr(track)), track["stations"][-1]["km"])
     return track
+
+
+def _one_way_limits(rng, length_km):
+    """They have a stream of their own, so that they change nothing else in a seed's day."""
+    way = rng.choice(["increasing", "decreasing"])
+    limit = {"km": round(rng.uniform(0, length_km), 1), "kmh": rng.choice([40, 140])}
+    return [limit | {"direction": way}] * (rng.random() < 0.3)
 
 
 def random_day(rng, trains=(3, 12)):
