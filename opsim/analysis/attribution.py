@@ -6,16 +6,17 @@ time made up. What the train loses even alone is charged to its plan.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple, get_args
 
 from opsim.analysis.blocking import holds, overlaps
+from opsim.analysis.references import References
 from opsim.network.model import Network
 from opsim.signalling.protection import TripKind
 from opsim.simulation.history import History, Stride
-from opsim.simulation.simulator import Simulator
+from opsim.timetable.amendments import Changes
 
 NOISE = 1e-4
 """A change of lateness smaller than this is carried over to the next."""
@@ -31,8 +32,8 @@ PASSED_ON = ("train", "connection", "turnaround")
 
 
 class Root(NamedTuple):
-    """A first cause: an incident, a disturbance, boarding, a plan that is too tight, or a conflict
-    between two trains that were both on time."""
+    """A first cause: an incident, a disturbance, a response, boarding, a plan that is too tight,
+    or a conflict between two trains that were both on time."""
 
     kind: str
     name: str
@@ -52,27 +53,34 @@ class Charge:
     roots: dict[Root, float] = field(default_factory=dict)
     """The seconds by first cause."""
     through: str = ""
-    """The train whose earlier losses those causes come from: the other one, or this one."""
+    """The train whose earlier losses those causes come from: the other one, or this one. If a
+    response put the two in each other's way, it is the label of that."""
 
 
-def attribute(simulator: Simulator, histories: Sequence[History]) -> list[Charge]:
+def attribute(
+    references: References, histories: Sequence[History], changes: Changes
+) -> list[Charge]:
     """All charges in order of time. For a train that arrived, its losses less what it made up
     are its delay at its last row."""
     charges: list[Charge] = []
     for history in histories:
-        service = history.service
-        alone = history
-        if history.disturbed:
-            (alone,) = simulator.unhindered(simulator.duties.alone(service))
-        charges += _charges(history, alone)
+        alone = references.alone(history.service) if history.disturbed else history
+        name, rerouted = history.service.name, history.service.name in changes.diverted
+        plan = (
+            ("response", changes.by[name]) if rerouted and name in changes.rows else ("plan", name)
+        )
+        charges += _charges(history, alone, plan)
     charges.sort(key=lambda charge: (charge.start, charge.train))
-    services = {history.service.name: history.service for history in histories}
+    names = {history.service.name for history in histories}
 
-    def in_conflict(*names: str) -> bool:
-        alone = [simulator.unhindered(simulator.duties.alone(services[name]))[0] for name in names]
-        return _overlap(simulator.duties.network, *alone)
+    def in_conflict(*pair: str) -> bool:
+        planned = [each.service for name in pair if (each := references.planned(name))]
+        both = len(planned) == len(pair) and names.issuperset(pair)
+        return both and _overlap(
+            references.simulator.duties.network, *map(references.alone, planned)
+        )
 
-    _trace(charges, in_conflict)
+    _trace(charges, in_conflict, changes.by)
     return charges
 
 
@@ -82,7 +90,8 @@ def _overlap(network: Network, first: History, second: History) -> bool:
     return any(overlaps(network, holds(network, first) + holds(network, second)))
 
 
-def _charges(history: History, alone: History) -> list[Charge]:
+def _charges(history: History, alone: History, plan: tuple[str, str]) -> list[Charge]:
+    """`plan` is the kind and the name of the cause of what the train loses even alone."""
     name, causes = history.service.name, history.causes
     found: list[Charge] = []
 
@@ -106,7 +115,7 @@ def _charges(history: History, alone: History) -> list[Charge]:
     tight = behind = 0.0
     for time, station, behind in _against_plan(history, alone):
         if abs(change := max(0.0, behind) - tight) > NOISE:
-            add(time, time, change, ("plan", name, station))
+            add(time, time, change, (*plan, station))
             tight += change
     if history.left is not None and (slack := counted + tight - max(0.0, late + behind)) > NOISE:
         add(history.left, history.left, -slack, MADE_UP)
@@ -169,12 +178,15 @@ def _time_at(strides: list[Stride], x: float) -> float | None:
     return strides[i].start + strides[i].run.passing(x)[0] if i >= 0 else None
 
 
-def _trace(charges: list[Charge], in_conflict: Callable[[str, str], bool]) -> None:
+def _trace(
+    charges: list[Charge], in_conflict: Callable[[str, str], bool], responses: Mapping[str, str]
+) -> None:
     """Give each charge its first causes.
 
     Time lost to a late train has that train's causes, in their shares. Time lost to a punctual one
     has the causes that took this train out of its own path. Where the plan itself has the two in
-    conflict, lateness explains no more seconds than it has, and the rest is the conflict's.
+    conflict, a train that is n seconds late explains at most n seconds, and the rest is the
+    conflict's. Where it has not, and a response has changed either train, that is the cause.
     """
     of: dict[str, list[Charge]] = {}
     for charge in charges:
@@ -189,6 +201,11 @@ def _trace(charges: list[Charge], in_conflict: Callable[[str, str], bool]) -> No
         if sum(owed.values()) < LEAST_LATE:
             through, owed = charge.train, _outstanding(of[charge.train], charge.start, charge.start)
         conflict = Root("conflict", " and ".join(sorted(pair)))
+        response = responses.get(charge.name) or responses.get(charge.train)
+        if response and charge.kind == "train" and not in_conflict(*pair):
+            conflict = Root("response", response)
+            if through == charge.train:
+                owed = {}
         late, passed = sum(owed.values()), charge.seconds
         if late < LEAST_LATE:
             passed = 0.0
@@ -199,7 +216,8 @@ def _trace(charges: list[Charge], in_conflict: Callable[[str, str], bool]) -> No
             charge.roots = {root: passed * seconds / late for root, seconds in owed.items()}
         if passed < charge.seconds:
             charge.roots[conflict] = charge.roots.get(conflict, 0.0) + charge.seconds - passed
-        charge.through = through if 2 * passed > charge.seconds else ""
+        otherwise = conflict.name if conflict.kind == "response" else ""
+        charge.through = through if 2 * passed > charge.seconds else otherwise
 
 
 def _own_root(charge: Charge) -> Root:

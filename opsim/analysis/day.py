@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import Any
 
 from opsim.analysis import tables
-from opsim.analysis.amendments import Changes
 from opsim.analysis.attribution import Charge, attribute
 from opsim.analysis.delays import Delays
 from opsim.analysis.energy import Account, accounts, totals
 from opsim.analysis.frames import Frame
 from opsim.analysis.orders import NO_ORDERS, Orders, with_margins
-from opsim.analysis.responses import respond
+from opsim.analysis.references import References
+from opsim.analysis.responses import idle_responses, respond
 from opsim.analysis.summary import summarise
 from opsim.arguments import Driving
 from opsim.network.model import Network
@@ -19,6 +19,7 @@ from opsim.simulation.control.rules import Rule, first_come
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.simulator import Simulator
+from opsim.timetable.amendments import Changes
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
 
@@ -27,21 +28,32 @@ from opsim.timetable.scenario import Scenario
 class Outcome:
     """What happened when a timetable ran. Each table is made when it is first asked for."""
 
-    network: Network
-    timetable: Timetable
-    """As it was planned. Each history has its service as the scenario amended it."""
+    day: "Day"
     histories: list[History]
-    delays: Delays
-    from_margin: int | None = None
-    """How many arrivals were planned from a margin, if there was one."""
+    """Each has its service as the scenario amended it."""
     scenario: Scenario | None = None
     detail: bool = True
     changes: Changes = field(default_factory=Changes)
 
+    @property
+    def network(self) -> Network:
+        return self.day.network
+
+    @property
+    def timetable(self) -> Timetable:
+        """As it was planned."""
+        return self.day.timetable
+
+    @property
+    def delays(self) -> Delays:
+        return self.day.delays
+
     @cached_property
     def summary(self) -> dict[str, Any]:
+        idle = idle_responses(self.scenario or Scenario(), self.histories, self.changes)
         return summarise(self.histories, self.delays, self.changes) | {
-            "arrivals_from_margin": self.from_margin,
+            "idle_responses": idle,
+            "arrivals_from_margin": self.day.from_margin,
             "energy": totals(self.accounts) if self.detail else None,
         }
 
@@ -56,12 +68,11 @@ class Outcome:
 
     @cached_property
     def _repeated(self) -> "Outcome":
-        day = Day(self.network, self.timetable, simulator=self.delays.simulator)
-        return day.run(scenario=self.scenario)
+        return self.day.run(scenario=self.scenario)
 
     @cached_property
     def charges(self) -> list[Charge]:
-        return attribute(self.delays.simulator, self.detailed.histories)
+        return attribute(self.delays.references, self.detailed.histories, self.changes)
 
     @cached_property
     def energy(self) -> Frame:
@@ -113,15 +124,16 @@ class Day:
         self.timetable = timetable = orders.given_to_all(timetable)
         """With `orders` worked into it."""
         self.duties = simulator.duties.of(timetable)
-        self._from_margin = None
+        self.from_margin = None
+        """How many arrivals were planned from a margin, if there was one."""
         if orders.has_margin:
             itineraries = (each for duty in self.duties for each in duty.itineraries)
             self.timetable = Timetable(
                 tuple(with_margins(each, orders).service for each in itineraries)
             )
             self.duties = simulator.duties.of(self.timetable)
-            self._from_margin = _untimed(timetable) - _untimed(self.timetable)
-        self._delays = Delays(simulator)
+            self.from_margin = _untimed(timetable) - _untimed(self.timetable)
+        self.delays = Delays(References(simulator, self.duties))
 
     @cached_property
     def stock_of(self) -> dict[str, str]:
@@ -133,16 +145,9 @@ class Day:
         histories, changes = respond(
             self.simulator, self.timetable, self.duties, scenario or Scenario(), detail
         )
-        return Outcome(
-            self.network,
-            self.timetable,
-            histories,
-            self._delays,
-            self._from_margin,
-            scenario,
-            detail,
-            changes,
-        )
+        if scenario is None and self.simulator.rule is first_come:
+            self.delays.references.learn(histories)
+        return Outcome(self, histories, scenario, detail, changes)
 
 
 def _untimed(timetable: Timetable) -> int:

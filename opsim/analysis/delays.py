@@ -1,12 +1,13 @@
 """How late each train was, and where its plan asks for more than it can do."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
+from opsim.analysis.references import References
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty, Itinerary
 from opsim.simulation.plans.flat_out import flat_out
-from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import Service
 
 ON_TIME = 360.0
@@ -20,8 +21,8 @@ _Times = tuple[list[float | None], list[float | None]]
 class Delays:
     """Where a row has no planned time, the train's time when it runs alone stands in."""
 
-    def __init__(self, simulator: Simulator) -> None:
-        self.simulator = simulator
+    def __init__(self, references: References) -> None:
+        self.references, self.simulator = references, references.simulator
         self._alone: dict[object, _Times] = {}
         self._of: dict[Service, _Times] = {}
 
@@ -61,25 +62,31 @@ class Delays:
 
     def _offsets(self, service: Service) -> _Times:
         if service not in self._of:
-            duty = self.simulator.duties.alone(service)
-            self._of[service] = _added_up(duty.itineraries[0]) or self._simulated(duty)
+            if len((duty := self.references.duty(service)).services) > 1:
+                self._of[service] = _since_start(self.references.alone(service))
+            else:
+                self._of[service] = _added_up(duty.itineraries[0]) or self._simulated(duty)
         return self._of[service]
 
     def _simulated(self, duty: Duty) -> _Times:
         """Like trains are run only once."""
         ((service, _, stages),) = duty.itineraries
-
-        def since(time: float | None) -> float | None:
-            return None if time is None else time - service.start
-
-        times = ((since(c.arrival), since(c.departure), c.min_dwell) for c in service.calls)
+        times = (
+            (_since(service, call.arrival), _since(service, call.departure), call.min_dwell)
+            for call in service.calls
+        )
         if (key := (stages, *times)) not in self._alone:
-            (history,) = self.simulator.alone(duty, detail=False)
-            self._alone[key] = (
-                list(map(since, history.arrivals)),
-                list(map(since, history.departures)),
-            )
+            self._alone[key] = _since_start(self.simulator.alone(duty, detail=False)[0])
         return self._alone[key]
+
+
+def _since(service: Service, time: float | None) -> float | None:
+    return None if time is None else time - service.start
+
+
+def _since_start(history: History) -> _Times:
+    since = partial(_since, history.service)
+    return list(map(since, history.arrivals)), list(map(since, history.departures))
 
 
 def _timed(service: Service) -> bool:

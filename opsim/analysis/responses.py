@@ -1,18 +1,36 @@
-"""Run a scenario, with its responses carried out on the timetable first."""
+"""Run a scenario. The responses that name their trains are known from the start of the day, and
+the controller carries out the others as the day goes."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from opsim.analysis.amendments import Amender, Changes, refusal
 from opsim.errors import Fault, InputError
-from opsim.network.places import closed_sections
+from opsim.simulation.control.diversions import NO_WAY
 from opsim.simulation.control.rules import RULES
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
+from opsim.simulation.plans.loops import with_turns_aside
 from opsim.simulation.simulator import Simulator
-from opsim.timetable.model import Service, Timetable
-from opsim.timetable.responses import Cancel, Redispatch, Response, SingleLineWorking
-from opsim.timetable.scenario import AtStop, CancelledTrain, Incident, Scenario, TrackClosure
+from opsim.timetable.amendments import Amender, Changes, refusal
+from opsim.timetable.model import Timetable
+from opsim.timetable.responses import (
+    Cancel,
+    Redispatch,
+    Response,
+    SingleLineWorking,
+    StandingOrder,
+)
+from opsim.timetable.scenario import AtStop, CancelledTrain, Hold, Incident, Scenario
+
+
+class Prepared(NamedTuple):
+    """A day as it is when it begins."""
+
+    simulator: Simulator
+    duties: Sequence[Duty]
+    scenario: Scenario
+    amender: Amender
 
 
 def respond(
@@ -23,30 +41,60 @@ def respond(
     detail: bool,
 ) -> tuple[list[History], Changes]:
     """`duties` are the timetable's. Raises InputError for responses that cannot be carried out."""
-    cancelled = [each for each in scenario.incidents if isinstance(each, CancelledTrain)]
-    if not cancelled and not scenario.responses:
+    if not scenario.responses and not any(
+        isinstance(i, CancelledTrain) for i in scenario.incidents
+    ):
         return simulator.run(duties, detail, scenario), Changes()
+    day = prepare(simulator, timetable, duties, scenario)
+    simulation = day.simulator.start(day.duties, detail, day.scenario, day.amender)
+    histories, control = simulation.finish(), simulation.world.control
+    changes = control.changes() if control.gives_orders else day.amender.changes
+    by_chance = any(each.random for each in scenario.incidents)
+    for response in scenario.responses:
+        if not (histories or by_chance) and response in changes.used:
+            raise refusal(response, f"{response.label} leaves no train to run")
+        hopeless = response not in changes.used and changes.why_not.get(response) == NO_WAY
+        if hopeless and not by_chance:
+            raise refusal(
+                response,
+                "there is no way past the closure: single-line working needs another track that"
+                " stays open (give the closure a direction), points on each side of the closure,"
+                " and wrong_line_kmh on the line",
+            )
+        if isinstance(response, Redispatch) and day.simulator.rule is not simulator.rule:
+            ran = replace(day.simulator, rule=simulator.rule)
+            usual = ran.start(day.duties, False, day.scenario, day.amender).finish()
+            if _times(usual) != _times(histories):
+                changes.used.add(response)
+    return histories, changes
+
+
+def prepare(
+    simulator: Simulator, timetable: Timetable, duties: Sequence[Duty], scenario: Scenario
+) -> Prepared:
+    """Carry out the responses that are known from the start, and check the others."""
+    cancelled = [each for each in scenario.incidents if isinstance(each, CancelledTrain)]
     cancellations: list[Response] = [
         Cancel(
             label=each.label, place=each.place, trains=(each.train,), spare_stock=each.spare_stock
         )
         for each in cancelled
     ]
-    amender, faults = Amender(simulator, timetable), list[Fault]()
+    amender, faults = Amender(timetable, simulator.times_alone), list[Fault]()
     for response in (*cancellations, *scenario.responses):
         try:
-            amender.apply(response)
-            if not faults:
-                duties = _duties(simulator, amender, response)
+            if isinstance(response, Redispatch):
+                simulator = replace(simulator, rule=RULES[response.rule])
+            elif isinstance(response, StandingOrder):
+                _check_turn(simulator, amender, response)
+            elif not isinstance(response, SingleLineWorking):
+                amender.apply(response)
+                duties = duties if faults else _duties(simulator, amender, response)
         except InputError as error:
             faults += error.faults
-        if isinstance(response, Redispatch):
-            simulator = replace(simulator, rule=RULES[response.rule])
     by_chance = any(each.random for each in cancelled)
     if not (amender.services or by_chance):
-        last = [each for each in (*cancellations, *scenario.responses) if isinstance(each, Cancel)][
-            -1
-        ]
+        *_, last = (r for r in (*cancellations, *scenario.responses) if isinstance(r, Cancel))
         raise refusal(last, f"{last.label} leaves no train to run")
     incidents = []
     for incident in scenario.incidents:
@@ -58,19 +106,66 @@ def respond(
             faults.append(Fault(incident.place, f"{incident.label} has no effect: {why}"))
     if faults:
         raise InputError(faults)
-    scenario = replace(scenario, incidents=tuple(incidents))
-    for response in scenario.responses:
-        if isinstance(response, SingleLineWorking):
-            return _work_single_line(simulator, amender, scenario, response), amender.changes
-    return simulator.run(duties, detail, scenario), amender.changes
+    return Prepared(simulator, duties, replace(scenario, incidents=tuple(incidents)), amender)
+
+
+def idle_responses(
+    scenario: Scenario, histories: Sequence[History], changes: Changes
+) -> list[dict[str, str]]:
+    """Each response that changed nothing, with the reason."""
+    found = [
+        (response.label, changes.why_not.get(response) or _no_occasion(response))
+        for response in scenario.responses
+        if response not in changes.used
+    ]
+    for hold in (each for each in scenario.incidents if isinstance(each, Hold)):
+        causes = (c for h in histories if h.service.name == hold.train for c in h.causes)
+        if not any(cause.name == hold.label for cause in causes):
+            found.append((hold.label, "the train was not ready to leave before that time anyway"))
+    return [{"response": label, "reason": reason} for label, reason in found]
+
+
+def _no_occasion(response: Response) -> str:
+    if not isinstance(response, StandingOrder):
+        return "every train ran at the same times as with the usual rule"
+    if response.later_than is not None:
+        where = " before that station" * bool(response.stations)
+        return f"none of its trains was that late{where} while it was in force"
+    what = "call there" if response.stations else "start"
+    return f"none of its trains was due to {what} while it was in force"
+
+
+def _times(histories: list[History]) -> list[object]:
+    return [(each.service.name, each.arrivals, each.departures) for each in histories]
 
 
 def _duties(simulator: Simulator, amender: Amender, response: Response) -> list[Duty]:
     try:
-        return simulator.duties.of(amender.timetable())
+        duties = simulator.duties.of(amender.timetable())
     except InputError as error:
         causes = (f"{response.label} cannot be worked: {fault.cause}" for fault in error.faults)
         raise InputError(Fault(response.place, cause) for cause in causes) from None
+    return [with_turns_aside(simulator.duties, duty, amender.aside) for duty in duties]
+
+
+def _check_turn(simulator: Simulator, amender: Amender, order: StandingOrder) -> None:
+    """Each kind of train that an order may turn must be able to go back the way that it came."""
+    tried = set()
+    for name in sorted(order.trains & amender.services.keys()) if order.action == "turn" else ():
+        service = amender.services[name]
+        berths = simulator.duties.alone(service).itineraries[0].berths
+        for row, call in enumerate(service.calls[1:-1], start=1):
+            kind = service.stock.length, service.calls[0].station, berths[row]
+            there = call.stop and call.station in order.stations
+            if there and order.direction in (None, berths[row].direction) and kind not in tried:
+                tried.add(kind)
+                back = service.calls[row - 1]._replace(track=None)
+                calls = (*service.calls[:row], call._replace(track=order.track), back)
+                try:
+                    simulator.duties.router.route(replace(service, calls=calls))
+                except InputError as error:
+                    cause = f"{order.label} cannot be worked: {error.faults[0].cause}"
+                    raise refusal(order, cause) from None
 
 
 def _pointless(incident: Incident, amender: Amender) -> str | None:
@@ -83,85 +178,3 @@ def _pointless(incident: Incident, amender: Amender) -> str | None:
         if not any(c.station == station and (c.stop or not i) for i, c in enumerate(leaves)):
             return f"train '{train}' no longer leaves a stop at '{station}'"
     return None
-
-
-def _work_single_line(
-    simulator: Simulator, amender: Amender, scenario: Scenario, response: Response
-) -> list[History]:
-    """Divert the trains that a closure holds, and run again, until it holds no other."""
-    closures = [each for each in scenario.incidents if isinstance(each, TrackClosure)]
-    tried: set[tuple[str, int]] = set()
-    while True:
-        histories = simulator.run(_duties(simulator, amender, response), True, scenario)
-        added = False
-        for history, index in _held(histories, closures):
-            if (key := (history.service.name, index)) not in tried:
-                if _divert(simulator, amender, history, closures[index], response):
-                    added = True
-                tried.add(key)
-        if not added:
-            return histories
-
-
-def _held(histories: list[History], closures: list[TrackClosure]) -> Iterator[tuple[History, int]]:
-    for history in histories:
-        for index, closure in enumerate(closures):
-            if any(
-                cause.kind in ("incident", "disturbance") and cause.name == closure.label
-                for cause in history.causes
-            ):
-                yield history, index
-
-
-def _divert(
-    simulator: Simulator, amender: Amender, held: History, closure: TrackClosure, response: Response
-) -> bool:
-    """False for a train that was already past the last points when the track closed."""
-    duties, name = simulator.duties, held.service.name
-    line = duties.network.lines[closure.line]
-    closed = closed_sections(duties.network, line, closure.low, closure.high, closure.direction)
-
-    def blocks(service: Service) -> set[object]:
-        return set(duties.alone(service).path.blocks)
-
-    before = amender.services[name]
-    unwished = tuple(call._replace(track=None) for call in before.calls)
-    for calls in dict.fromkeys((before.calls, unwished)):
-        try:
-            left = blocks(before) - blocks(
-                replace(before, calls=calls, avoid=before.avoid | closed)
-            )
-            break
-        except InputError:
-            continue
-    else:
-        raise refusal(
-            response,
-            f"train '{name}' has no way past the {closure.label}: single-line working needs another"
-            " track that stays open (give the closure a direction), points on each side of the"
-            " closure, and wrong_line_kmh on the line",
-        )
-    if not left or any(e.block in left and e.claimed < closure.start for e in held.lockings):
-        return False
-    # The services of one stock have one path, so each of them that passes here is diverted.
-    for service in _duty_of(amender, name):
-        if any(not closed.isdisjoint(b.sections) for b in duties.alone(service).path.blocks):
-            service = amender.pinned(service.name)
-            if calls != before.calls:
-                service = replace(
-                    service, calls=tuple(c._replace(track=None) for c in service.calls)
-                )
-            amender.services[service.name] = replace(service, avoid=service.avoid | closed)
-            amender.changes.diverted[service.name] = response.label
-    return True
-
-
-def _duty_of(amender: Amender, name: str) -> list[Service]:
-    """Every service that the stock of this one works."""
-    earlier = {each.turns_into: each.name for each in amender.services.values()}
-    while name in earlier:
-        name = earlier[name]
-    found = [amender.services[name]]
-    while following := found[-1].turns_into:
-        found.append(amender.services[following])
-    return found

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from opsim.analysis.amendments import Changes
 from opsim.analysis.delays import ON_TIME, Delays, margins
 from opsim.simulation.history import History
+from opsim.timetable.amendments import Changes
 from opsim.units import KMH
 
 COUNTED = {
@@ -25,15 +25,19 @@ NOTICEABLE = 0.05
 
 
 def summarise(histories: list[History], delays: Delays, changes: Changes) -> dict[str, Any]:
-    """No train that was cancelled or cut short is punctual."""
+    """No train that was cancelled or cut short is punctual. One that is run in parts counts once,
+    with the delay of its last part."""
     cancelled = [{"train": name, "reason": why} for name, why in changes.cancelled.items()]
-    trains = len(histories) + len(cancelled)
-    arrived = [history for history in histories if history.left is not None]
+    ends = _last_parts(histories, changes)
+    trains = len(ends) + len(cancelled)
+    stopped = {each.service.planned_name for each in histories if each.left is None}
+    arrived = [each for each in ends if each.service.planned_name not in stopped]
     late = {history: round(delays.at(history, -1) or 0.0, 2) for history in arrived}
     counts: Counter[str] = Counter()
     for history in histories:
         counts.update(history.counts)
-    on_time = sum(late[h] < ON_TIME for h in arrived if h.service.name not in changes.cut_short)
+    whole = (each for each in arrived if each.service.planned_name not in changes.cut_short)
+    on_time = sum(late[each] < ON_TIME for each in whole)
     return {
         "trains": trains,
         "arrived": len(arrived),
@@ -62,7 +66,8 @@ def summarise(histories: list[History], delays: Delays, changes: Changes) -> dic
                 "short_by_s": round(margin.needed - margin.planned, 2),
             }
             for history in histories
-            for margin in margins(history.itinerary)
+            if (planned := delays.references.planned(history.service.name))
+            for margin in margins(planned)
             if margin.needed - margin.planned > NOTICEABLE
         ],
         "overruns": [
@@ -82,6 +87,14 @@ def summarise(histories: list[History], delays: Delays, changes: Changes) -> dic
         "dropped": [{"train": t, "station": s, "reason": why} for t, s, why in changes.dropped],
         "diverted": [{"train": name, "reason": why} for name, why in changes.diverted.items()],
     }
+
+
+def _last_parts(histories: list[History], changes: Changes) -> list[History]:
+    if not changes.parts:
+        return histories
+    in_order = sorted(histories, key=lambda h: changes.rows.get(h.service.name, [0])[-1] or 0)
+    last = {each.service.planned_name: each for each in in_order}
+    return [each for each in histories if last[each.service.planned_name] is each]
 
 
 def unfinished(histories: Iterable[History]) -> list[dict[str, Any]]:

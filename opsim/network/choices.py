@@ -1,6 +1,7 @@
 """The other tracks that a train could take through each station on its path."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from math import inf
 
 from opsim.network.model import Berth, Block, Network
@@ -44,11 +45,63 @@ def choices(
             for other in _berths(network, berth, i == 0)
             if not stop or (length <= other.length and other.platform.passengers)
             for option in _options(network, other, own, turning)
-            if turning or i in (first, last) or not any(each.contrary for each in option)
+            if turning or i in (first, last) or not _crosses(option, own)
         ]
         if others:
             found[i] = [own, *sorted(others, key=lambda option: sum(b.penalty for b in option))]
     return found
+
+
+def _crosses(option: Option, own: Option) -> bool:
+    """Whether an option gets in the way of the other direction where the path itself does not."""
+    return any(
+        ours.contrary and not usual.contrary for ours, usual in zip(option, own, strict=True)
+    )
+
+
+def on_running_line(network: Network, berth: Berth) -> bool:
+    """Whether a berth's track is a halt's, or the straight way on from a signal. If not, it is a
+    loop or a siding."""
+    ways_in = (each.block for each in network.berths[berth.station] if each.track == berth.track)
+    return any(
+        block.room == inf or (block.route and network.leaving[block.signal][0] is block)
+        for block in ways_in
+    )
+
+
+@lru_cache(maxsize=4096)
+def passing_tracks(network: Network, block: Block) -> list[int]:
+    """The sections of the other tracks by which trains can get past one that waits in a block."""
+    berths = network.berths_in.get(block, ())
+    return [
+        other.platform.section
+        for berth in berths[-1:]
+        for other in _berths(network, berth, origin=not block.route)
+        if berth.platform.dead_end or not (other.platform.dead_end or other.block.contrary)
+    ]
+
+
+def blocks_over(network: Network, sections: Iterable[int]) -> frozenset[Block]:
+    """The blocks that need any of these sections of track."""
+    users = _users(network)
+    return frozenset(block for section in sections for block in users.get(section, ()))
+
+
+@lru_cache(maxsize=4)
+def _users(network: Network) -> dict[int, list[Block]]:
+    found: dict[int, list[Block]] = {}
+    for block in network.blocks.values():
+        for section in block.sections:
+            found.setdefault(section, []).append(block)
+    return found
+
+
+@lru_cache(maxsize=4)
+def wrong_line(network: Network) -> frozenset[Block]:
+    """The blocks that run against the normal direction of a line with more than one track."""
+    ways = (_users(network).get(direction, []) for direction in network.opposites)
+    wrong = (block for way in ways if all(each.contrary for each in way) for block in way)
+    return frozenset(block for block in wrong if block.spans[-1].line.tracks > 1)
 
 
 def _berths(network: Network, berth: Berth, origin: bool) -> list[Berth]:

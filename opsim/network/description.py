@@ -173,6 +173,8 @@ class Rules:
     moving_block_margin: float = 50.0
     moving_block_step: float = 50.0
     """The length to which a moving block follows the tail of the train ahead."""
+    approach_locking: float = 120.0
+    """How long a train that cannot move keeps a route that it has not entered."""
 
 
 @dataclass(frozen=True, slots=True)

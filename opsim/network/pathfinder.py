@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from heapq import heappop, heappush
-from itertools import count, pairwise
+from itertools import count
 from math import inf
 from typing import Literal, NamedTuple
 
 from opsim.network.course import snap
+from opsim.network.description import Line
 from opsim.network.model import Berth, Block, Network
-from opsim.network.paths import Path, Point, Visit
+from opsim.network.paths import Begun, Path, Point, Visit
 
 TURNING = 3000.0
 TOO_SHORT = 5000.0
@@ -46,37 +47,66 @@ class _Link(NamedTuple):
     hop: _Hop
 
 
+class Bounds(NamedTuple):
+    """Where a path may go: off the `closed` blocks and, if any `lines` are given, on those."""
+
+    closed: frozenset[Block] = frozenset()
+    lines: frozenset[Line] | None = None
+
+    def allow(self, block: Block) -> bool:
+        return block not in self.closed and (self.lines is None or block.line in self.lines)
+
+
+ANYWHERE = Bounds()
+
+
 class PathFinder:
     """Finds the best way through a list of stations, and remembers each hop."""
 
-    def __init__(self, network: Network, avoid: frozenset[int] = frozenset()) -> None:
-        self._network = network
+    def __init__(self, network: Network, bounds: Bounds = ANYWHERE) -> None:
+        self._network, self._bounds = network, bounds
         self._hops: dict[tuple[str, str, bool], dict[Berth, list[_Hop]]] = {}
-        self._from = lru_cache(2000)(partial(_Search, network, avoid))
+        self._from = lru_cache(2000)(partial(_Search, network, bounds))
 
-    def through(self, visits: Sequence[Visit], length: float) -> Path:
-        """The path of a train of this length."""
+    def through(
+        self,
+        visits: Sequence[Visit],
+        length: float,
+        begun: Begun | None = None,
+        first: "tuple[PathFinder, int] | None" = None,
+    ) -> Path:
+        """The path of a train of this length.
+
+        With `first`, another finder finds the way as far as the visit with that number.
+        """
+        finders = [first[0] if first and i <= first[1] else self for i in range(len(visits))]
         try:
-            links = self._cheapest(visits, length, far=False)
+            links = self._cheapest(visits, length, begun, finders, far=False)
         except NoPathError as error:
             if error.obstacle not in ("no reversing", "no such track"):
                 raise
-            links = self._cheapest(visits, length, far=True)
+            links = self._cheapest(visits, length, begun, finders, far=True)
         blocks: list[Block] = []
-        turns, arrivals, departures = [], [], []
-        for visit, (_, arrival, departure, hop) in zip(visits, links, strict=False):
+        turns, arrivals, departures = list[int](), list[Point](), list[Point]()
+        if begun:
+            path, _, made = begun
+            arrivals, departures = list(path.arrivals[: made + 1]), list(path.departures[:made])
+            blocks = list(path.blocks[: arrivals[-1].block + 1])
+            turns = [turn for turn in path.turns if turn < len(blocks)]
+        for visit, (_, arrival, departure, hop) in zip(
+            visits[len(departures) :], links, strict=False
+        ):
             if blocks and departure is not arrival:
                 blocks += self._beyond(arrival, length / 2)
                 turns.append(len(blocks))
             if not blocks or departure is not arrival:
                 blocks += [*self._before(departure, length / (1 + visit.stop)), departure.block]
             departures.append(Point(len(blocks) - 1, departure))
+            arrivals = arrivals or departures[:]
             blocks += hop.blocks
             arrivals.append(Point(len(blocks) - 1, hop.destination))
         blocks += self._beyond(arrivals[-1].berth, length / (1 + visits[-1].stop))
-        return Path(
-            tuple(blocks), tuple(turns), (departures[0], *arrivals), (*departures, arrivals[-1])
-        )
+        return Path(tuple(blocks), tuple(turns), tuple(arrivals), (*departures, arrivals[-1]))
 
     def _before(self, berth: Berth, distance: float) -> list[Block]:
         """The further blocks under a train that reaches this far back from a berth."""
@@ -93,16 +123,27 @@ class PathFinder:
             distance = snap(distance - others[0].length)
         return blocks[1:]
 
-    def _cheapest(self, visits: Sequence[Visit], length: float, far: bool) -> list[_Link]:
-        first = self._network.berths[visits[0].station]
-        costs = self._suitable(
-            visits, 0, length, {berth: berth.block.penalty * 1e-6 for berth in first}
-        )
+    def _cheapest(
+        self,
+        visits: Sequence[Visit],
+        length: float,
+        begun: Begun | None,
+        finders: "list[PathFinder]",
+        far: bool,
+    ) -> list[_Link]:
+        start = begun.visit if begun else 0
+        if begun:
+            costs = {begun.path.arrivals[start].berth: 0.0}
+        else:
+            berths = self._network.berths[visits[0].station]
+            berths = [each for each in berths if finders[0]._bounds.allow(each.block)] or berths
+            costs = self._suitable(visits, 0, length, {b: b.block.penalty * 1e-6 for b in berths})
         layers: list[dict[Berth, _Link]] = []
-        for index, (before, visit) in enumerate(pairwise(visits), start=1):
-            if (key := (before.station, visit.station, far)) not in self._hops:
-                self._hops[key] = self._search(*key)
-            hops, links = self._hops[key], dict[Berth, _Link]()
+        for index in range(start + 1, len(visits)):
+            before, station, finder = visits[index - 1], visits[index].station, finders[index]
+            hops, links = finder._between(before.station, station, far), dict[Berth, _Link]()
+            if begun and index == start + 1:
+                hops = finder._going_on(begun, hops, station, far)
             may_turn = index > 1 and before.stop
             for arrival, cost in costs.items():
                 for departure, extra in self._departures(
@@ -151,11 +192,32 @@ class PathFinder:
             for berth in usable
         }
 
-    def _search(self, origin: str, destination: str, far: bool) -> dict[Berth, list[_Hop]]:
-        """The hops between two stations: all of them if `far`, else those not much longer than the
-        shortest."""
+    def _between(self, origin: str, destination: str, far: bool) -> dict[Berth, list[_Hop]]:
+        if (key := (origin, destination, far)) not in self._hops:
+            self._hops[key] = self._search(self._network.berths[origin], destination, far)
+        return self._hops[key]
+
+    def _going_on(
+        self, begun: Begun, hops: dict[Berth, list[_Hop]], destination: str, far: bool
+    ) -> dict[Berth, list[_Hop]]:
+        """The hops from a train's last visit, with those in its own direction beginning with the
+        blocks that it keeps. If it has turned back there already, only those are left."""
+        path, steps, visit = begun
+        arrival, (block, berth) = path.arrivals[visit], path.departures[visit]
+        if steps <= block:
+            return hops
+        kept = path.blocks[block + 1 : steps]
+        start = Berth(berth.platform, kept[-1], kept[-1].length, 0) if kept else berth
+        found = self._search([start], destination, far).get(start, [])
+        own = {berth: [hop._replace(blocks=kept + hop.blocks) for hop in found]}
+        return hops | own if berth is arrival.berth else own
+
+    def _search(
+        self, starts: Sequence[Berth], destination: str, far: bool
+    ) -> dict[Berth, list[_Hop]]:
+        """The hops to a station: all if `far`, else those not much longer than the shortest."""
         berths = self._network.berths
-        searches = {start: self._from(start.block.exit) for start in berths[origin]}
+        searches = {start: self._from(start.block.exit) for start in starts}
         radius = inf if far else NEAR
         while True:
             hops: dict[Berth, list[_Hop]] = {}
@@ -182,8 +244,8 @@ class _Search:
     than finding every path does.
     """
 
-    def __init__(self, network: Network, avoid: frozenset[int], signal: str) -> None:
-        self._leaving, self._avoid = network.leaving, avoid
+    def __init__(self, network: Network, bounds: Bounds, signal: str) -> None:
+        self._leaving, self._bounds = network.leaving, bounds
         self._reached: dict[str, tuple[float, Block | None]] = {}
         self._queue: list[tuple[float, str, int, Block | None]] = [(0.0, signal, 0, None)]
         self._pushed = count(1)
@@ -195,13 +257,13 @@ class _Search:
         return inf if self._queue else self._longest
 
     def widen(self, radius: float) -> None:
-        queue, reached, avoid, longest = self._queue, self._reached, self._avoid, self._longest
+        queue, reached, bounds, longest = self._queue, self._reached, self._bounds, self._longest
         while queue and queue[0][0] <= radius:
             cost, signal, _, by = heappop(queue)
             if signal not in reached:
                 reached[signal] = cost, by
                 for block in self._leaving.get(signal, ()):
-                    if not avoid or avoid.isdisjoint(block.sections):
+                    if bounds is ANYWHERE or bounds.allow(block):
                         if (start := cost + block.penalty) > longest:
                             longest = start
                         if block.exit not in reached:
@@ -211,7 +273,7 @@ class _Search:
 
     def cost(self, block: Block) -> float:
         """Of coming to the start of a block."""
-        if block.signal not in self._reached or not self._avoid.isdisjoint(block.sections):
+        if block.signal not in self._reached or not self._bounds.allow(block):
             return inf
         return self._reached[block.signal][0] + block.penalty
 

@@ -24,6 +24,15 @@ class Point(NamedTuple):
     berth: Berth
 
 
+class Begun(NamedTuple):
+    """A train that is under way. It keeps the first `steps` blocks of its path."""
+
+    path: "Path"
+    steps: int
+    visit: int
+    """The last visit whose berth is in those blocks."""
+
+
 class Path:
     """Blocks in running order, from the one under the tail to the last that the head enters.
 
@@ -54,6 +63,11 @@ class Path:
             return range(len(self.blocks))
         edges, i = (0, *self.turns, len(self.blocks)), bisect_right(self.turns, block)
         return range(edges[i], edges[i + 1])
+
+    def begun(self, steps: int) -> Begun | None:
+        """None for a train that has taken no step, and so is bound to nothing."""
+        visits = bisect_left(self.arrivals, steps, key=lambda point: point.block)
+        return Begun(self, steps, visits - 1) if visits else None
 
     def window(
         self, network: Network, point: Point, start: float, end: float, before: int, after: int

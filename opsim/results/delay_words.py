@@ -77,6 +77,8 @@ class Explainer:
             if loss.through != loss.cause:
                 if loss.kind != "train":
                     return words
+                if loss.through not in ("", loss.train):
+                    return f"{words}, which was in its way because of a response ({loss.through})"
                 return words + (
                     ", which was on time" if loss.through else ", which is planned in its way"
                 )

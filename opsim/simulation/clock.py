@@ -29,6 +29,14 @@ class News(Enum):
     FAILURE = auto()
     STRUCK = auto()
     """Another train has run into this one."""
+    ORDER = auto()
+    """The controller has an order for the train."""
+    TAKE_BACK = auto()
+    """The approach locking of the routes of a train that cannot move has run out."""
+    RESUME = auto()
+    """It is one setting time before a failure is over."""
+    IN_FORCE = auto()
+    """The time of some standing orders has come. Only control is told."""
     INCIDENT = auto()
     """An incident begins or ends. Every train on the network is told."""
 

@@ -1,6 +1,7 @@
 """Why a train that is still there when nothing more can happen did not finish."""
 
 from collections.abc import Mapping
+from itertools import dropwhile
 
 from opsim.simulation.history import History
 from opsim.simulation.track.disruption import Barrier
@@ -11,9 +12,11 @@ from opsim.simulation.train.train import Train
 def unfinished(train: Train, trains: Mapping[int, Train]) -> list[History]:
     """The histories of its services, each one that did not finish with its reason."""
     histories = train.recorder.histories(train.duty)
-    current, *later = histories[train.service_number :]
+    for duty in train.world.control.work_left(train.number):
+        histories += map(History.blank, duty.itineraries)
+    current, *later = dropwhile(lambda each: each.service.name != train.name, histories)
     current.reason = train.reason if train.report.stranded else _wait(train)
-    if not train.report.stranded and (ring := _ring(train, trains)):
+    if train.report.waiting and not train.report.stranded and (ring := _ring(train, trains)):
         current.reason = "deadlock: " + "; ".join(f"{each.name} {_wait(each)}" for each in ring)
     for history in later:
         history.reason = f"never ran: its stock is that of {train.name}, which did not finish"

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from opsim.dynamics.run import Run
 from opsim.network.model import Block
 from opsim.signalling.protection import TripKind
-from opsim.simulation.plans.duty import Itinerary
+from opsim.simulation.plans.duty import Duty, Itinerary
 from opsim.simulation.plans.leg import Leg
 from opsim.timetable.model import Service
 
@@ -37,7 +37,7 @@ class Overrun(NamedTuple):
 
 
 CauseKind = Literal[
-    "train", "incident", "disturbance", "connection", "turnaround", "boarding", TripKind
+    "train", "incident", "disturbance", "connection", "turnaround", "boarding", "response", TripKind
 ]
 
 
@@ -88,6 +88,8 @@ class History:
     missed: list[tuple[str, str]] = field(default_factory=list)
     """The station and the feeding train of each connection that it did not keep."""
     overruns: list[Overrun] = field(default_factory=list)
+    duty: Duty | None = None
+    """All the work of its stock, by the tracks that it took. None if it never began."""
 
     @property
     def service(self) -> Service:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator
 from simpy import Event, Interrupt
 
 from opsim.simulation.clock import Alarm
-from opsim.simulation.train import entering, running, stops
+from opsim.simulation.train import entering, orders, running, stops
 from opsim.simulation.train.phases import WAKEFUL, Phase, Sleep
 from opsim.simulation.train.train import Train
 
@@ -34,12 +34,20 @@ ACTIONS: dict[Phase, Callable[[Train], Sleep]] = {
     Phase.TRIPPED: running.reset,
     # After its last stop it leaves the network.
     Phase.TERMINATING: stops.terminate,
+    Phase.ORDERED: orders.end_service,
 }
+
+HEEDING = {
+    phase: orders.heeding(action) if phase <= Phase.HELD else action
+    for phase, action in ACTIONS.items()
+}
+"""The same on a day with a controller, whom a train asks for orders at each stop."""
 
 
 def drive(train: Train, sleep: Event) -> Generator[Event, Alarm, Train]:
     clock, report = train.world.clock, train.report
-    while train.phase in ACTIONS:
+    actions = HEEDING if train.world.control.gives_orders else ACTIONS
+    while train.phase in actions:
         try:
             rung: Alarm | None = yield sleep
         except Interrupt:
@@ -48,7 +56,7 @@ def drive(train: Train, sleep: Event) -> Generator[Event, Alarm, Train]:
         if not rung and not _is_roused(train):
             continue
         report.waiting = False
-        while (until := ACTIONS[train.phase](train)) is None:
+        while (until := actions[train.phase](train)) is None:
             pass
         sleep = clock.snooze(rung, until) if rung else clock.sleep(train.number, until)
     return train

@@ -22,12 +22,32 @@ class Recorder:
     _lockings: list[Locking] = field(default_factory=list)
     _held: list[int] = field(default_factory=list)
     """Which of the lockings have not been released."""
+    _closed: tuple[History, ...] = ()
+    """Those of the duties that the stock worked before it last left the network."""
 
     def begin(self, itinerary: Itinerary, time: float) -> None:
         """The train becomes its next service."""
         self._earlier += ((self.history, len(self._lockings)),)
         self.history = History.blank(itinerary)
         self.history.entered = time
+
+    def amend(self, itinerary: Itinerary) -> None:
+        """The service has other track, or fewer calls, than it had."""
+        history, calls = self.history, len(itinerary.service.calls)
+        history.itinerary, history.disturbed = itinerary, True
+        del history.arrivals[calls:], history.departures[calls:]
+
+    def take_back(self) -> None:
+        """The service that the train had become is cancelled, so it is still the one before."""
+        if self._earlier:
+            (*earlier, (history, _)), cancelled = self._earlier, self.history
+            self._earlier, self.history = tuple(earlier), twin(history)
+            self.history.events = history.events + cancelled.events
+
+    def close(self, duty: Duty, itinerary: Itinerary) -> None:
+        """The stock has worked a duty, and is to come back onto the network for another."""
+        self._closed, self.history = tuple(self.histories(duty)), History.blank(itinerary)
+        self._earlier, self._lockings, self._held = (), [], []
 
     def blame(self, time: float, kind: CauseKind, name: str, where: str) -> None:
         """Any time that the train loses from now on is due to this."""
@@ -42,8 +62,9 @@ class Recorder:
             self._held.append(len(self._lockings))
             self._lockings.append(Locking(section, step, block, time))
 
-    def release(self, time: float, section: int) -> None:
-        for index in self._held:
+    def release(self, time: float, section: int, latest: bool = False) -> None:
+        """A train that holds a section twice lets go of the earlier, unless it says otherwise."""
+        for index in self._held[::-1] if latest else self._held:
             locking = self._lockings[index]
             if locking.section == section:
                 self._lockings[index] = Locking(section, *locking[1:4], time)
@@ -53,12 +74,12 @@ class Recorder:
     def histories(self, duty: Duty) -> list[History]:
         """One for each service of a duty, on the tracks that the train took in the end."""
         worked = [*self._earlier, (self.history, len(self._lockings))]
-        found, first = [], 0
+        found, first = list[History](), 0
         for (recorded, last), itinerary in zip(worked, duty.itineraries, strict=False):
             found.append(history := twin(recorded))
             history.itinerary, history.lockings = itinerary, self._lockings[first:last]
-            first = last
-        return found + [History.blank(each) for each in duty.itineraries[len(found) :]]
+            history.duty, first = duty, last
+        return [*self._closed, *found, *map(History.blank, duty.itineraries[len(found) :])]
 
     def fork(self) -> "Recorder":
         old = self.history
@@ -68,4 +89,6 @@ class Recorder:
             *(old.causes[:], [], old.missed[:], old.overruns[:]),
         )
         lockings, held = self._lockings[:], self._held[:]
-        return Recorder(self.detail, self.traced, history, self._earlier, lockings, held)
+        return Recorder(
+            self.detail, self.traced, history, self._earlier, lockings, held, self._closed
+        )

@@ -1,5 +1,6 @@
 """One day as it runs: a process for each train, on one clock."""
 
+from collections.abc import Callable
 from math import inf
 from typing import cast
 
@@ -16,12 +17,17 @@ from opsim.simulation.train.phases import Phase
 from opsim.simulation.train.train import Train
 from opsim.simulation.train.world import World
 
+Again = Callable[[list[int], float], "Simulation | None"]
+"""The same day from its start, with the guard more cautious for some trains from a time on."""
+
 
 class Simulation:
     """`Simulator.start` makes one. It can be run in parts, and copied between them."""
 
-    def __init__(self, world: World, trains: dict[int, Train], finished: list[History]) -> None:
-        self.world, self._finished = world, finished
+    def __init__(
+        self, world: World, trains: dict[int, Train], finished: list[History], again: Again
+    ) -> None:
+        self.world, self._finished, self._again = world, finished, again
         self.trains = trains
         """Those that have not left the network, by number."""
         clock = world.clock
@@ -40,15 +46,31 @@ class Simulation:
                 return
 
     def finish(self) -> list[History]:
-        """Run to the end. Returns each service's history, in order of planned start and name."""
-        with collector_paused():
-            self.world.clock.run()
-            while self.world.control.relent():
-                self.world.clock.run()
+        """Run to the end. Returns each service's history, in order of planned start and name.
+
+        If trains are deadlocked, the guard did not look far enough. The day is then run again, and
+        this simulation takes the place of the first run that leaves fewer trains stuck.
+        """
+        run: Simulation | None = self
+        fewest = inf
+        while run:
+            stuck = run._run_out()
+            if len(stuck) < fewest:
+                fewest, best = len(stuck), run
+            since = min((run.trains[each].now for each in stuck), default=inf)
+            run = run._again(stuck, since) if stuck else None
+        self.world, self.trains, self._finished = best.world, best.trains, best._finished
         histories = list(self._finished)
         for train in self.trains.values():
             histories += endings.unfinished(train, self.trains)
         return sorted(histories, key=lambda each: (each.service.start, each.service.name))
+
+    def _run_out(self) -> list[int]:
+        with collector_paused():
+            self.world.clock.run()
+            while self.world.control.relent():
+                self.world.clock.run()
+        return self.world.control.deadlocked()
 
     def fork(self) -> "Simulation":
         """A copy that goes on exactly as this would. The two share their plans and nothing else.
@@ -60,7 +82,7 @@ class Simulation:
         world = self.world.fork(reports, {number: each.consist for number, each in trains.items()})
         for train in trains.values():
             train.world = world
-        return Simulation(world, trains, self._finished[:])
+        return Simulation(world, trains, self._finished[:], self._again)
 
     def _retire(self, ended: Event) -> None:
         """A train's process has ended. One that is stranded stays in the way."""
@@ -78,7 +100,15 @@ class Simulation:
         world = self.world
         if notice.news is News.INCIDENT:
             world.disruption.change(*notice.detail)
+            world.control.note_incident()
             for number in list(world.listeners):
                 receive(self.trains[number], notice, world.clock.now)
-        elif train := self.trains.get(notice.train):
-            receive(train, notice, world.clock.now)
+        elif notice.news is News.IN_FORCE:
+            world.control.put_in_force(notice.detail)
+        elif notice.news is News.FAILURE:
+            # An order may have given the service to other stock.
+            for train in self.trains.values():
+                if any(each.name == notice.detail.train for each in train.duty.services):
+                    receive(train, notice, world.clock.now)
+        elif notice.train in self.trains:
+            receive(self.trains[notice.train], notice, world.clock.now)

@@ -1,7 +1,7 @@
 """Setting up a day: its trains, its incidents, and the control that it needs."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 
@@ -11,17 +11,20 @@ from opsim.arguments import Driving
 from opsim.memory import collector_paused
 from opsim.simulation.clock import FIRST_NUMBER, Clock, News, Notice
 from opsim.simulation.control.automatic import AutomaticBlock, Panel
+from opsim.simulation.control.controller import Controller
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.forecast import Forecast
-from opsim.simulation.control.guard import Guard
+from opsim.simulation.control.guard import Caution, Guard
 from opsim.simulation.control.messages import Report
+from opsim.simulation.control.picture import Picture, Traveller
 from opsim.simulation.control.rules import Rule, first_come
 from opsim.simulation.control.signaller import Signaller
+from opsim.simulation.control.tracks import Tracks
 from opsim.simulation.control.unhindered import Unhindered
 from opsim.simulation.history import History
 from opsim.simulation.incidents import effects
 from opsim.simulation.plans.duty import Duties, Duty
-from opsim.simulation.plans.holdings import Holdings
+from opsim.simulation.plans.loops import with_loops
 from opsim.simulation.plans.planner import Planner
 from opsim.simulation.recorder import Recorder
 from opsim.simulation.simulation import Simulation
@@ -32,18 +35,38 @@ from opsim.simulation.track.stations import Stations
 from opsim.simulation.train.entering import new_train
 from opsim.simulation.train.train import Mishaps
 from opsim.simulation.train.world import World
-from opsim.timetable.model import Service
+from opsim.timetable.amendments import Amender, Times
+from opsim.timetable.model import Service, Timetable
+from opsim.timetable.responses import SingleLineWorking, StandingOrder
 from opsim.timetable.scenario import (
     AtStop,
+    ClosedPlatform,
     ErringDriver,
     Incident,
     Lasting,
+    PointsFailure,
     Scenario,
     SlowRunning,
+    TrackClosure,
     TrainFailure,
 )
 
-MakeControl = Callable[[Panel, Mapping[int, Duty]], AutomaticBlock]
+UNDISTURBED = Scenario()
+
+SHUTTING = TrackClosure | ClosedPlatform | PointsFailure
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that makes one day."""
+
+    duties: tuple[Duty, ...]
+    detail: bool = True
+    scenario: Scenario = UNDISTURBED
+    amender: Amender | None = None
+    """The timetable with the responses that are known from the start."""
+    unhindered: bool = False
+    caution: Caution = field(default_factory=Caution)
 
 
 @dataclass(frozen=True)
@@ -59,6 +82,9 @@ class Simulator:
     traced: bool = True
     """Without it, a run with no detail records no stride and no cause either."""
     _alone: dict[tuple[object, ...], list[History]] = field(default_factory=dict)
+    _numbered: dict[tuple[Duty, ...], dict[int, Duty]] = field(default_factory=dict)
+    _forecasts: dict[tuple[Duty, ...], Forecast] = field(default_factory=dict)
+    """These two are kept for the last day alone, since Monte Carlo runs one day many times."""
 
     def run(
         self, duties: Sequence[Duty], detail: bool = True, scenario: Scenario | None = None
@@ -68,7 +94,7 @@ class Simulator:
 
     def run_unhindered(self, duties: Sequence[Duty]) -> list[History]:
         """The day in detail as it would be if no train were ever held by another."""
-        return self.start(duties, control=self._unhindered).finish()
+        return self._start(Setting(tuple(duties), unhindered=True)).finish()
 
     def alone(self, duty: Duty, detail: bool = True) -> list[History]:
         """One train with no other and no incident. It waits for no connection."""
@@ -80,43 +106,60 @@ class Simulator:
             self._alone[key] = self.alone(duty)
         return self._alone[key]
 
-    @collector_paused()
+    def times_alone(self, service: Service) -> tuple[Times, Times]:
+        (history,) = self.unhindered(self.duties.alone(service))
+        return history.arrivals, history.departures
+
     def start(
         self,
         duties: Sequence[Duty],
         detail: bool = True,
         scenario: Scenario | None = None,
-        control: MakeControl | None = None,
+        amender: Amender | None = None,
     ) -> Simulation:
-        """A day on which nothing has happened yet.
+        """A day on which nothing has happened yet."""
+        return self._start(Setting(tuple(duties), detail, scenario or UNDISTURBED, amender))
 
-        Trains are numbered by priority, planned start and name. That is the order in which they act
-        at one instant, so the order of the input changes nothing.
-        """
-        numbered = dict(enumerate(sorted(duties, key=_rank), start=FIRST_NUMBER))
-        incidents = scenario.incidents if scenario else ()
-        world = self._world(numbered, incidents, control or self._control)
-        services = {each.name: each for duty in duties for each in duty.services}
-        mishaps, trains = _mishaps(incidents, services), {}
+    @collector_paused()
+    def _start(self, day: Setting) -> Simulation:
+        numbered, incidents = self._number(day.duties), day.scenario.incidents
+        world = self._world(numbered, day)
+        mishaps, trains, detail = _mishaps(incidents), {}, day.detail
         for number, duty in numbered.items():
             recorder = Recorder(detail, self.traced or detail, History.blank(duty.itineraries[0]))
             trains[number] = new_train(world, number, duty, mishaps, recorder)
-        _post_incidents(world, incidents, numbered)
-        return Simulation(world, trains, [])
+        _post_incidents(world, incidents)
+        _post_orders(world, day.scenario)
 
-    def _world(
-        self, duties: Mapping[int, Duty], incidents: Iterable[Incident], make_control: MakeControl
-    ) -> World:
+        def again(stuck: list[int], since: float) -> Simulation | None:
+            caution = day.caution.after(stuck, since) if self.guarded else None
+            return caution and self._start(replace(day, caution=caution))
+
+        return Simulation(world, trains, [], again)
+
+    def _number(self, duties: tuple[Duty, ...]) -> dict[int, Duty]:
+        """Trains are numbered by priority, planned start and name. That is the order in which they
+        act at one instant, so the order of the input changes nothing."""
+        if len(duties) == 1:
+            return {FIRST_NUMBER: duties[0]}
+        if duties not in self._numbered:
+            planned = with_loops(self.duties, sorted(duties, key=_rank))
+            self._numbered.clear()
+            self._numbered[duties] = dict(enumerate(planned, start=FIRST_NUMBER))
+        return self._numbered[duties]
+
+    def _world(self, duties: Mapping[int, Duty], day: Setting) -> World:
         network, clock, disruption = self.duties.network, Clock(), Disruption()
-        rules = network.rules
+        rules, reports = network.rules, {}
         locks = Locks(rules.release, network.opposites, clock.remind)
-        reports = {
-            number: Report(duty.services[0], duty.path, duty.itineraries[0].stages[0])
-            for number, duty in duties.items()
-        }
-        control = make_control(Panel(clock, locks, disruption, reports), duties)
+        for number, duty in duties.items():
+            stage = duty.itineraries[0].stages[0]
+            reports[number] = Report(duty.services[0], stage, duty.goes_on(0, stage))
+        control = self._control(Panel(clock, locks, disruption, reports), duties, day)
         stations = Stations.for_day([each for duty in duties.values() for each in duty.itineraries])
-        foreseeable = all(isinstance(each, AtStop | SlowRunning) for each in incidents)
+        foreseeable = not control.gives_orders and all(
+            isinstance(each, AtStop | SlowRunning) for each in day.scenario.incidents
+        )
         orderly = control.keeps_apart and not rules.permissive and rules.release > 0
         return World(
             self.duties,
@@ -132,27 +175,37 @@ class Simulator:
             reports=reports,
         )
 
-    def _control(self, panel: Panel, duties: Mapping[int, Duty]) -> AutomaticBlock:
-        """The least control that these trains need."""
-        holdings, opposites = self._holdings(duties), self.duties.network.opposites
-        guard = Guard(holdings, opposites, wary=self.guarded and len(duties) > 1)
+    def _control(self, panel: Panel, duties: Mapping[int, Duty], day: Setting) -> AutomaticBlock:
+        """The least control that this day needs."""
+        travellers = {n: Traveller(duty, self.duties.holdings(duty)) for n, duty in duties.items()}
+        picture, incidents = Picture(panel, self.duties, travellers), day.scenario.incidents
+        responses = day.scenario.responses
+        single_line = any(isinstance(each, SingleLineWorking) for each in responses)
+        tracks = Tracks(self.duties, single_line)
+        if day.unhindered:
+            return Unhindered(picture, tracks)
+        guard = Guard(tracks, day.caution) if self.guarded and len(duties) > 1 else None
+        dispatcher = None
         if self.rule is not first_come and len(duties) > 1:
-            alone = {number: self.unhindered(duty) for number, duty in duties.items()}
-            forecast = Forecast(alone, opposites)
-            dispatcher = Dispatcher(self.rule, forecast, panel.reports, guard.travellers)
-            return Signaller(panel, guard, dispatcher)
-        plain = all(each.plain for each in holdings.values())
-        return AutomaticBlock(panel) if plain else Signaller(panel, guard)
+            forecast, paced = self._forecast(duties, day), self.driving != "flat-out"
+            dispatcher = Dispatcher(self.rule, forecast, picture, self.unhindered, paced)
+        for_good = any(isinstance(each, SHUTTING) and each.end == inf for each in incidents)
+        if single_line or for_good or any(isinstance(each, StandingOrder) for each in responses):
+            services = tuple(each for duty in day.duties for each in duty.services)
+            amender = day.amender or Amender(Timetable(services), self.times_alone)
+            return Controller(picture, tracks, guard, dispatcher, amender.copy(), responses)
+        blocked = any(isinstance(each, SHUTTING | TrainFailure) for each in incidents)
+        if dispatcher or blocked or not all(each.holdings.plain for each in travellers.values()):
+            return Signaller(picture, tracks, guard, dispatcher)
+        return AutomaticBlock(panel)
 
-    def _unhindered(self, panel: Panel, duties: Mapping[int, Duty]) -> AutomaticBlock:
-        opposites = self.duties.network.opposites
-        return Unhindered(panel, Guard(self._holdings(duties), opposites, wary=False))
-
-    def _holdings(self, duties: Mapping[int, Duty]) -> dict[int, Holdings]:
-        return {
-            number: self.duties.holdings(duty.path, duty.visits, duty.services[0].stock.length)
-            for number, duty in duties.items()
-        }
+    def _forecast(self, duties: Mapping[int, Duty], day: Setting) -> Forecast:
+        if day.duties not in self._forecasts:
+            ran = {each.service.name: each for each in self.run_unhindered(day.duties)}
+            worked = {n: [ran[each.name] for each in duty.services] for n, duty in duties.items()}
+            self._forecasts.clear()
+            self._forecasts[day.duties] = Forecast(worked, self.duties.network.opposites)
+        return self._forecasts[day.duties]
 
 
 def _rank(duty: Duty) -> tuple[int, float, str]:
@@ -160,28 +213,31 @@ def _rank(duty: Duty) -> tuple[int, float, str]:
     return first.precedence, first.start, first.name
 
 
-def _mishaps(incidents: Iterable[Incident], services: Mapping[str, Service]) -> Mishaps:
+def _mishaps(incidents: Iterable[Incident]) -> Mishaps:
     at_stops, errors = defaultdict(list), {}
     for incident in incidents:
         if isinstance(incident, ErringDriver):
             errors[incident.train] = incident
         elif isinstance(incident, AtStop):
-            calls = services[incident.train].calls
-            rows = (i for i, call in enumerate(calls) if call.station == incident.station)
-            if (row := next((i for i in rows if calls[i].stop or not i), None)) is not None:
-                at_stops[incident.train, row].append(incident)
+            at_stops[incident.train, incident.station].append(incident)
     return Mishaps(dict(at_stops), errors)
 
 
-def _post_incidents(
-    world: World, incidents: Iterable[Incident], duties: Mapping[int, Duty]
-) -> None:
+def _post_orders(world: World, scenario: Scenario) -> None:
+    """Orders that begin together are put in force together, after that instant's incidents."""
+    together = defaultdict[float, tuple[StandingOrder, ...]](tuple)
+    for order in scenario.responses:
+        if isinstance(order, StandingOrder) and order.later_than is None:
+            together[order.start] += (order,)
+    for start, orders in together.items():
+        world.clock.post(start, URGENT, Notice(News.IN_FORCE, 0, orders))
+
+
+def _post_incidents(world: World, incidents: Iterable[Incident]) -> None:
     """Incidents come before whatever trains do at the same instant."""
-    numbers = {each.name: number for number, duty in duties.items() for each in duty.services}
     for incident in incidents:
         if isinstance(incident, TrainFailure):
-            notice = Notice(News.FAILURE, numbers[incident.train], incident)
-            world.clock.post(incident.at, URGENT, notice)
+            world.clock.post(incident.at, URGENT, Notice(News.FAILURE, 0, incident))
         elif not isinstance(incident, AtStop | ErringDriver):
             lasts = incident if isinstance(incident, Lasting) else Lasting()
             for effect in effects(incident, world.duties.network):

@@ -43,6 +43,19 @@ class Call(NamedTuple):
         """When the train is planned to get here. A passing time may stand in either column."""
         return self.arrival if self.stop or self.arrival is not None else self.departure
 
+    @property
+    def planned_arrival(self) -> float | None:
+        """At a stop. A row with only a departure is reached a minimum dwell before it."""
+        if self.arrival is None and self.departure is not None:
+            return self.departure - self.min_dwell
+        return self.arrival
+
+    @property
+    def planned_departure(self) -> float | None:
+        if self.departure is None and self.arrival is not None:
+            return self.arrival + self.min_dwell
+        return self.departure
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Service:
@@ -58,9 +71,14 @@ class Service:
     """The service that its stock works next, from its last station. The two have one length."""
     turnaround: float = DEFAULT_TURNAROUND
     """The least time between its arrival and that service's departure."""
+    pattern: str | None = None
+    """The name in the timetable of the pattern that it is a copy of."""
+    part_of: str | None = None
+    """The planned train of which it is a later part, since a response gave that to other stock."""
 
-    avoid: frozenset[int] = frozenset()
-    """Sections of the network that its path must keep off."""
+    @property
+    def planned_name(self) -> str:
+        return self.part_of or self.name
 
     @property
     def precedence(self) -> int:

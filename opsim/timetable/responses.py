@@ -1,13 +1,18 @@
 """What a controller is told to do about the incidents of a day."""
 
 from dataclasses import dataclass, field
+from math import inf
+from typing import Literal
 
 from opsim.errors import NOWHERE, Place
 
 
 @dataclass(frozen=True, kw_only=True)
 class Response:
-    """A change to the plan, made before it runs. An order to hold is the incident `Hold`."""
+    """An instruction to the controller. An order to hold is the incident `Hold`.
+
+    One that names its trains and has no condition is known from the start of the day.
+    """
 
     label: str = ""
     place: Place = field(default=NOWHERE, compare=False)
@@ -33,6 +38,7 @@ class TurnShort(Response):
     train: str
     station: str
     into: str | None = None
+    track: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +52,27 @@ class Reroute(Response):
 
 
 @dataclass(frozen=True, kw_only=True)
+class StandingOrder(Response):
+    """What to do with any of some trains, as and when they meet its conditions."""
+
+    action: Literal["turn", "cancel", "skip"]
+    trains: frozenset[str]
+    stations: tuple[str, ...] = ()
+    """Where trains turn, or the stops that they leave out."""
+    direction: int | None = None
+    """Only trains that run this way at that station or, to be cancelled, at their first."""
+    start: float = -inf
+    end: float = inf
+    """It is in force from the one time to the other."""
+    later_than: float | None = None
+    one_in: int = 1
+    track: str | None = None
+    spare_stock: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
 class SingleLineWorking(Response):
-    """The trains that a track closure would hold go past it on another track."""
+    """The trains that a track closure would hold go past it on another track, if that pays."""
 
 
 DISPATCHING_RULES = ("first-come", "planned", "priority")

@@ -1,16 +1,21 @@
 """The path of each train through the network, turnarounds included."""
 
-from functools import cache, partial
+from contextlib import suppress
+from functools import cached_property, lru_cache, partial
 
 from opsim.errors import Fault, InputError, suggestion
-from opsim.network.model import Network
-from opsim.network.pathfinder import NoPathError, PathFinder
-from opsim.network.paths import Path, Visit
+from opsim.network.choices import on_running_line
+from opsim.network.model import Block, Network
+from opsim.network.pathfinder import ANYWHERE, Bounds, NoPathError, PathFinder
+from opsim.network.paths import Begun, Path, Visit
 from opsim.timetable.model import Call, Service, Timetable
 
 Routed = tuple[tuple[Service, ...], tuple[Visit, ...], Path]
 """The services that one physical train works in turn, the stations that it visits, and its path.
 Two services in a row share one visit."""
+
+NEUTRAL_SECTION = 1000.0
+"""An electric train is expected to coast through a gap in the supply that is no longer."""
 
 
 class Router:
@@ -18,7 +23,7 @@ class Router:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._finder = cache(partial(PathFinder, network))
+        self._finder = lru_cache(32)(partial(PathFinder, network))
         self._known: dict[object, tuple[tuple[Visit, ...], Path]] = {}
 
     def route_all(self, timetable: Timetable) -> list[Routed]:
@@ -40,6 +45,53 @@ class Router:
         return found
 
     def route(self, *services: Service) -> Routed:
+        stock, stops = services[0].stock, self._stops(services)
+        unwired = self._unusable(services)
+        if (key := (stock.length, stops, bool(unwired))) not in self._known:
+            rows = [
+                (each, call) for each in services for call in each.calls[each is not services[0] :]
+            ]
+            if faults := [
+                f for each in services for call in each.calls for f in self._unknown(each, call)
+            ]:
+                raise InputError(faults)
+            visits = tuple(map(Visit._make, stops))
+            try:
+                self._known[key] = visits, self._find(visits, stock.length, unwired)
+            except NoPathError as error:
+                raise InputError([self._no_path(rows, error)]) from None
+        return services, *self._known[key]
+
+    def visits(self, services: tuple[Service, ...]) -> tuple[Visit, ...]:
+        return tuple(map(Visit._make, self._stops(services)))
+
+    def carry_on(self, services: tuple[Service, ...], begun: Begun | None) -> Routed:
+        """For a train under way whose later calls have changed. Raises NoPathError."""
+        visits = self.visits(services)
+        path = self._find(visits, services[0].stock.length, self._unusable(services), begun)
+        return services, visits, path
+
+    def round(self, routed: Routed, begun: Begun | None, bounds: Bounds, until: int) -> Path:
+        """A path that keeps within bounds as far as a visit. Raises NoPathError.
+
+        Up to that visit, a wish for a track is given up if it cannot be kept.
+        """
+        services, visits, path = routed
+        length, unwired = services[0].stock.length, self._unusable(services)
+        unwired = unwired.difference(path.blocks)
+        finder = self._finder(Bounds(unwired) if unwired else ANYWHERE)
+        first = self._finder(bounds._replace(closed=bounds.closed | unwired)), until
+        later = [
+            visit if on_running_line(self._network, berth) else visit._replace(track=berth.track)
+            for visit, (_, berth) in zip(visits, path.arrivals, strict=True)
+        ][until + 1 :]
+        try:
+            return finder.through([*visits[: until + 1], *later], length, begun, first)
+        except NoPathError:
+            unwished = [visit._replace(track=None) for visit in visits[: until + 2]]
+            return finder.through([*unwished, *visits[until + 2 :]], length, begun, first)
+
+    def _stops(self, services: tuple[Service, ...]) -> tuple[tuple[str, bool, str | None], ...]:
         visits: list[tuple[str, bool, str | None]] = []
         for service in services:
             calls = [(call.station, call.stop, call.track) for call in service.calls]
@@ -48,22 +100,41 @@ class Router:
                 moves = calls[0][0] in self._network.layout.turnbacks
                 calls[0] = (*calls[0][:2], visits.pop()[2] or (None if moves else calls[0][2]))
             visits += calls
-        avoid = frozenset().union(*(service.avoid for service in services))
-        key = services[0].stock.length, tuple(visits), avoid
-        if key not in self._known:
-            rows = [
-                (each, call) for each in services for call in each.calls[each is not services[0] :]
-            ]
-            if faults := [
-                f for each in services for call in each.calls for f in self._unknown(each, call)
-            ]:
-                raise InputError(faults)
-            made = tuple(map(Visit._make, visits))
-            try:
-                self._known[key] = made, self._finder(avoid).through(made, key[0])
-            except NoPathError as error:
-                raise InputError([self._no_path(rows, error)]) from None
-        return services, *self._known[key]
+        return tuple(visits)
+
+    def _find(
+        self,
+        visits: tuple[Visit, ...],
+        length: float,
+        unwired: frozenset[Block],
+        begun: Begun | None = None,
+    ) -> Path:
+        """An electric train is sent where there is no power only if there is no other way."""
+        path = self._finder(ANYWHERE).through(visits, length, begun)
+        if unwired and not unwired.isdisjoint(path.blocks):
+            with suppress(NoPathError):
+                return self._finder(Bounds(unwired)).through(visits, length, begun)
+        return path
+
+    def _unusable(self, services: tuple[Service, ...]) -> frozenset[Block]:
+        diesel = not self._unwired or all(each.stock.drivetrain.diesel for each in services)
+        return frozenset() if diesel else self._unwired
+
+    @cached_property
+    def _unwired(self) -> frozenset[Block]:
+        gaps = {
+            line: [gap for gap in line.no_power if gap.end - gap.start > NEUTRAL_SECTION]
+            for line in self._network.lines.values()
+        }
+        if not any(gaps.values()):
+            return frozenset()
+        return frozenset(
+            block
+            for block in self._network.blocks.values()
+            for span in block.spans
+            for gap in gaps[span.line]
+            if gap.start < max(span.start, span.end) and gap.end > min(span.start, span.end)
+        )
 
     def _unknown(self, service: Service, call: Call) -> list[Fault]:
         berths = self._network.berths

@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from opsim.analysis.attribution import attribute
 from opsim.simulation.control.rules import RULES
 from opsim.timetable import scenario as s
 from tests import railways
@@ -16,7 +15,7 @@ from tests.support import EIGHT, HEADER
 
 def charges(ready, *incidents):
     result = ready.run(detail=False, scenario=s.Scenario("", incidents))
-    return result, attribute(ready.simulator, result.histories)
+    return result, result.charges
 
 
 def by_cause(found, train):

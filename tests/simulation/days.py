@@ -7,6 +7,7 @@ from pathlib import Path
 from random import Random
 
 from opsim.analysis.day import Day
+from opsim.analysis.responses import prepare
 from opsim.errors import InputError
 from opsim.files.inputs import read_with_scenario
 from opsim.network.build import build_network
@@ -15,37 +16,115 @@ from opsim.timetable.scenario import CancelledTrain
 from tests.release.random_network import random_network
 from tests.release.random_scenario import random_scenario, reckless_scenario
 from tests.release.random_timetable import STOCK, as_csv, random_trains
+from tests.support import clock
 
 
-def eventful_day(seed):
-    """A day and its incidents. What makes no valid day is drawn again."""
+def drawn(seed, make_scenario):
+    """A day and its scenario. What makes no valid day is drawn again."""
     rng = Random(seed)
     while True:
         try:
-            return _draw(rng)
+            return _draw(rng, make_scenario)
         except InputError:
             continue
 
 
-def _draw(rng):
+def _draw(rng, make_scenario):
     net = random_network(rng)
     trains = random_trains(rng, net)
-    reckless = net.data["signalling"] in ("BAL", "BAPR") and rng.random() < 0.2
-    scenario = reckless_scenario(rng, trains) if reckless else random_scenario(rng, net, trains)
     texts = {
         "network.json": json.dumps(net.data),
         "timetable.csv": as_csv(trains),
         "stock.json": json.dumps(STOCK),
-        "scenario.json": json.dumps(scenario),
     }
     with tempfile.TemporaryDirectory() as folder:
-        for name, text in texts.items():
-            Path(folder, name).write_text(text, encoding="utf-8")
-        description, timetable, scenario = read_with_scenario(*map(Path(folder).joinpath, texts))
-    incidents = tuple(each for each in scenario.incidents if not isinstance(each, CancelledTrain))
-    driving, rule = rng.choice(["timetable", "flat-out"]), rng.choice(list(RULES.values()))
-    day = Day(build_network(description), timetable, driving, rule=rule)
-    return day, replace(scenario, incidents=incidents * (rng.random() < 0.8), responses=())
+        files = [Path(folder, name) for name in (*texts, "scenario.json")]
+        for file, text in zip(files, texts.values(), strict=False):
+            file.write_text(text, encoding="utf-8")
+        description, timetable, _ = read_with_scenario(*files[:3], None)
+        driving, rule = rng.choice(["timetable", "flat-out"]), rng.choice(list(RULES.values()))
+        day = Day(build_network(description), timetable, driving, rule=rule)
+        for tries_left in range(9, -1, -1):
+            files[3].write_text(json.dumps(make_scenario(rng, net, trains, day)), encoding="utf-8")
+            try:
+                scenario = read_with_scenario(*files)[2]
+                prepare(day.simulator, day.timetable, day.duties, scenario)
+            except InputError:
+                if not tries_left:
+                    raise
+            else:
+                break
+    return day, scenario
+
+
+def eventful_day(seed):
+    """With any incidents, erring drivers included, and the responses that act during the day."""
+    day, scenario = drawn(seed, _anything)
+    kept = (each for each in scenario.incidents if not isinstance(each, CancelledTrain))
+    return day, replace(scenario, incidents=tuple(kept))
+
+
+def _anything(rng, net, trains, day):
+    if net.data["signalling"] in ("BAL", "BAPR") and rng.random() < 0.2:
+        return reckless_scenario(rng, trains) | {"responses": []}
+    if rng.random() < 0.3:
+        return rng.choice([with_orders, closed_for_good])(rng, net, trains, day)
+    incidents = random_scenario(rng, net, trains)["incidents"] * (rng.random() < 0.8)
+    return {"incidents": incidents}
+
+
+def _closure(rng, day):
+    line = rng.choice(list(day.network.lines.values()))
+    station = rng.choice(line.stations).name
+    low, high = (each.position / 1000 for each in (line.stations[0], line.stations[-1]))
+    km = round(rng.uniform(low + 0.01, high - 0.3), 2)
+    closure = {"kind": "track_closure", "line": line.name, "km": km, "to_km": round(km + 0.2, 2)}
+    track = rng.choice(day.network.berths[station]).track
+    return rng.choice(
+        [
+            closure,
+            closure | {"direction": rng.choice(["increasing", "decreasing"])},
+            closure | {"track": rng.randint(1, line.tracks)},
+            {"kind": "closed_platform", "station": station, "track": track},
+            {"kind": "points_failure", "station": station},
+        ]
+    )
+
+
+def closed_for_good(rng, _net, _trains, day):
+    """Closures that are there from the start of the day and never end."""
+    incidents = [_closure(rng, day) for _ in range(rng.randint(1, 2))]
+    working = incidents[0]["kind"] == "track_closure" and rng.random() < 0.4
+    return {"incidents": incidents, "responses": [{"kind": "single_line_working"}] * working}
+
+
+def with_orders(rng, _net, _trains, day):
+    """A closure and some late trains, with standing orders of every kind."""
+    services = day.timetable.services
+    start = rng.choice(services).start + rng.randint(-300, 600)
+    period = {"from": clock(start), "to": clock(start + rng.choice([600, 1800, 7200]))}
+    incidents = [_closure(rng, day) | period]
+    for service in rng.sample(services, min(2, len(services))):
+        station = rng.choice([c for c in service.calls[:-1] if c.stop] or service.calls).station
+        late = {"kind": "late_departure", "station": station, "delay_min": rng.randint(2, 20)}
+        failed = {"kind": "train_failure", "at": clock(service.start + 200), "duration_min": 9}
+        incidents.append(rng.choice([late, late, failed]) | {"train": service.name})
+    stops = [call.station for each in services for call in each.calls[1:-1] if call.stop] or ["?"]
+    responses = []
+    for _ in range(rng.randint(1, 3)):
+        when = rng.choice([{"during": 1}, {"during": 1}, {"later_than_min": rng.choice([1, 5])}])
+        way = {"direction": rng.choice(["increasing", "decreasing", "both"])}
+        cancel = {"kind": "cancel", "spare_stock": rng.random() < 0.3}
+        what = rng.choice(
+            [
+                {"kind": "turn_short", "station": rng.choice(stops)},
+                {"kind": "turn_short", "station": rng.choice(stops)},
+                {"kind": "skip_stops", "stations": rng.choices(stops, k=2)},
+                cancel | ({"one_in": rng.randint(1, 3)} if "during" in when else {}),
+            ]
+        )
+        responses.append(what | when | way)
+    return {"incidents": incidents, "responses": responses}
 
 
 def account(histories):

@@ -120,7 +120,9 @@ def test_a_route_beyond_a_stop_is_claimed_from_the_departure_less_the_setting_ti
 
 def test_another_platform_is_given_when_the_planned_one_is_taken():
     net = network(line({"A": 0, "B": loop(5, 4), "C": 10}))
-    result = run(net, "1,ideal,A,,08:00\n1,,B,,08:30\n1,,C\n2,ideal,A,,08:05\n2,,B\n2,,C")
+    late = [{"kind": "long_dwell", "train": "1", "station": "B", "extra_min": 25}]
+    rows = "1,ideal,A,,08:00\n1,,B\n1,,C\n2,ideal,A,,08:05\n2,,B\n2,,C"
+    result = run(net, rows, incidents=late)
     assert (stop(result, "1", "B").track, stop(result, "2", "B").track) == ("1", "3")
     assert stop(result, "2", "C").arrival_s < stop(result, "1", "C").arrival_s
 

@@ -40,7 +40,7 @@ def rename(
 
 def routable(trips: list[Trip], network: Network, file: Source, notes: Notes) -> list[Trip]:
     """The trips that have a path, without the turnarounds that have none."""
-    finder = PathFinder(network, frozenset())
+    finder = PathFinder(network)
 
     @cache
     def obstacle(visits: tuple[Visit, ...], length: float) -> str:

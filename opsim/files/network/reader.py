@@ -124,6 +124,7 @@ class NetworkFile(Model):
     sighting_s: Seconds = 12
     setup_s: Seconds = 6
     release_s: Seconds = 3
+    approach_locking_s: Seconds = 120
     turnout_kmh: Speed = 60
     overlap_m: Annotated[Number, Field(ge=0, le=2000)] = 0
     permissive: Flag = False
@@ -189,6 +190,7 @@ def network_of(document: Entries, checker: Checker, run_on: bool = False) -> Des
         sighting=float(network.sighting_s),
         setup=float(network.setup_s),
         release=float(network.release_s),
+        approach_locking=float(network.approach_locking_s),
         overlap=float(network.overlap_m),
         permissive=network.permissive,
         visa=network.visa,

@@ -116,6 +116,7 @@ def _rules(rules: Rules) -> Keys:
         sighting_s=_plain(rules.sighting),
         setup_s=_plain(rules.setup),
         release_s=_plain(rules.release),
+        approach_locking_s=_plain(rules.approach_locking),
         overlap_m=_plain(rules.overlap),
         permissive=rules.permissive,
         visa=rules.visa,

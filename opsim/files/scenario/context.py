@@ -1,10 +1,10 @@
 """What the entries of a scenario file are checked against."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from math import inf
 
-from opsim.errors import InputError, Place
+from opsim.errors import InputError, Place, suggestion
 from opsim.files.documents import Entries
 from opsim.files.validation import Checker, Model, Name
 from opsim.files.values import metres, on_next_day, quoted
@@ -14,7 +14,7 @@ from opsim.network.model import Network
 from opsim.network.places import diverging_routes
 from opsim.timetable.model import Service, Timetable
 from opsim.timetable.responses import Response
-from opsim.timetable.scenario import Incident
+from opsim.timetable.scenario import Incident, Lasting, TrainFailure
 from opsim.units import KM, clock
 
 
@@ -32,6 +32,12 @@ class Context:
         self.description = description
         self.stations = description.stations if description else None
         self._drivers: dict[str, Place] = {}
+        self.incidents: list[tuple[tuple[object, ...], Incident]] = []
+        """Those read so far, each with the words that name it: its number, kind and name."""
+        self.patterns: dict[str, list[str]] = {}
+        for service in timetable.services if timetable else ():
+            if service.pattern:
+                self.patterns.setdefault(service.pattern, []).append(service.name)
 
     @cached_property
     def network(self) -> Network | None:
@@ -52,6 +58,37 @@ class Context:
 
     def train(self, name: str) -> str:
         return self.known("train", name, self.trains)
+
+    def is_pattern(self, name: str) -> bool:
+        return name in self.patterns
+
+    def copies(self, names: Iterable[str]) -> tuple[str, ...]:
+        """The trains that some names stand for. A pattern's stands for all of its copies."""
+        found = (each for name in names for each in self.patterns.get(name) or [self.train(name)])
+        return tuple(dict.fromkeys(found))
+
+    def incident(self, word: str | None) -> tuple[str, float, float]:
+        """The label, the start and the end of the incident with a name, a kind or a number."""
+        if word is None:
+            return "", -inf, inf
+        found = [each for words, each in self.incidents if word in words]
+        if len(found) == 1 and isinstance(each := found[0], Lasting):
+            return each.label, each.start, each.end
+        if len(found) == 1 and isinstance(each := found[0], TrainFailure):
+            return each.label, each.at, each.at + each.duration
+        if len(found) == 1:
+            self.fault("during", f"{found[0].label} has no start and end for an order to follow")
+        elif found:
+            self.fault("during", f"{len(found)} incidents are {quoted(word)}; give one a name")
+        elif not self.checker.faults:
+            hint = suggestion(word, {str(w) for words, _ in self.incidents for w in words if w})
+            self.fault("during", f"no incident has the name, kind or number {quoted(word)}{hint}")
+        return "", -inf, inf
+
+    def station_track(self, station: str, track: str | None) -> str | None:
+        if track is not None and self.network and station in self.network.berths:
+            self.known("track", track, {each.track for each in self.network.berths[station]})
+        return track
 
     def driver(self, train: str) -> str:
         """A train whose driver has no other error."""

@@ -1,5 +1,6 @@
 """The scenario file: what goes wrong on a day, and what is done about it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,13 +8,13 @@ from opsim.errors import suggestion
 from opsim.files.documents import Entries, read_document
 from opsim.files.scenario.context import Context, Entry
 from opsim.files.scenario.incidents import INCIDENTS
-from opsim.files.scenario.responses import RESPONSES
+from opsim.files.scenario.responses import RESPONSES, HoldEntry
 from opsim.files.sources import Source
 from opsim.files.tables import suggests
 from opsim.files.validation import FORMAT, Checker, Format, Model, Name, Rows, check_format
 from opsim.files.values import quoted
 from opsim.network.description import Description
-from opsim.timetable.model import Timetable
+from opsim.timetable.model import Service, Timetable
 from opsim.timetable.responses import Redispatch, Response, SingleLineWorking
 from opsim.timetable.scenario import Incident, Scenario, TrackClosure
 
@@ -44,11 +45,13 @@ def scenario_of(document: Entries, context: Context) -> Scenario:
     scenario = checker.check(ScenarioFile, document) or ScenarioFile(incidents=[])
     made: list[Incident | Response] = []
     for key in _LISTS:
-        for node in checker.entries(document, key):
+        for number, node in enumerate(checker.entries(document, key), start=1):
             context.node = node
             if (model := _model(context, key)) and (entry := checker.check(model, node)):
-                each = entry.made(context)
-                made.append(replace(each, label=entry.name or each.label, place=node.place))
+                for each in _made(entry, context):
+                    made.append(each := replace(each, place=node.place))
+                    if key == "incidents" and isinstance(each, Incident):
+                        context.incidents.append(((str(number), kind_of(node), entry.name), each))
     _check_together(checker, made)
     checker.finish()
     return Scenario(
@@ -56,6 +59,39 @@ def scenario_of(document: Entries, context: Context) -> Scenario:
         tuple(each for each in made if isinstance(each, Incident)),
         tuple(each for each in made if isinstance(each, Response)),
     )
+
+
+def _made(entry: Entry, context: Context) -> Iterator[Incident | Response]:
+    """An entry for one train that names a pattern stands for one entry for each of its copies."""
+    train, faults = getattr(entry, "train", None), len(context.checker.faults)
+    if not isinstance(train, str) or not context.is_pattern(train):
+        each = entry.made(context)
+        yield replace(each, label=entry.name or each.label)
+        return
+    for name in _copies(entry, context, train):
+        if len(context.checker.faults) == faults:  # one copy's faults would be those of all
+            yield from _made(entry.model_copy(update={"train": name}), context)
+
+
+def _copies(entry: Entry, context: Context, pattern: str) -> list[str]:
+    """A failure at some time is that of the last copy that has started by then. A hold is for each
+    copy that it can hold."""
+    trains = [(context.trains or {})[name] for name in context.patterns[pattern]]
+    if (at := getattr(entry, "at", None)) is not None:
+        return [max((t for t in trains if t.start <= at), default=trains[0], key=_start).name]
+    if isinstance(entry, HoldEntry):
+        held = (t for t in trains if _leaves(t, entry.station) < entry.until)
+        return [each.name for each in held] or [trains[0].name]
+    return [each.name for each in trains]
+
+
+def _start(service: Service) -> float:
+    return service.start
+
+
+def _leaves(service: Service, station: str) -> float:
+    times = (call.departure for call in service.calls if call.station == station)
+    return max(service.start, next(times, None) or 0.0)
 
 
 def kind_of(node: Entries) -> str | None:

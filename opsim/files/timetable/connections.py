@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from dataclasses import replace
 
-from opsim.files.timetable.patterns import SLACK, Roster, planned_arrival
+from opsim.files.timetable.patterns import SLACK, Roster
 from opsim.files.values import quoted
 from opsim.timetable.model import Call, Connection
 from opsim.units import DAY
@@ -78,7 +78,7 @@ def _pairs(
     if not stops:
         raise ValueError(f"that train does not stop at {station}")
     arrivals = [
-        (planned_arrival(call), name)
+        (call.planned_arrival, name)
         for name, i, call in stops
         if i or (call.arrival is not None and name not in turned)
     ]
@@ -90,7 +90,7 @@ def _pairs(
     timed = sorted((time, name) for time, name in arrivals if time is not None)
     pairs = []
     for name in ours:
-        leaves = _planned_departure(services[name].calls[index])
+        leaves = services[name].calls[index].planned_departure
         if leaves is None or not timed:
             raise ValueError(f"to pick the copies of a pattern, both need a time at {station}")
         if found := bisect_right(timed, leaves - transfer + SLACK, key=lambda each: each[0]):
@@ -100,9 +100,3 @@ def _pairs(
             f"that train is never planned at {station} {transfer:g} s before it leaves"
         )
     return pairs
-
-
-def _planned_departure(call: Call) -> float | None:
-    if call.departure is None and call.arrival is not None:
-        return call.arrival + call.min_dwell
-    return call.departure

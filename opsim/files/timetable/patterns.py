@@ -51,6 +51,9 @@ class Roster:
         """The trains that a name stands for."""
         return self.patterns.get(name, [name] if name in self.services else [])
 
+    def first_row(self, train: str) -> int:
+        return self.rows[self.services[train].pattern or train][0]
+
     def knows(self, name: str) -> bool:
         """Whether a name is a train's or a pattern's, or may be that of a faulty one's copy."""
         stem = name.rpartition("-")[0]
@@ -117,17 +120,10 @@ class Roster:
             self.patterns[service.name] = names
             for number, name in enumerate(names):
                 calls = tuple(_shifted(service.calls, number * period))
-                self.services[name] = replace(service, name=name, calls=calls)
+                self.services[name] = replace(service, name=name, calls=calls, pattern=service.name)
 
     def _fault(self, service: Service, column: str, cause: str) -> None:
         self.reader.fault(self.reader.first(column, self.rows[service.name]) or 0, cause)
-
-
-def planned_arrival(call: Call) -> float | None:
-    """At a stop. A row with only a departure is reached a minimum dwell before it."""
-    if call.arrival is None and call.departure is not None:
-        return call.departure - call.min_dwell
-    return call.arrival
 
 
 def _shifted(calls: tuple[Call, ...], by: float) -> Iterator[Call]:

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from dataclasses import replace
 from typing import NamedTuple
 
-from opsim.files.timetable.patterns import SLACK, Roster, planned_arrival
+from opsim.files.timetable.patterns import SLACK, Roster
 from opsim.files.values import quoted
 from opsim.timetable.model import DEFAULT_TURNAROUND, Service
 from opsim.units import DAY, clock
@@ -49,7 +49,14 @@ def _read(roster: Roster) -> list[_Wish]:
             if (row := reader.first("min_turnaround_s", rows)) is not None:
                 reader.fault(row, "min_turnaround_s has no effect without turns_into")
         elif (theirs := roster.find(into, "turns_into", row)) and (ours := roster.copies(name)):
-            wish = _Wish(name, into, DEFAULT_TURNAROUND if least is None else least, row)
+            ends = (rows[-1], name, -1), (roster.first_row(theirs[0]), theirs[0], 0)
+            dwells = [
+                roster.services[roster.copies(train)[0]].calls[call].min_dwell
+                for at, train, call in ends
+                if reader.cells("min_dwell_s")[at]
+            ]
+            least = max([DEFAULT_TURNAROUND if least is None else least, *dwells])
+            wish = _Wish(name, into, least, row)
             causes = _obstacles(roster, wish, roster.services[ours[0]], roster.services[theirs[0]])
             for cause in causes:
                 reader.fault(row, f"train {quoted(name)} cannot turn into {quoted(into)}: {cause}")
@@ -73,7 +80,7 @@ def _obstacles(roster: Roster, wish: _Wish, ours: Service, theirs: Service) -> l
     if last.dwell_growth or first.dwell_growth:
         causes.append("passengers_per_min has no effect on a turnaround; use min_turnaround_s")
     if wish.into in roster.patterns:
-        if planned_arrival(last) is None:
+        if last.planned_arrival is None:
             causes.append("to pick a copy of that pattern, it needs an arrival on its last row")
     elif wish.train in roster.patterns:
         causes.append("it is a pattern, and its copies cannot all turn into one train")
@@ -92,7 +99,7 @@ def _match(roster: Roster, wishes: list[_Wish], links: dict[str, tuple[str, _Wis
     """In the order in which they are ready, trains take the first free copy that they can make."""
     services = roster.services
     ready = sorted(
-        ((planned_arrival(services[name].calls[-1]) or 0.0) + wish.turnaround, name, wish)
+        ((services[name].calls[-1].planned_arrival or 0.0) + wish.turnaround, name, wish)
         for wish in wishes
         for name in roster.copies(wish.train)
     )

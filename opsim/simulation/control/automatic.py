@@ -7,10 +7,13 @@ from typing import NamedTuple, Self
 
 from opsim.network.model import Block
 from opsim.simulation.clock import Clock
-from opsim.simulation.control.messages import ONE_BLOCK, Answer, Reason, Refusal, Report
+from opsim.simulation.control.messages import ONE_BLOCK, Answer, Order, Reason, Refusal, Report
+from opsim.simulation.plans.duty import Duty
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.track.disruption import Disruption
 from opsim.simulation.track.locks import UNUSED, Locks
+from opsim.timetable.amendments import Changes
+from opsim.timetable.responses import StandingOrder
 
 
 class Panel(NamedTuple):
@@ -32,6 +35,8 @@ class AutomaticBlock:
     """Whether it holds a train for another."""
     follows = False
     """Whether it needs to know how far each train has got."""
+    gives_orders = False
+    """Whether a train must ask it for orders at each stop."""
 
     def __init__(self, panel: Panel) -> None:
         self._clock, self._locks, self._disruption, self._reports = panel
@@ -66,6 +71,41 @@ class AutomaticBlock:
             return False
         holders, free_at, _ = self._locks.sections.get(sections[0], UNUSED)
         return not holders and free_at <= time
+
+    def give_back(self, train: int, step: int) -> None:
+        """A train no longer holds the blocks from a step on."""
+
+    def note_incident(self) -> None:
+        """An incident has begun or ended."""
+
+    def note_standstill(self, train: int, sections: list[int], until: float) -> None:
+        """A train that is in these sections cannot move before a time."""
+
+    def put_in_force(self, orders: tuple[StandingOrder, ...]) -> None:
+        """The time of some standing orders has come."""
+
+    def order_for(self, train: int, ready: float) -> Order | None:
+        """Any new order for a train. If it is at a stop, it could leave at the time `ready`."""
+        return None
+
+    def leave(self, train: int) -> Duty | None:
+        """A train has left the network. Returns the duty for which its stock is to come back."""
+        return None
+
+    def note_return(self, train: int) -> None:
+        """That stock has taken up the duty."""
+
+    def work_left(self, train: int) -> tuple[Duty, ...]:
+        """All the duties for which a train's stock was yet to come back."""
+        return ()
+
+    def changes(self) -> Changes:
+        """How the day has come to differ from the timetable."""
+        return Changes()
+
+    def deadlocked(self) -> list[int]:
+        """When nothing more can happen, the trains that wait only for each other."""
+        return []
 
     def review(self) -> None:
         """A train has begun to wait, or has been stranded."""

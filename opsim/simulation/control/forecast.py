@@ -1,4 +1,4 @@
-"""When each train would take each piece of line if it ran alone: what a dispatcher plans by."""
+"""When each train would take each piece of line if none were held: what a dispatcher plans by."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping
@@ -40,15 +40,15 @@ class Clash(NamedTuple):
 
 class Forecast:
     def __init__(
-        self, alone: Mapping[int, Iterable[History]], opposites: Mapping[int, int]
+        self, histories: Mapping[int, Iterable[History]], opposites: Mapping[int, int]
     ) -> None:
         self.opposites = opposites
         self.claims: dict[int, dict[int, float]] = {}
         """When each train takes each step."""
         self._by_step: dict[tuple[int, int], list[Use]] = {}
         self._by_section: dict[int, list[Use]] = {}
-        for train, histories in alone.items():
-            self._add(train, (found for history in histories for found in _lockings(history)))
+        for train, worked in histories.items():
+            self._add(train, (found for history in worked for found in _lockings(history)))
         for uses in self._by_section.values():
             uses.sort(key=lambda use: use.claimed)
 
@@ -77,43 +77,50 @@ class Forecast:
             self._by_step.setdefault((train, each.step), []).append(use)
             self._by_section.setdefault(each.section, []).append(use)
 
-    def clashes(self, train: int, steps: range, delay: float) -> dict[tuple[int, int], Clash]:
-        """The other trains that take the line of these steps, by train and by which time round."""
-        found: dict[tuple[int, int], Clash] = {}
-        for ours in (use for step in steps for use in self._by_step.get((train, step), ())):
-            opposing = ours.section in self.opposites
-            uses = self._by_section.get(self.opposites.get(ours.section, ours.section), [])
-            low = bisect_left(uses, ours.claimed - HORIZON, key=lambda use: use.claimed)
-            high = bisect_left(uses, ours.claimed + delay + HORIZON, key=lambda use: use.claimed)
-            for theirs in uses[low:high]:
-                if theirs.train == train:
-                    continue
+    def uses(self, train: int, steps: range) -> list[Use]:
+        return [use for step in steps for use in self._by_step.get((train, step), ())]
+
+    def meetings(self, ours: Use, delay: float) -> Iterator[tuple[int, Clash]]:
+        """Each other train that takes the line of one use."""
+        opposing = ours.section in self.opposites
+        uses = self._by_section.get(self.opposites.get(ours.section, ours.section), [])
+        low = bisect_left(uses, ours.claimed - HORIZON, key=lambda use: use.claimed)
+        high = bisect_left(uses, ours.claimed + delay + HORIZON, key=lambda use: use.claimed)
+        for theirs in uses[low:high]:
+            if theirs.train != ours.train:
                 loss, wait = ours.released - theirs.claimed, theirs.released - ours.claimed
-                near = (
-                    key
-                    for key, clash in found.items()
-                    if key[0] == theirs.train
-                    and clash.first - len(steps) <= theirs.first <= clash.last + len(steps)
+                first = theirs.planned < ours.planned
+                yield theirs.train, Clash(theirs.first, theirs.last, opposing, first, loss, wait)
+
+
+def joined(clashes: list[Clash], steps: int) -> list[Clash]:
+    """The clashes of two trains on a line of so many steps, as one for each time that they meet.
+
+    If one is planned first on some sections and the other on others, that is two meetings, unless
+    their times overlap somewhere.
+    """
+    tangled = any(min(each.loss, each.wait) > 0 for each in clashes)
+    found: list[Clash] = []
+    for clash in clashes:
+        for i, known in enumerate(found):
+            near = known.first - steps <= clash.first <= known.last + steps
+            if near and (tangled or known.planned_first == clash.planned_first):
+                found[i] = Clash(
+                    min(known.first, clash.first),
+                    max(known.last, clash.last),
+                    known.opposing or clash.opposing,
+                    clash.planned_first if clash.opposing else known.planned_first,
+                    max(known.loss, clash.loss),
+                    max(known.wait, clash.wait),
                 )
-                key = next(near, (theirs.train, theirs.first))
-                clash = Clash(
-                    theirs.first, theirs.last, opposing, theirs.planned < ours.planned, loss, wait
-                )
-                if known := found.get(key):
-                    clash = Clash(
-                        min(known.first, clash.first),
-                        max(known.last, clash.last),
-                        known.opposing or opposing,
-                        clash.planned_first if opposing else known.planned_first,
-                        max(known.loss, loss),
-                        max(known.wait, wait),
-                    )
-                found[key] = clash
-        return found
+                break
+        else:
+            found.append(clash)
+    return found
 
 
 def _lockings(history: History) -> Iterator[tuple[Locking, float]]:
-    """Each locking, and how late the train left the stop before it, even though it was alone."""
+    """Each locking, and how late the train left the stop before it, though nothing held it."""
     service, _, stages = history.itinerary
     late, firsts = [], []
     for stage in stages:

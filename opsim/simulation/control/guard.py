@@ -1,126 +1,118 @@
-"""Keeping out of deadlock: a move is allowed only if every train can still finish afterwards.
+"""Keeping out of deadlock.
 
-Time plays no part here. Each train stands at the end of its authority, and the proof that all can
-finish is an order in which they take their remaining steps. One such order is always kept. A move
-that can be brought forward in it is safe at once; for any other, the trains that it affects are
-searched for a new order. The first move of the kept order is always allowed, so whatever a search
-fails to find, the trains are never stuck.
+A move is refused only with a proof that it leads to one, so the guard never holds a train that
+could have gone. It looks no further than the next refuges, which keeps its work local. Very rarely
+that is too near, and trains lock each other later. The day is then run again with more `Caution`.
 """
 
-from collections.abc import Mapping
-from copy import copy
+from collections.abc import Collection
+from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
-from opsim.network.choices import Option
-from opsim.simulation.control.messages import Reason, Refusal
-from opsim.simulation.control.search import Search
-from opsim.simulation.control.travellers import Blocks, Move, Positions, Traveller, by
-from opsim.simulation.copying import twin
-from opsim.simulation.plans.holdings import Holdings
+from opsim.simulation.control.picture import Blockages, Picture, Position
+from opsim.simulation.control.search import Knot, Search, TooHard
+from opsim.simulation.control.tracks import Tracks
+from opsim.simulation.plans.timeline import timeline
+from opsim.units import HOUR
+
+SIGHTS = 0, 4, 12, inf
+"""For each degree of caution, over how many routes a train must get before a refuge counts."""
+
+PATIENCE = 8000, 8000, 20_000, 50_000
+"""For each degree, how many moves a search may try. One that gives up allows the move at the first
+degree, and refuses it at the others."""
 
 
-class Consent(NamedTuple):
-    """The move is safe. To make it so, the guard may have given some trains a new order."""
+class Caution(NamedTuple):
+    """How far the guard looks for some trains, from some time on."""
 
-    reordered: tuple[int, ...] = ()
+    degree: int = 0
+    trains: frozenset[int] = frozenset()
+    since: float = inf
+
+    def after(self, stuck: Collection[int], time: float) -> "Caution | None":
+        """The caution for another run of a day on which trains were stuck from a time on."""
+        if (degree := self.degree + 1) == len(SIGHTS):
+            return None
+        return Caution(degree, self.trains.union(stuck), min(self.since, time) - HOUR * degree)
+
+    def towards(self, train: int, time: float) -> int:
+        """The degree for one request. The last is for every train, all day."""
+        concerned = train in self.trains and time >= self.since
+        return self.degree if concerned or SIGHTS[self.degree] == inf else 0
 
 
+class Objection(NamedTuple):
+    """The trains that would be deadlocked. If that is only for as long as some track is out of
+    use, `until` is when the objection will lapse."""
+
+    trains: tuple[int, ...]
+    until: float = inf
+
+
+@dataclass(frozen=True, slots=True)
 class Guard:
-    """Unless it is `wary`, it only follows the trains, and consents to every move."""
+    tracks: Tracks
+    caution: Caution
 
-    def __init__(
-        self, holdings: Mapping[int, Holdings], opposites: Mapping[int, int], wary: bool
-    ) -> None:
-        self.travellers = {
-            train: Traveller(train, each, each.blocks, []) for train, each in holdings.items()
-        }
-        self._opposites, self._wary = opposites, wary
-        self._positions = Positions(opposites, {})
-        self._users: dict[int, dict[int, None]] = {}
-        """The trains on the network whose paths, or any of their options, have each section."""
-        self._moved: dict[int, None] = {}
-        """The trains that have taken steps since they were last placed."""
-        self._first = self._last = 0
-        """The ends of the kept order."""
+    def objection(self, picture: Picture, train: int, to: Position) -> Objection | None:
+        """What there is against a train's going to a position."""
+        if to.done:
+            return None
+        lasting, lead = self._lasting(picture, train)
+        for_good = tuple([each for each in lasting if each.until == inf])
+        if knot := self._proved(picture, train, to, for_good):
+            return Objection(_others(knot, train))
+        if lasting == for_good or not (knot := self._knot(picture, train, {train: to}, lasting)):
+            return None
+        # They would be stuck until some track is back in use. That is no objection if they are so
+        # whatever this train does.
+        now = {each: picture.travellers[each].position for each in knot}
+        if self._knot(picture, train, {each: at for each, at in now.items() if at.taken}, lasting):
+            return None
+        return Objection(_others(knot, train), min(each.until for each in lasting) - lead)
 
-    def advance(self, train: int, taken: int) -> bool:
-        """A train has so many steps: those consented to, or along plain line. True if it is new."""
-        traveller = self.travellers[train]
-        if taken <= traveller.taken or traveller.done:
-            return False
-        traveller.taken = taken
-        self._moved[train] = None
-        if self._wary and traveller.done:
-            for section in traveller.holdings.where:
-                del self._users[section][train]
-        return True
+    def _proved(
+        self, picture: Picture, train: int, to: Position, blockages: Blockages
+    ) -> Knot | None:
+        """A train asks again and again, and a proof holds until one of its trains takes a route."""
+        block = to.blocks[to.taken - 1]
+        knot, state = picture.proofs.get((train, block), ({}, None))
+        if not knot or state != _state(picture, knot, to, blockages):
+            knot = self._knot(picture, train, {train: to}, blockages) or {}
+            if knot and picture.travellers[train].taken not in to.holdings.heads:
+                picture.proofs[train, block] = knot, _state(picture, knot, to, blockages)
+        return knot
 
-    def ask(self, train: int, option: Option, taken: int) -> Consent | Refusal:
-        """Whether a train may go on by an option until it has taken so many steps."""
-        if not self._wary:
-            return Consent()
-        traveller, consent = self.travellers[train], Consent()
-        entering = not traveller.taken
-        blocks = by(traveller.blocks, traveller.taken, option)
-        if entering:
-            self._last += 1
-            traveller.order = [self._last] * len(blocks)
-        if taken < len(blocks):
-            foreseen = entering or blocks is traveller.blocks
-            earlier = self._earlier(traveller, blocks, taken) if foreseen else []
-            if earlier or not foreseen:
-                found, trains = self._search(Move(traveller, blocks, taken))
-                if not found:
-                    return Refusal(Reason.DEADLOCK, tuple(dict.fromkeys([*earlier, *trains])))
-                blocks, consent = traveller.blocks, Consent(tuple(trains))
-        traveller.blocks = blocks
-        if entering:
-            for section in traveller.holdings.where:
-                self._users.setdefault(section, {})[train] = None
-        return consent
+    def _lasting(self, picture: Picture, train: int) -> tuple[Blockages, float]:
+        """The blockages that are worth holding a train for, and how long they must last for that.
 
-    def _earlier(self, traveller: Traveller, blocks: Blocks, taken: int) -> list[int]:
-        """The trains that, in the kept order, first need what this one would hold."""
-        turn, found = traveller.order[taken - 1], []
-        for section in traveller.holdings.footprint(blocks, taken - 1):
-            section = self._opposites.get(section, section)
-            for other in map(self.travellers.__getitem__, self._users.get(section, ())):
-                for step, block in other.holdings.where[section] if other is not traveller else ():
-                    first = step >= other.taken and other.order[step] < turn
-                    if first and other.blocks[step] is block:
-                        found.append(other.train)
-                        break
-        return found
-
-    def _search(self, move: Move) -> tuple[bool, list[int]]:
-        """Look for an order after a move, and keep it.
-
-        Returns whether there is one, and the trains that it reorders or else those in the way.
+        To wait for a train from the next station costs the time to run there twice.
         """
-        for traveller in map(self.travellers.__getitem__, self._moved):
-            self._positions.place(traveller, traveller.blocks, traveller.taken)
-        self._moved.clear()
-        search = Search(self._positions, move)
-        found = search.run()
-        order = [each for each, _ in search.log[1:]]
-        search.undo(0)
-        if not found:
-            return False, [each.train for each in list(search.involved)[1:] or [move.traveller]]
-        # The new order goes before all of the old, which holds for the trains that it leaves out.
-        move.traveller.blocks = move.blocks
-        for each, _, taken in reversed(order):
-            self._first -= 1
-            each.order[each.taken : taken] = [self._first] * (taken - each.taken)
-        for each, blocks, _ in order:
-            each.blocks = blocks
-        return True, [each.traveller.train for each in (move, *order)]
+        if not picture.blockages:
+            return (), 0.0
+        traveller = picture.travellers[train]
+        times, step = timeline(traveller.duty), traveller.taken
+        lead = 2 * (times.at(traveller.holdings.stretch(step).stop) - times.at(step))
+        return picture.in_force(picture.panel.clock.now + lead + 1e-6), lead
 
-    def fork(self) -> "Guard":
-        guard = copy(self)
-        guard.travellers = {train: twin(each) for train, each in self.travellers.items()}
-        for traveller in guard.travellers.values():
-            traveller.order = traveller.order[:]
-        guard._positions = self._positions.fork(guard.travellers)
-        guard._users = {section: users.copy() for section, users in self._users.items()}
-        guard._moved = self._moved.copy()
-        return guard
+    def _knot(
+        self, picture: Picture, train: int, positions: dict[int, Position], blockages: Blockages
+    ) -> Knot | None:
+        degree = self.caution.towards(train, picture.panel.clock.now)
+        search = Search(picture, self.tracks, blockages, SIGHTS[degree], PATIENCE[degree])
+        try:
+            return search.knot(positions.items())
+        except TooHard:
+            return search.looked_at if degree and len(search.looked_at) > 1 else None
+
+
+def _state(picture: Picture, knot: Knot, to: Position, blockages: Blockages) -> object:
+    trains = map(picture.travellers.__getitem__, knot)
+    places = [(each.duty, each.done, each.holdings.stretch(each.taken - 1)) for each in trains]
+    return to.duty, to.taken, blockages, places
+
+
+def _others(knot: Knot, train: int) -> tuple[int, ...]:
+    return tuple([each for each in knot if each != train])

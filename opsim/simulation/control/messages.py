@@ -5,9 +5,7 @@ from enum import Enum, auto
 from math import inf
 from typing import NamedTuple
 
-from opsim.network.choices import Option
-from opsim.network.paths import Path
-from opsim.simulation.plans.duty import Stage
+from opsim.simulation.plans.duty import Duty, Stage
 from opsim.simulation.track.disruption import Barrier
 from opsim.timetable.model import Service
 
@@ -20,9 +18,12 @@ class Report:
     """What a train tells control about itself. Only that train writes it."""
 
     service: Service
-    path: Path
     stage: Stage
     """The stage that it runs, or will run next."""
+    goes_on: bool
+    """Whether it will need the track beyond the end of that stage."""
+    at_stop: bool = True
+    """Whether it has yet to leave on that stage."""
     moving: bool = False
     waiting: bool = False
     """Whether it stands until another train or an incident lets it go on."""
@@ -33,21 +34,28 @@ class Report:
     stranded: bool = False
     """Whether it will never move again."""
 
-    @property
-    def goes_on(self) -> bool:
-        """Whether it may need the track beyond the end of its stage."""
-        ends = self.stage.leg.turning or self.stage.last == len(self.service.calls) - 1
-        return not ends or bool(self.service.turns_into)
-
 
 class Grant(NamedTuple):
     """The train may lock so many blocks."""
 
     blocks: int = 1
-    diversion: tuple[int, Option] | None = None
-    """The step from which it must take another track through a station, and that track."""
+    duty: Duty | None = None
+    """Its duty by other track, if it is diverted."""
     obstacle: Obstacle | None = None
     """What it is diverted for."""
+    response: str | None = None
+    """The response that diverts it, if one does."""
+
+
+class Order(NamedTuple):
+    """The controller changes a train's work."""
+
+    duty: Duty
+    """What it now has to do before it leaves the network. That may be less than it has begun."""
+    taken: int | None = None
+    """If it must give back some of the blocks that it has locked, the first step of those."""
+    withdrawn: str | None = None
+    """If it is to be taken off the line where it stands, without finishing, the reason."""
 
 
 class Reason(Enum):
@@ -60,7 +68,7 @@ class Reason(Enum):
     GIVE_WAY = auto()
     """The dispatcher lets another train go first."""
     DEADLOCK = auto()
-    """The guard knows of no way for every train to finish after this move."""
+    """Some trains could never finish after this move."""
 
 
 class Refusal(NamedTuple):

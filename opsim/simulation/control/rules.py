@@ -1,6 +1,6 @@
 """Dispatching rules: given a train that could go now, whom should it wait for?
 
-A rule only advises. Whatever it says, no move that could end in deadlock is made, and a train is
+A rule only advises. Whatever it says, the guard is still asked about each move, and a train is
 not kept waiting for one that cannot get past it.
 """
 
@@ -10,12 +10,16 @@ from dataclasses import dataclass
 LONGEST_WAIT = 1800.0
 """Under the priority rule, no train is held for a more important one that is this far off."""
 
+LEAST = 0.01
+"""Fewer seconds than this are no loss."""
+
 
 @dataclass(frozen=True, slots=True)
 class Rival:
     """A train that has yet to take the line that is being asked for, and could do so first.
 
-    The seconds are estimates, from each train's run alone and its delay so far.
+    The seconds are estimates, from the day as it would run with no train held, and each train's
+    delay so far.
     """
 
     train: str
@@ -27,7 +31,9 @@ class Rival:
     loss_s: float
     """What it would lose if the train that asks went now. At or below zero, nothing."""
     wait_s: float
-    """What the train that asks would lose by waiting for it."""
+    """What the train that asks would lose by waiting for it. At or below zero, nothing."""
+    margin_s: float = 0.0
+    """How much it could lose there, and still reach its last stop on time."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +48,8 @@ class Request:
     signal: str
     rivals: tuple[Rival, ...]
     """In the order in which they are planned."""
+    margin_s: float = 0.0
+    """How much it could lose here, and still reach its last stop on time."""
 
 
 Rule = Callable[[Request], str | None]
@@ -53,15 +61,19 @@ def first_come(request: Request) -> str | None:
 
 
 def planned_order(request: Request) -> str | None:
-    return next((rival.train for rival in request.rivals if rival.planned_first), None)
+    """Wait for a train that is planned first, unless it will be gone in time anyway."""
+    late = (rival for rival in request.rivals if rival.planned_first and rival.wait_s > LEAST)
+    return next((rival.train for rival in late), None)
 
 
 def by_priority(request: Request) -> str | None:
-    """Give way to a more important train, and between equals lose the least time."""
+    """Give way to a more important train that would end late, and between equals to the one that
+    would end later."""
     for rival in request.rivals:
-        if rival.loss_s > 0 and rival.wait_s < LONGEST_WAIT:
+        loss, wait = rival.loss_s - rival.margin_s, rival.wait_s - request.margin_s
+        if loss > LEAST and LEAST < rival.wait_s < LONGEST_WAIT:
             equal = rival.priority == request.priority
-            if rival.priority < request.priority or (equal and rival.loss_s > rival.wait_s):
+            if rival.priority < request.priority or (equal and loss > wait):
                 return rival.train
     return None
 

@@ -1,163 +1,223 @@
-"""Searching for an order in which the trains that a move affects can all finish."""
+"""Whether the trains that a move concerns can all get out of each other's way afterwards.
 
-from collections.abc import Iterator, Sequence
-from itertools import compress, count, islice
+Time plays no part. Each train stands at the end of its authority, and the search moves only those
+that it must: the one that asks, and then each that is found in the way. It succeeds when every
+train that it has moved has finished, or stands in a refuge, where it keeps no other from passing.
+It fails only when it has tried everything that some set of trains could do, and that is a proof
+that those trains are deadlocked.
+"""
+
+from collections.abc import Generator, Iterable
 from math import inf
-from operator import itemgetter, not_
 
-from opsim.network.model import Block
-from opsim.simulation.control.travellers import Blocks, Move, Positions, Traveller, by
+from opsim.network.choices import passing_tracks
+from opsim.simulation.control.picture import Blockages, Picture, Position
+from opsim.simulation.control.tracks import Tracks
+from opsim.simulation.track.locks import UNUSED
 
-PATIENCE = 40
-"""A search gives up after trying this many moves, and a quarter as many more for each train."""
+Knot = dict[int, None]
+"""Trains that can never all finish from where they stand, whatever any other train does."""
+
+Place = tuple[int, int, frozenset[int]]
+"""A train, how many steps it has taken, and what it holds."""
+
+
+class TooHard(Exception):
+    """The search has tried as many moves as it may."""
 
 
 class Search:
-    """Take out each train that has a clear way to its end. When none has, move one up to a
-    station track and try again, going back on moves that lead nowhere."""
+    """A refuge counts for a train only when the search has taken it over `sight` routes."""
 
-    def __init__(self, positions: Positions, move: Move) -> None:
-        self._positions = positions
-        self.involved = {move.traveller: None}
-        self.log: list[tuple[Move, tuple[Traveller, Blocks, int]]] = []
-        self._tried: set[frozenset[tuple[Traveller, int, Block]]] = set()
-        self._blocked: dict[Traveller, Sequence[tuple[Traveller, frozenset[int]]]] = {}
-        self._make(move)
+    def __init__(
+        self, picture: Picture, tracks: Tracks, blockages: Blockages, sight: float, patience: int
+    ) -> None:
+        self._picture, self._tracks, self._blockages = picture, tracks, blockages
+        self._sight, self._patience = sight, patience
+        self._network, self._locked = picture.duties.network, picture.panel.locks.sections
+        self._at: dict[int, tuple[Position, frozenset[int]]] = {}
+        """Each train that has been looked at, with what it holds."""
+        self._moved: dict[int, int] = {}
+        """The trains that must get to a refuge, with how many routes each has taken."""
+        self._placed: dict[int, list[int]] = {}
+        """Which of those hold each section."""
+        self._in_use: dict[int, set[int]] = {}
+        """The sections of each plain line that are really locked."""
+        self._knots: dict[Place, list[tuple[Knot, list[Place]]]] = {}
 
-    def run(self) -> bool:
-        stack: list[tuple[int, Iterator[Move]]] = []
-        while True:
-            self._clear_out()
-            left = [each for each in self.involved if not each.done]
-            if not left:
-                return True
-            state = frozenset((each, each.taken, each.blocks[each.taken - 1]) for each in left)
-            if state not in self._tried:
-                self._tried.add(state)
-                if len(self._tried) > PATIENCE * (1 + len(self.involved) / 4):
-                    return False
-                stack.append((len(self.log), self._moves(left)))
-            while stack:
-                self.undo(stack[-1][0])
-                if move := next(stack[-1][1], None):
-                    self._make(move)
-                    break
+    def knot(self, positions: Iterable[tuple[int, Position]]) -> Knot | None:
+        """The deadlock that there is with these trains in these positions. Raises TooHard."""
+        for train, position in positions:
+            self._move(train, position, 0)
+        stack, found = [self._solve()], None
+        while stack:
+            try:
+                stack[-1].send(found)  # type: ignore[arg-type]
+                stack.append(self._solve())
+                found = None
+            except StopIteration as ended:
+                if (found := ended.value) is None:
+                    return None
                 stack.pop()
-            else:
-                return False
+        return found
 
-    def _make(self, move: Move) -> None:
-        traveller = move.traveller
-        self.log.append((move, (traveller, traveller.blocks, traveller.taken)))
-        self._positions.place(*move)
+    @property
+    def looked_at(self) -> Knot:
+        return dict.fromkeys(self._at)
 
-    def undo(self, length: int) -> None:
-        while len(self.log) > length:
-            self._positions.place(*self.log.pop()[1])
-
-    def _clear_out(self) -> None:
-        waiting: dict[Traveller, list[Traveller]] = {}
-        queue = list(self.involved)[::-1]
-        while queue:
-            if (traveller := queue.pop()).done:
-                continue
-            if not (obstacles := self._still_blocked(traveller)):
-                blocks, obstacles = self._way_out(traveller)
-                self._blocked[traveller] = [(each, each.holds) for each in (traveller, *obstacles)]
-                if not obstacles:
-                    self._make(Move(traveller, blocks, len(blocks)))
-                    queue += waiting.pop(traveller, ())
-            for other in obstacles:
-                waiting.setdefault(other, []).append(traveller)
-                if other not in self.involved:
-                    self.involved[other] = None
+    def _solve(self) -> Generator[None, Knot, Knot | None]:
+        """It yields to have the present positions solved, and is resumed only if they cannot be."""
+        first = next((each for each in reversed(self._moved) if not self._is_clear(each)), None)
+        if first is None:
+            return None
+        knot, queue = {first: None}, [first]
+        for train in queue:
+            moves, in_the_way, decided = self._moves(train)
+            for move in moves:
+                self._patience -= 1
+                if self._patience < 0:
+                    raise TooHard
+                before, routes = self._at[train], self._moved.get(train)
+                self._move(train, move, (routes or 0) + decided)
+                found = self._known(train) or (yield)
+                self._lift(train)
+                self._at[train] = before
+                if routes is not None:
+                    self._move(train, before[0], routes)
+                if train not in found or not decided:
+                    # That move was not the cause, or it was one that can do no harm.
+                    return found
+                in_the_way += found
+            for other in in_the_way:
+                if other not in knot:
+                    knot[other] = None
                     queue.append(other)
+        places = list(map(self._place, knot))
+        for place in places:
+            self._knots.setdefault(place, []).append((knot, places))
+        return knot
 
-    def _still_blocked(self, traveller: Traveller) -> list[Traveller]:
-        """Those that were last in a train's way, if none of them has moved."""
-        known = self._blocked.get(traveller, ())
-        unmoved = all(each.holds is holds for each, holds in known)
-        return [each for each, _ in known[1:]] if unmoved else []
-
-    def _way_out(self, traveller: Traveller) -> tuple[Blocks, list[Traveller]]:
-        """A clear way to the end, or the trains in the way at the first place that has none."""
-        holdings, way, taken = traveller.holdings, list(traveller.blocks), traveller.taken
-        in_the_way, free = self._positions.in_the_way, self._positions.held.isdisjoint
-        first = max(0, taken - 2)
-        clear = map(free, islice(holdings.shut_by, first, None))
-        for step in compress(count(first), map(not_, clear)):
-            options = holdings.choices.get(step)
-            if step < taken or not options:
-                # If it is part of the way through a station, only the rest can matter.
-                rest = range(max(step, taken), step + (len(options[0]) if options else 1))
-                for i in rest:
-                    if other := in_the_way(traveller, holdings.needs(way, i)):
-                        return (), [other]
-                continue
-            obstacles = []
-            for option, sections in holdings.through[step]:
-                if way[step] is not option[0]:
-                    way[step : step + len(option)] = option
-                if sections is None:
-                    own = range(step, step + len(option))
-                    sections = [section for i in own for section in holdings.needs(way, i)]
-                if (other := in_the_way(traveller, sections)) is None:
-                    break
-                obstacles.append(other)
-            else:
-                return (), obstacles
-        return tuple(way), []
-
-    def _moves(self, travellers: list[Traveller]) -> Iterator[Move]:
-        """Each train's moves to the next place where it can wait, the most promising first.
-
-        Those of trains out on the line come first, and are usually all that is needed.
-        """
-        later: list[tuple[tuple[float, ...], Move]] = []
-        for traveller in sorted(travellers, key=_in_station):
-            for score, move in sorted(self._moves_of(traveller), key=itemgetter(0)):
-                if score[0] <= 1 and not score[1]:
-                    yield move
-                else:
-                    later.append((score, move))
-        yield from (move for _, move in sorted(later, key=itemgetter(0)))
-
-    def _moves_of(self, traveller: Traveller) -> Iterator[tuple[tuple[float, ...], Move]]:
-        holdings, blocks, in_the_way = (
-            traveller.holdings,
-            traveller.blocks,
-            self._positions.in_the_way,
-        )
-        in_station = _in_station(traveller)
-        furthest = None
-        for step in range(traveller.taken, len(blocks)):
-            ways = [by(blocks, step, option) for option in holdings.choices.get(step, ())] or [
-                blocks
-            ]
-            others = [in_the_way(traveller, holdings.needs(way, step)) for way in ways]
-            free = [way for way, other in zip(ways, others, strict=True) if other is None]
-            waits = [way for way in free if holdings.may_wait(way, step)]
-            if waits and (blocks[step].room < inf or step + 1 in holdings.heads):
-                # Filling a station with trains that all run one way is what usually goes wrong.
-                signal = blocks[step].signal
-                alike = any(
-                    each and each.blocks[each.taken - 1].signal == signal for each in others
-                )
-                crowding = 0 if len(free) > 1 else 2 if alike else 1
-                for way in waits:
-                    yield (crowding, in_station, way[step].room), Move(traveller, way, step + 1)
-                return
-            if waits:
-                furthest = Move(traveller, blocks, step + 1)
-            elif step in holdings.choices:
-                # No free track is long enough, so it would have to run through.
-                free = [w for w in free if not in_the_way(traveller, holdings.needs(w, step + 1))]
-            if not free:
+    def _moves(self, train: int) -> tuple[list[Position], list[int], bool]:
+        """A train's next moves, the trains that bar others, and whether control decides on them."""
+        at, _ = self._look(train)
+        if train not in self._moved and (leaders := self._leaders(train, at)):
+            return [], leaders, True
+        step = at.taken
+        if step != (stretch := at.holdings.stretch(step)).start:
+            step, other = self._free_as_far_as(train, at, stretch)
+            if other and step == at.taken:
+                return [], [other], True
+            return [Position(*at[:3], step)], [], False
+        moves, in_the_way = [], []
+        blockages = tuple([each for each in self._blockages if each.obstacle != train])
+        for hindrance in self._tracks.hindrances(at, blockages):
+            if hindrance.last_chance == step:
+                at = self._tracks.detour(at, hindrance, blockages) or at
                 break
-            blocks = free[0]
-        if furthest:
-            yield (3, in_station, 0.0), furthest
+        for route in self._tracks.routes(at, self._tracks.options(at, blockages)):
+            if other := self._holder(train, route.sections):
+                in_the_way.append(other)
+            else:
+                moves.append(route.end)
+        return moves, in_the_way, True
 
+    def _free_as_far_as(self, train: int, at: Position, stretch: range) -> tuple[int, int | None]:
+        """The first step of a plain line that another train shuts, and that train."""
+        steps = at.holdings.along(stretch)
+        if (key := id(steps)) not in self._in_use:
+            self._in_use[key] = {each for each in steps if self._locked.get(each, UNUSED)[0]}
+        held = self._in_use[key] | (steps.keys() & self._placed.keys())
+        for step in sorted({steps[each] for each in held}):
+            if step >= at.taken and (other := self._holder(train, at.blocks[step].sections)):
+                return step, other
+        return stretch.stop, None
 
-def _in_station(traveller: Traveller) -> bool:
-    return traveller.blocks[traveller.taken - 1].room < inf
+    def _is_clear(self, train: int) -> bool:
+        """Whether a train has finished, or stands in a refuge: a line that is used one way, with
+        room for another train behind; or a station track that no train is bound to, with a free one
+        beside it."""
+        (_, holdings, blocks, taken), holds = self._at[train]
+        if taken >= holdings.end:
+            return True
+        if self._moved[train] < self._sight or not self._network.opposites.keys().isdisjoint(holds):
+            return False
+        block = blocks[taken - 1]
+        if block.room == inf:
+            first = blocks[holdings.stretch(taken - 1).start]
+            return holds.isdisjoint(first.sections)
+        if block.route and not holds.isdisjoint(block.spans[0].sections):
+            return False
+        ahead = (lock for each in blocks[taken : taken + 2] for lock in each.spans[-1].locks)
+        if self._holder(train, ahead):
+            return False  # the trains that come the other way must first get past it
+        for section in holds:
+            for other in self._picture.bound.get(section, ()):
+                if other != train and self._picture.needs(other, section):
+                    at, _ = self._look(other)
+                    if at.taken <= at.holdings.bound_to.get(section, -1):
+                        return False
+        return any(
+            section not in holds and not self._holder(train, (section,))
+            for section in passing_tracks(self._network, block)
+        )
+
+    def _look(self, train: int) -> tuple[Position, frozenset[int]]:
+        if train not in self._at:
+            position = self._picture.travellers[train].position
+            self._at[train] = position, position.holds
+        return self._at[train]
+
+    def _holder(self, train: int, sections: Iterable[int]) -> int | None:
+        """Another train that keeps one of these sections from this one."""
+        opposites, placed, locked = self._network.opposites, self._placed, self._locked
+        for section in sections:
+            section = opposites.get(section, section)
+            for other in placed.get(section, ()):
+                if other != train:
+                    return other
+            for other in locked.get(section, UNUSED)[0]:
+                if other != train and other not in self._moved and self._keeps(other, section):
+                    return other
+        return None
+
+    def _keeps(self, train: int, section: int) -> bool:
+        """Whether a train that has locked a section needs it even when it has drawn up."""
+        at, holds = self._look(train)
+        return section in holds or bool(self._leaders(train, at))
+
+    def _leaders(self, train: int, at: Position) -> list[int]:
+        """The trains that one has followed into its block at sight, while they are still there."""
+        found: list[int] = []
+        for section in at.blocks[min(at.taken, len(at.blocks)) - 1].sections:
+            holders = self._locked.get(section, UNUSED)[0]
+            if len(holders) > 1 and train in holders and section not in self._network.opposites:
+                for other in holders[: holders.index(train)]:
+                    if section in self._look(other)[1]:
+                        found.append(other)
+        return found
+
+    def _move(self, train: int, position: Position, routes: int) -> None:
+        if train in self._moved:
+            self._lift(train)
+        self._at[train] = position, (holds := position.holds)
+        self._moved[train] = routes
+        for section in holds:
+            self._placed.setdefault(section, []).append(train)
+
+    def _lift(self, train: int) -> None:
+        del self._moved[train]
+        for section in self._at[train][1]:
+            self._placed[section].remove(train)
+            if not self._placed[section]:
+                del self._placed[section]
+
+    def _place(self, train: int) -> Place:
+        position, holds = self._look(train)
+        return train, position.taken, holds
+
+    def _known(self, train: int) -> Knot | None:
+        """A knot that has been proved already, and that a train's move has tied again."""
+        for knot, places in self._knots.get(self._place(train), ()):
+            if all(self._place(place[0]) == place for place in places):
+                return knot
+        return None

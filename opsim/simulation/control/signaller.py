@@ -1,32 +1,19 @@
 """Granting routes: a free track, the dispatcher's consent, and no deadlock."""
 
-from collections.abc import Iterator
-from typing import NamedTuple, Self
+from math import inf
+from typing import Self
 
-from opsim.network.choices import Option
+from opsim.network.choices import Option, blocks_over
 from opsim.network.model import Block
 from opsim.simulation.control.automatic import AutomaticBlock, Panel, enters_at_signal
 from opsim.simulation.control.dispatcher import Dispatcher
+from opsim.simulation.control.diversions import Diversions
 from opsim.simulation.control.guard import Guard
-from opsim.simulation.control.messages import (
-    ONE_BLOCK,
-    Answer,
-    Grant,
-    Obstacle,
-    Reason,
-    Refusal,
-)
-from opsim.simulation.control.travellers import by
-
-
-class Route(NamedTuple):
-    """One way to set: an option, and the blocks from there to where the train can wait."""
-
-    option: Option
-    blocks: tuple[Block, ...]
-    sections: list[int]
-    own: bool
-    """Whether it is the way that the train means to take."""
+from opsim.simulation.control.messages import ONE_BLOCK, Answer, Grant, Obstacle, Reason, Refusal
+from opsim.simulation.control.picture import Blockage, Picture, Position, Traveller
+from opsim.simulation.control.tracks import Route, Tracks, shutting
+from opsim.simulation.control.waits import Waits
+from opsim.simulation.plans.duty import Duty
 
 
 class Signaller(AutomaticBlock):
@@ -34,160 +21,206 @@ class Signaller(AutomaticBlock):
 
     follows = True
 
-    def __init__(self, panel: Panel, guard: Guard, dispatcher: Dispatcher | None = None) -> None:
-        super().__init__(panel)
-        self._guard, self._dispatcher = guard, dispatcher
-        self._refusals: dict[int, Refusal] = {}
-        """The last answer to each train that has yet to get its route."""
-        self._holds: dict[int, int] = {}
-        """The rival that each train is held for."""
-        self._watchers: dict[int, tuple[int, ...]] = {}
-        """Those that look again when a train takes a step."""
+    def __init__(
+        self,
+        picture: Picture,
+        tracks: Tracks,
+        guard: Guard | None = None,
+        dispatcher: Dispatcher | None = None,
+    ) -> None:
+        super().__init__(picture.panel)
+        self._picture, self._travellers = picture, picture.travellers
+        self._tracks, self._guard, self._dispatcher = tracks, guard, dispatcher
+        self._diversions, self._waits = Diversions(tracks), Waits(picture.panel)
 
     def ask_to_begin(self, train: int, time: float) -> Answer:
         leg = self._reports[train].stage.leg
         if enters_at_signal(leg) and (refusal := self._start_locked(train, leg, time)):
-            return refusal
-        return self._route(train, self._guard.travellers[train].taken, time)
+            return self._waits.refuse(train, refusal)
+        return self._route(train, time)
 
     def ask(self, train: int, step: int, block: Block, sections: list[int], time: float) -> Answer:
         if not block.route:
             return AutomaticBlock.ask(self, train, step, block, sections, time)
-        if step < len(self._reports[train].path.blocks):
-            return self._route(train, step, time)
+        if not self._travellers[train].done:
+            return self._route(train, time)
         # Beyond where it leaves the network, a train needs only that the track is free.
-        refusal = self._locked(train, sections, time)
-        return self._refuse(train, refusal) if refusal else ONE_BLOCK
+        return self._locked(train, sections, time) or ONE_BLOCK
 
     def advance(self, train: int, step: int) -> None:
-        if self._guard.advance(train, step + 1):
+        traveller = self._travellers[train]
+        if traveller.taken <= step and not traveller.done:
+            if self._guard and not traveller.taken:
+                self._picture.note_path(train)
+            traveller.taken = step + 1
             if self._dispatcher:
                 self._dispatcher.note_step(train, step, self._clock.now)
-            if train in self._watchers:
-                self._tell_watchers(train)
+            if train in self._waits.watchers:
+                decided = traveller.done or traveller.holdings.stretch(step).start == step
+                self._waits.tell(train, None if decided else traveller.duty.path.blocks[step])
+
+    def give_back(self, train: int, step: int) -> None:
+        traveller = self._travellers[train]
+        traveller.taken = min(traveller.taken, step)
+        self._ask_all_again()
 
     def will_grant(self, sections: list[int], time: float) -> bool:
         return False
 
-    def _route(self, train: int, step: int, time: float) -> Answer:
-        """Try each track in turn. The train gets the blocks up to where it can wait, or none."""
-        self._holds.pop(train, None)
-        options, rival = self._options(train, step, time)
-        if rival and not options:
-            self._holds[train] = rival
-            self._watch(train, rival)
-            return self._refuse(train, Refusal(Reason.GIVE_WAY, (rival,)))
-        refusals: list[Refusal] = []
-        for route in self._routes(train, step, options):
-            refusal = self._closed(train, route.blocks) or self._locked(train, route.sections, time)
-            if refusal:
-                refusals.append(refusal)
-                if route.own and self._worth_waiting(train, step, route, refusal.obstacles[0]):
-                    break
-            elif refusal := self._unsafe(train, step, route):
-                refusals.append(refusal)
-            else:
-                self._refusals.pop(train, None)
-                if route.own:
-                    return Grant(len(route.blocks))
-                obstacle = refusals[0].obstacles[0] if refusals else rival
-                return Grant(len(route.blocks), (step, route.option), obstacle)
-        obstacles = tuple(obstacle for each in refusals for obstacle in each.obstacles)
-        return self._refuse(train, Refusal(refusals[0].reason, obstacles))
+    def note_incident(self) -> None:
+        picture = self._picture
+        known = {each.obstacle: each for each in picture.blockages}
+        trains = [each for each in picture.blockages if isinstance(each.obstacle, int)]
+        barriers = self._disruption.barriers
+        closed = [known.get(each) or Blockage(each, each.blocks, each.end) for each in barriers]
+        picture.blockages = (*closed, *trains)
 
-    def _options(self, train: int, step: int, time: float) -> tuple[list[Option], int | None]:
-        """The tracks to try, in order, and the train that this one is to give way to."""
-        holdings = self._guard.travellers[train].holdings
-        options = holdings.options(self._reports[train].path.blocks, step)
-        if self._dispatcher:
-            return self._dispatcher.consult(train, step, options, time)
-        return options, None
+    def note_standstill(self, train: int, sections: list[int], until: float) -> None:
+        picture = self._picture
+        others = [each for each in picture.in_force(self._clock.now) if each.obstacle != train]
+        if any(each.obstacle == train and each.until == until for each in picture.blockages):
+            return
+        blocks = blocks_over(picture.duties.network, sections)
+        picture.blockages = (*others, Blockage(train, blocks, until))
+        self._diversions.forget(train)
+        self._ask_all_again()
 
-    def _routes(self, train: int, step: int, options: list[Option]) -> Iterator[Route]:
-        holdings, own = self._guard.travellers[train].holdings, self._reports[train].path.blocks
-        for option in options:
-            blocks, end = by(own, step, option), step + 1
-            while not holdings.may_wait(blocks, end - 1):
-                end += 1
-            sections = [section for i in range(step, end) for section in holdings.needs(blocks, i)]
-            yield Route(option, blocks[step:end], sections, blocks is own)
-
-    def _unsafe(self, train: int, step: int, route: Route) -> Refusal | None:
-        """Put a free route to the guard, and tell the trains that its answer concerns."""
-        answer = self._guard.ask(train, route.option, step + len(route.blocks))
-        if isinstance(answer, Refusal):
-            for other in answer.obstacles:
-                self._watch(train, other)
-            return answer
-        for other in answer.reordered:
-            self._tell_watchers(other)
-            if other in self._refusals and other != train:
-                self._clock.remind(other, self._clock.now)
+    def leave(self, train: int) -> Duty | None:
+        traveller = self._travellers[train]
+        traveller.taken = max(traveller.taken, traveller.holdings.end)
+        self._waits.forget(train)
+        self._diversions.forget(train)
+        self._waits.tell(train, None)
         return None
 
-    def _worth_waiting(self, train: int, step: int, route: Route, obstacle: Obstacle) -> bool:
+    def _route(self, train: int, time: float) -> Answer:
+        """Try each track in turn. The train gets the blocks up to where it can wait, or none."""
+        self._waits.forget(train)
+        picture, at, avoided = self._picture, self._travellers[train].position, None
+        if blockages := picture.blockages and picture.affecting(train):
+            at, avoided = self._diversions.way_on(picture, train)
+        options, rival = self._tracks.options(at, blockages), None
+        own = at.holdings.options(at.blocks, at.taken)[0]
+        shut = None if own in options else shutting(at.duty, at.taken, own, blockages)
+        refusals = [Refusal(Reason.CLOSED, (shut.obstacle,))] if shut else []
+        if not avoided:
+            options, rival = self._consult(train, options, time)
+        for route in self._tracks.routes(at, options):
+            if not (refusal := self._refusal(train, at, route, time)):
+                obstacle = refusals[0].obstacles[0] if refusals else rival
+                return self._grant(train, at, route, avoided, obstacle)
+            if refusal.reason is Reason.GIVE_WAY:
+                return self._hold(train, refusal)
+            refusals.append(refusal)
+            if blockages or self._diversions.wishes(train):
+                self._note_refusal(train, route)
+            if route.option is own and self._worth_waiting(train, route, refusal.obstacles[0]):
+                break
+        if rival and not options:
+            return self._hold(train, Refusal(Reason.GIVE_WAY, (rival,)))
+        for blockage in blockages:
+            if isinstance(blockage.obstacle, int) and blockage.until < inf:
+                self._clock.remind(train, blockage.until)
+        obstacles = tuple(obstacle for each in refusals for obstacle in each.obstacles)
+        refusal = self._waits.refuse(train, Refusal(refusals[0].reason, obstacles))
+        self.review()
+        return refusal
+
+    def _consult(
+        self, train: int, options: list[Option], time: float
+    ) -> tuple[list[Option], int | None]:
+        """The tracks to try, in order, and the train that this one is to give way to."""
+        if self._dispatcher:
+            return self._dispatcher.consult(train, options, time, self._waits.waived)
+        return options, None
+
+    def _refusal(self, train: int, at: Position, route: Route, time: float) -> Refusal | None:
+        if at.duty is self._travellers[train].duty:
+            closed = self._closed(train, route.blocks)
+        else:  # the train's own leg does not tell how near it would come to a closure
+            shut = shutting(at.duty, at.taken, route.blocks, self._picture.affecting(train))
+            closed = Refusal(Reason.CLOSED, (shut.obstacle,)) if shut else None
+        if refusal := closed or self._locked(train, route.sections, time):
+            return refusal
+        rival = self._diversions.whose_turn(self._picture, train, at, route, self._waits.holds)
+        if rival and (train, rival) not in self._waits.waived:
+            return Refusal(Reason.GIVE_WAY, (rival,))
+        if not (self._guard and (found := self._guard.objection(self._picture, train, route.end))):
+            return None
+        for other in found.trains:
+            self._waits.watch(train, other, frozenset(route.sections))
+        if found.until < inf:
+            self._clock.remind(train, found.until)
+        return Refusal(Reason.DEADLOCK, found.trains)
+
+    def _note_refusal(self, train: int, route: Route) -> None:
+        wished = self._diversions.wishes(train)
+        self._diversions.note_refusal(self._picture, train, route)
+        if wished and not self._diversions.wishes(train):
+            self._waits.tell(train, None)
+
+    def _grant(
+        self,
+        train: int,
+        at: Position,
+        route: Route,
+        avoided: Blockage | None,
+        obstacle: Obstacle | None,
+    ) -> Grant:
+        traveller, duty = self._travellers[train], at.duty
+        self._diversions.forget(train)
+        if route.end.blocks is not at.blocks:
+            duty = self._picture.duties.rerouted(duty, at.taken, route.option)
+        if duty is traveller.duty:
+            return Grant(len(route.blocks))
+        traveller.duty = duty
+        if avoided:
+            self._assign(train, Traveller(duty, at.holdings, at.taken))
+        return Grant(len(route.blocks), duty, avoided.obstacle if avoided else obstacle)
+
+    def _assign(self, train: int, new: Traveller) -> None:
+        """A train has another path, whose steps are no longer those of the old."""
+        self._travellers[train] = new
+        self._picture.note_path(train)
+        if self._dispatcher:
+            self._dispatcher.note_change(train)
+        self._ask_all_again()
+
+    def _ask_all_again(self) -> None:
+        for train in self._waits.refusals:
+            self._clock.remind(train, self._clock.now)
+
+    def _worth_waiting(self, train: int, route: Route, obstacle: Obstacle) -> bool:
         """A train that does not stop is not diverted round one that has its route out already."""
-        stage = self._reports[train].stage
+        stage, step = self._reports[train].stage, self._travellers[train].taken
         stops = stage.block + stage.leg.gate == step + 1 or not step
         if stops or not isinstance(obstacle, int):
             return False
-        other, theirs = self._reports[obstacle], self._guard.travellers[obstacle]
+        other, theirs = self._reports[obstacle], self._travellers[obstacle].position
         if other.expected > self._clock.now or other.stranded or not other.moving:
             return False
-        if route.option[0] not in theirs.blocks[max(0, theirs.taken - 6) : theirs.taken - 1]:
-            return False
-        stays = () if theirs.done else theirs.holdings.footprint(theirs.blocks, theirs.taken - 1)
-        return set(route.sections).isdisjoint(stays)
+        behind = theirs.blocks[max(0, theirs.taken - 6) : theirs.taken - 1]
+        return route.option[0] in behind and theirs.holds.isdisjoint(route.sections)
 
-    def _refuse(self, train: int, refusal: Refusal) -> Answer:
-        self._refusals[train] = refusal
+    def _hold(self, train: int, refusal: Refusal) -> Refusal:
+        self._waits.hold(train, refusal)
+        self.review()
         return refusal
 
-    def _watch(self, train: int, other: Obstacle) -> None:
-        if isinstance(other, int) and train not in (watchers := self._watchers.get(other, ())):
-            self._watchers[other] = (*watchers, train)
-
-    def _tell_watchers(self, train: int) -> None:
-        for watcher in self._watchers.pop(train, ()):
-            self._clock.remind(watcher, self._clock.now)
-
     def review(self) -> None:
-        """End each hold that could never end by itself."""
-        for train, rival in list(self._holds.items()):
-            if self._reports[train].waiting and self._hopeless(train, rival):
-                self._end_hold(train)
+        self._waits.review()
 
     def relent(self) -> bool:
-        if not self._holds:
-            return False
-        self._end_hold(min(self._holds))
-        return True
+        return self._waits.relent()
 
-    def _end_hold(self, train: int) -> None:
-        assert self._dispatcher
-        self._dispatcher.waive(train, self._holds.pop(train))
-        self._clock.remind(train, self._clock.now)
-
-    def _hopeless(self, train: int, rival: int) -> bool:
-        """Whether a rival waits, directly or through others, for this train or a stranded one."""
-        seen, queue = {rival}, [rival]
-        while queue:
-            report = self._reports[other := queue.pop()]
-            if other == train or report.stranded:
-                return True
-            if report.waiting:
-                refusal = self._refusals.get(other)
-                obstacles = refusal.obstacles if refusal else [report.obstacle]
-                found = {each for each in obstacles if isinstance(each, int)} - seen
-                queue += found
-                seen |= found
-        return False
+    def deadlocked(self) -> list[int]:
+        return self._waits.deadlocked()
 
     def fork(self, panel: Panel) -> Self:
         control = super().fork(panel)
-        control._guard = self._guard.fork()
+        control._picture = picture = self._picture.fork(panel)
+        control._travellers = picture.travellers
         if self._dispatcher:
-            control._dispatcher = self._dispatcher.fork(panel.reports, control._guard.travellers)
-        control._refusals, control._holds = self._refusals.copy(), self._holds.copy()
-        control._watchers = self._watchers.copy()
+            control._dispatcher = self._dispatcher.fork(picture)
+        control._diversions, control._waits = self._diversions.fork(), self._waits.fork(panel)
         return control

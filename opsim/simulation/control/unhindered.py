@@ -3,7 +3,7 @@
 from opsim.network.choices import Option
 from opsim.network.model import Block
 from opsim.simulation.control.messages import ONE_BLOCK, Answer, Grant, Refusal
-from opsim.simulation.control.signaller import Route, Signaller
+from opsim.simulation.control.signaller import Signaller
 
 
 class Unhindered(Signaller):
@@ -17,24 +17,23 @@ class Unhindered(Signaller):
     keeps_apart = False
 
     def ask_to_begin(self, train: int, time: float) -> Answer:
-        return self._route(train, self._guard.travellers[train].taken, time)
+        return self._route(train, time)
 
     def ask(self, train: int, step: int, block: Block, sections: list[int], time: float) -> Answer:
-        if block.route and step < len(self._reports[train].path.blocks):
-            return self._route(train, step, time)
+        if block.route and not self._travellers[train].done:
+            return self._route(train, time)
         return ONE_BLOCK
 
-    def _route(self, train: int, step: int, time: float) -> Answer:
-        answer = super()._route(train, step, time)
+    def _route(self, train: int, time: float) -> Answer:
+        answer = super()._route(train, time)
         if not isinstance(answer, Refusal):
             return answer
-        options, _ = self._options(train, step, time)
-        return Grant(len(next(self._routes(train, step, options)).blocks))
+        self._waits.forget(train)
+        at = self._travellers[train].position
+        return Grant(len(next(self._tracks.routes(at, self._tracks.options(at, ()))).blocks))
 
-    def _options(self, train: int, step: int, time: float) -> tuple[list[Option], int | None]:
-        options, _ = super()._options(train, step, time)
-        wished = step in self._guard.travellers[train].holdings.wished
-        return options[:1] if wished else options, None
-
-    def _unsafe(self, train: int, step: int, route: Route) -> Refusal | None:
-        return None
+    def _consult(
+        self, train: int, options: list[Option], time: float
+    ) -> tuple[list[Option], int | None]:
+        traveller = self._travellers[train]
+        return options[:1] if traveller.taken in traveller.holdings.wished else options, None

@@ -1,10 +1,12 @@
 """A train's path cut into legs, from stop to stop."""
 
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from opsim.dynamics.stock import Stock
+from opsim.errors import InputError
 from opsim.memory import collector_paused
 from opsim.network.choices import Option
 from opsim.network.course import Course, snap
@@ -41,13 +43,28 @@ class Itinerary(NamedTuple):
     stages: tuple[Stage, ...]
 
 
-class Duty(NamedTuple):
+@dataclass(frozen=True, slots=True, eq=False)
+class Duty:
     """All that one physical train does, from entering the network to leaving it."""
 
     services: tuple[Service, ...]
     visits: tuple[Visit, ...]
     path: Path
     itineraries: tuple[Itinerary, ...]
+
+    def visit(self, service: int, row: int) -> int:
+        """The number of the visit that is a row of one of its services."""
+        return sum(len(each.calls) - 1 for each in self.services[:service]) + row
+
+    def number_of(self, service: Service) -> int:
+        """Which of its services has the name of this one. If none has, as many as there are."""
+        names = [*(each.name for each in self.services), service.name]
+        return names.index(service.name)
+
+    def goes_on(self, service: int, stage: Stage) -> bool:
+        """Whether the train will need the track beyond the end of a stage."""
+        last = service == len(self.services) - 1 and stage.last == len(self.services[-1].calls) - 1
+        return not (last or stage.leg.turning)
 
 
 def due(call: Call) -> float | None:
@@ -62,29 +79,35 @@ class Duties:
 
     def __init__(self, network: Network, size: int = CACHED) -> None:
         self.network = network
-        self._router = Router(network)
+        self.router = Router(network)
         self._horizon = lru_cache(size)(lambda stock: horizon(network, stock))
         self._leg = lru_cache(size)(self._new_leg)
         self.variant = lru_cache(size // 10)(Leg)
         """A leg as incidents have changed it."""
         self._stages = lru_cache(size)(self._new_stages)
         self._replacing = lru_cache(size // 10)(lambda path, i, by: path.replacing(network, i, by))
-        self.holdings = lru_cache(size)(
-            lambda path, visits, length: Holdings(network, path, visits, length)
-        )
+        self._restaged = lru_cache(size // 10)(self._new_near)
+        self._holdings = lru_cache(size)(partial(Holdings, network))
 
     @collector_paused()
     def of(self, timetable: Timetable) -> list[Duty]:
-        return [self._duty(*routed) for routed in self._router.route_all(timetable)]
+        return [self.duty(*routed) for routed in self.router.route_all(timetable)]
 
     def alone(self, service: Service) -> Duty:
         """One service as if its stock did nothing else."""
-        return self._duty(*self._router.route(service))
+        try:
+            return self.duty(*self.router.route(service))
+        except InputError:
+            # Where its stock turns back with no points, the track is the one that it arrives on.
+            calls = service.calls[0]._replace(track=None), *service.calls[1:]
+            _, visits, path = self.router.route(replace(service, calls=calls))
+            return self.duty((service,), visits, path)
 
-    def rerouted(self, duty: Duty, block: int, option: Option) -> Duty:
-        return self._duty(duty.services, duty.visits, self._replacing(duty.path, block, option))
+    def holdings(self, duty: Duty, last: int | None = None) -> Holdings:
+        """With `last`, the train leaves the network at that visit."""
+        return self._holdings(duty.path, duty.visits, duty.services[0].stock.length, last)
 
-    def _duty(self, services: tuple[Service, ...], visits: tuple[Visit, ...], path: Path) -> Duty:
+    def duty(self, services: tuple[Service, ...], visits: tuple[Visit, ...], path: Path) -> Duty:
         itineraries, first = [], 0
         for service in services:
             last = first + len(service.calls) - 1
@@ -94,38 +117,70 @@ class Duties:
             first = last
         return Duty(services, visits, path, tuple(itineraries))
 
+    def rerouted(self, duty: Duty, step: int, option: Option) -> Duty:
+        """The same by another track of one station. Only the legs near it are made again."""
+        path, itineraries, origin = self._replacing(duty.path, step, option), [], 0
+        steps = range(step, step + len(option))
+        for service, _, stages in duty.itineraries:
+            end = origin + len(service.calls) - 1
+            stages = self._restaged(stages, path, duty.visits, origin, steps)
+            itineraries.append(Itinerary(service, _berths(path, origin, end), stages))
+            origin = end
+        return Duty(duty.services, duty.visits, path, tuple(itineraries))
+
+    def _new_near(
+        self,
+        stages: tuple[Stage, ...],
+        path: Path,
+        visits: tuple[Visit, ...],
+        origin: int,
+        steps: range,
+    ) -> tuple[Stage, ...]:
+        return tuple(
+            self._stage(stage.leg.stock, path, visits, origin, stage.first, stage.last)
+            if steps.start - len(stage.leg.needs) < stage.block < steps.stop
+            else stage
+            for stage in stages
+        )
+
     def _new_stages(
         self, stock: Stock, path: Path, visits: tuple[Visit, ...], origin: int, end: int
     ) -> tuple[tuple[Berth, ...], tuple[Stage, ...]]:
-        breaks = [i for i in range(origin, end + 1) if visits[i].stop or i in (origin, end)]
+        rows = [i - origin for i in range(origin, end + 1) if visits[i].stop or i in (origin, end)]
+        stages = (self._stage(stock, path, visits, origin, *pair) for pair in pairwise(rows))
+        return _berths(path, origin, end), tuple(stages)
+
+    def _stage(
+        self, stock: Stock, path: Path, visits: tuple[Visit, ...], origin: int, row: int, to: int
+    ) -> Stage:
+        """From one row to another of the service that begins at visit `origin`."""
+        first, last = origin + row, origin + to
         behind, ahead, depth = self._horizon(stock)
-        stages = []
-        for first, last in pairwise(breaks):
-            point, from_rest, flying = (
-                path.departures[first],
-                visits[first].stop,
-                not visits[last].stop,
-            )
-            start = path.distance(point) + stock.length / 2 * from_rest
-            heads = [path.distance(each) - start for each in path.arrivals[first + 1 : last + 1]]
-            heads[-1] += stock.length / 2 * (not flying)
-            places = tuple(max(0.0, snap(x)) for x in heads)
-            length = snap(heads[-1] + stock.length * flying)
-            low, blocks, begins = path.window(
-                self.network, point, start - stock.length - behind, start + length + ahead, 1, depth
-            )
-            turning = path.arrivals[last] != path.departures[last]
-            outline = length, from_rest, flying, turning, places if flying else places[:-1]
-            leg = self._leg(stock, blocks, snap(start - begins), outline)
-            stages.append(Stage(leg, low, first - origin, last - origin, places))
-        points = (path.departures[origin], *path.arrivals[origin + 1 : end + 1])
-        return tuple(point.berth for point in points), tuple(stages)
+        point, from_rest, flying = path.departures[first], visits[first].stop, not visits[last].stop
+        start = path.distance(point) + stock.length / 2 * from_rest
+        heads = [path.distance(each) - start for each in path.arrivals[first + 1 : last + 1]]
+        heads[-1] += stock.length / 2 * (not flying)
+        places = tuple(max(0.0, snap(x)) for x in heads)
+        length = snap(heads[-1] + stock.length * flying)
+        low, blocks, begins = path.window(
+            self.network, point, start - stock.length - behind, start + length + ahead, 1, depth
+        )
+        turning = path.arrivals[last] != path.departures[last]
+        end = path.trip(point.block).stop
+        unused = max(0, low + len(blocks) - end) if end in path.turns else 0
+        outline = length, from_rest, flying, turning, places if flying else places[:-1], unused
+        return Stage(self._leg(stock, blocks, snap(start - begins), outline), low, row, to, places)
 
     def _new_leg(
         self,
         stock: Stock,
         blocks: Option,
         origin: float,
-        outline: tuple[float, bool, bool, bool, tuple[float, ...]],
+        outline: tuple[float, bool, bool, bool, tuple[float, ...], int],
     ) -> Leg:
         return Leg(Outline(Course(blocks, origin), *outline), stock, self.network.rules)
+
+
+def _berths(path: Path, origin: int, end: int) -> tuple[Berth, ...]:
+    points = (path.departures[origin], *path.arrivals[origin + 1 : end + 1])
+    return tuple([point.berth for point in points])

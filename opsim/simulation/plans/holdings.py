@@ -1,11 +1,12 @@
 """What a train holds: until where it keeps each section, and so what it holds where it waits."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from math import inf
 from typing import NamedTuple
 
-from opsim.network.choices import Option, choices
+from opsim.network.choices import Option, choices, on_running_line
 from opsim.network.course import snap
 from opsim.network.description import Rules
 from opsim.network.model import Block, Network
@@ -48,10 +49,14 @@ class Holdings:
     """
 
     def __init__(
-        self, network: Network, path: Path, visits: Sequence[Visit], length: float
+        self, network: Network, path: Path, visits: Sequence[Visit], length: float, last: int | None
     ) -> None:
         self._network, self._path, self._length = network, path, length
         self.blocks = path.blocks
+        self.last = last
+        """The visit at which the train is taken off the line, if it is not to finish its path."""
+        self.end = len(path.blocks) if last is None else self.steps_to(last)
+        """When it has taken so many steps, it needs no more."""
         self.choices = choices(network, path, visits, length)
         self.wished = {p.block for p, each in zip(path.arrivals, visits, strict=True) if each.track}
         """The steps onto a track that the timetable names."""
@@ -71,11 +76,23 @@ class Holdings:
             )
         self._within = {i for first, head in self.heads.items() for i in range(first, head)}
         self._entering = set(self.heads.values())
+        self._options: dict[int, dict[Block, list[Option]]] = {}
         self._footprints: dict[object, frozenset[int]] = {}
+        self._depths: dict[int, int] = {}
+        """On how many blocks before each step the footprint there can depend."""
+        self._along: dict[int, dict[int, int]] = {}
+
+    def steps_to(self, visit: int) -> int:
+        """How many steps the train has taken when it stands at a visit."""
+        point = self._path.arrivals[visit]
+        return self._step_at(self._path.distance(point) + self._length / 2, point.block) + 1
+
+    def _step_at(self, distance: float, block: int) -> int:
+        step = max(block + 1, bisect_left(self._path.starts, distance - 1e-6))
+        return min(self._path.trip(block).stop, step) - 1
 
     def _head_at(self, distance: float, block: int, begins: bool) -> int:
-        starts, trip = self._path.starts, self._path.trip(block)
-        step = min(trip.stop, max(block + 1, bisect_left(starts, distance - 1e-6))) - 1
+        starts, step = self._path.starts, self._step_at(distance, block)
         if step not in self.choices and step - 1 not in self.choices:
             self._short[step, begins] = max(0.0, snap(starts[step + 1] - distance))
         return step
@@ -102,69 +119,77 @@ class Holdings:
         return found
 
     @cached_property
-    def shut_by(self) -> list[tuple[int, ...]]:
-        """For each step, the sections that may stand in its way when they are held. All the steps
-        of an option count as its first."""
-        found = [block.sections for block in self.blocks]
-        for step in self._entering:
-            found[step] += tuple(self.needs(self.blocks, step))
-        for first, options in self.choices.items():
-            for step in range(first + 1, first + len(options[0])):
-                found[first], found[step] = found[first] + found[step], ()
-            found[first] += tuple(i for each in options[1:] for b in each for i in b.sections)
-        if opposites := self._network.opposites:
-            return [tuple([opposites.get(i, i) for i in sections]) for sections in found]
-        return found
+    def asks(self) -> list[int]:
+        """The steps that control decides on: each route and each trip's first, and then the end.
+        From one to the next the train only follows others along plain line."""
+        steps = (i for i, block in enumerate(self.blocks) if block.route or i in self.heads)
+        return [*(i for i in steps if i < self.end and i - 1 not in self._within), self.end]
 
     @cached_property
-    def through(self) -> dict[int, list[tuple[Option, Sequence[int] | None]]]:
-        """Each choice's options with what they need; None where a trip begins, as that varies."""
-        special = self._entering | self._within
-
-        def needs(first: int, option: Option) -> list[int] | None:
-            usual = special.isdisjoint(range(first, first + len(option)))
-            return [i for block in option for i in block.sections] if usual else None
-
+    def bound_to(self) -> dict[int, int]:
+        """The station tracks that the train has no way round, each with its last step there."""
+        chosen = {
+            first + i for first, each in self.choices.items() for i in range(len(each[0]) - 1 or 1)
+        }
         return {
-            first: [(option, needs(first, option)) for option in options]
-            for first, options in self.choices.items()
+            berth.platform.section: step
+            for step, block in enumerate(self.blocks[: self.end])
+            if block.room < inf and step not in chosen
+            for berth in self._network.berths_in.get(block, ())
         }
 
-    def needs(self, blocks: Sequence[Block], step: int) -> Sequence[int] | frozenset[int]:
+    def stretch(self, step: int) -> range:
+        """The steps from the last that control decides on, at or before this one, to the next."""
+        i = bisect_right(self.asks, step)
+        return range(self.asks[i - 1], self.asks[min(i, len(self.asks) - 1)])
+
+    def along(self, stretch: range) -> dict[int, int]:
+        """The sections that would shut the plain line of a stretch, each with its first step."""
+        if stretch.start not in self._along:
+            opposites = self._network.opposites
+            self._along[stretch.start] = {
+                opposites.get(section, section): step
+                for step in reversed(stretch[1:])
+                for section in self.blocks[step].sections
+            }
+        return self._along[stretch.start]
+
+    def needs(self, blocks: tuple[Block, ...], step: int) -> Sequence[int] | frozenset[int]:
         """What must be free for a step. A trip begins with just what is under the train."""
         if step in self._entering:
             return self.footprint(blocks, step, standing=True)
         return () if step in self._within else blocks[step].sections
 
-    def may_wait(self, blocks: Sequence[Block], step: int) -> bool:
+    def may_wait(self, blocks: tuple[Block, ...], step: int) -> bool:
         """Whether a train may be left to wait after a step: not in a station track too short."""
         if step in self._within:
             return False
-        ends = step + 1 == len(blocks) or step + 1 in self.heads
+        ends = step + 1 >= self.end or step + 1 in self.heads
         return ends or step in self._entering or self._length <= blocks[step].room
 
     def footprint(
-        self, blocks: Sequence[Block], step: int, standing: bool = False
+        self, blocks: tuple[Block, ...], step: int, standing: bool = False
     ) -> frozenset[int]:
         """What a train holds once it has drawn up to the end of a step's block, or is where it
         turns back. With `standing`, what it holds where its trip begins."""
-        own = blocks is self.blocks and not standing
-        key = step if own else (step, standing, *blocks[step - 3 if step > 3 else 0 : step + 1])
+        depth = self._depths.get(step, 0)
+        key = step, standing, blocks[max(0, step - depth) : step + 1]
         if (found := self._footprints.get(key)) is None:
             short = self._short.get((step, standing), 0.0)
             found, used = self._walk_back(blocks, step, self._path.trip(step).start, short)
-            if own or used <= 4:
-                self._footprints[key] = found
+            self._depths[step] = depth = max(depth, used)
+            self._footprints[step, standing, blocks[max(0, step - depth) : step + 1]] = found
         return found
 
     def _walk_back(
-        self, blocks: Sequence[Block], step: int, first: int, short: float
+        self, blocks: tuple[Block, ...], step: int, first: int, short: float
     ) -> tuple[frozenset[int], int]:
-        """What is still held with the head `short` of the end of a step's block, and of how many
-        blocks. Before step `first` the train is taken to have come the straight way."""
+        """What is still held with the head `short` of the end of a step's block, and from how many
+        blocks that follows. Before step `first` the train is taken to have come straight."""
         held: set[int] = set()
         length, rules = self._length, self._network.rules
         block, following, past, used = blocks[step], None, snap(-short), 0
+        reach = length + max(rules.overlap, rules.moving_block_margin)
         while True:
             past_ends: list[float] = []  # how far the head is past the end of each span
             for span in reversed(block.spans):
@@ -175,14 +200,25 @@ class Holdings:
                 if past_ends[last] < length + overlap:
                     held.add(section)
                     kept = True
-            step, used = step - 1, used + kept
+            step, used = step - 1, used + 1
             earlier = [blocks[step]] if step >= first else self._network.behind(block)
-            if not (kept and earlier):
+            if not (earlier and (kept or past < reach)):
                 return frozenset(held), used
             block, following = earlier[0], block
 
-    def options(self, blocks: Sequence[Block], step: int) -> list[Option]:
-        """The ways on from a step, with the one in `blocks` first."""
+    def options(self, blocks: tuple[Block, ...], step: int) -> list[Option]:
+        """The ways on from a step, with the one in `blocks` first. A train that is meant for a
+        loop tries the other loops before the running line."""
         if step not in self.choices:
             return [(blocks[step],)]
-        return sorted(self.choices[step], key=lambda option: option[0] is not blocks[step])
+        if (own := blocks[step]) not in self._options.setdefault(step, {}):
+            aside = own.route and self.is_aside(own)
+            self._options[step][own] = sorted(
+                self.choices[step],
+                key=lambda each: (each[0] is not own, aside and not self.is_aside(each[0])),
+            )
+        return self._options[step][own]
+
+    def is_aside(self, block: Block) -> bool:
+        """Whether the station track that a block leads to is off the running line."""
+        return not on_running_line(self._network, self._network.berths_in[block][-1])

@@ -58,6 +58,8 @@ class Outline(NamedTuple):
     """Whether it turns back at `end`, and so has no use for the track beyond."""
     passes: tuple[float, ...]
     """The stations on the way that have a row in the timetable."""
+    unused: int = 0
+    """How many of the course's last blocks lie beyond where the train will next turn back."""
 
 
 class Leg:
@@ -72,7 +74,7 @@ class Leg:
         deaf: tuple[float, ...] = (),
     ) -> None:
         self.outline, self.stock, self.rules, self.zones = outline, stock, rules, zones
-        course, end, from_rest, flying, turning, passes = outline
+        course, end, from_rest, flying, turning, passes, unused = outline
         self.course, self.end = course, end
         self.from_rest, self.flying, self.turning = from_rest, flying, turning
         self.limits = Limits(course, stock, end, flying, zones=zones, deaf=deaf)
@@ -81,7 +83,8 @@ class Leg:
         self.stopping = Stopping(self.outlook, self.limits, rules)
         blocks = course.blocks
         beyond = range(len(blocks) if flying else self.outlook.next_signal(end), len(blocks))
-        self.gate = next((i for i in beyond if turning or blocks[i].route), len(blocks))
+        gate = next((i for i in beyond if turning or blocks[i].route), len(blocks))
+        self.gate = min(gate, len(blocks) - unused)
         """The first block that is not asked for until the train is to leave its stop."""
         ceiling = self.stopping.cautious(self.limits.ceiling)
         if self.gate < len(blocks):

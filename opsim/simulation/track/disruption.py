@@ -15,7 +15,7 @@ from opsim.simulation.copying import twin
 from opsim.simulation.plans.braking import State, rest_at
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.leg import Leg
-from opsim.timetable.scenario import Incident, SlowRunning, TractionLoss
+from opsim.timetable.scenario import Incident, Lasting, SlowRunning, TractionLoss
 
 
 class Restriction(NamedTuple):
@@ -43,6 +43,10 @@ class Barrier:
     blocks: frozenset[Block]
     extent: Extent | None = None
     signal: str | None = None
+
+    @property
+    def end(self) -> float:
+        return self.incident.end if isinstance(self.incident, Lasting) else inf
 
     def on(self, leg: Leg) -> list[tuple[float, float]]:
         """The closed parts of a leg's course."""

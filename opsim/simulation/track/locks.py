@@ -22,7 +22,7 @@ class Locks:
     """
 
     def __init__(self, release: float, opposites: Mapping[int, int], remind: Remind) -> None:
-        self._release, self._opposites, self._remind = release, opposites, remind
+        self._release, self.opposites, self._remind = release, opposites, remind
         self.sections: dict[int, Use] = {}
         self._waiting: dict[int, tuple[int, ...]] = {}
         self._told: dict[int, tuple[float, tuple[int, ...]]] = {}
@@ -31,8 +31,8 @@ class Locks:
     def in_the_way(self, train: int, sections: Iterable[int], time: float) -> int | None:
         """The train that keeps one of these sections from `train`, which is told when to retry."""
         for section in sections:
-            if section in self._opposites:
-                section = self._opposites[section]
+            if section in self.opposites:
+                section = self.opposites[section]
             holders, free_at, last = self.sections.get(section, UNUSED)
             for holder in holders:
                 if holder != train:
@@ -64,17 +64,17 @@ class Locks:
 
     def not_before(self, train: int, section: int) -> float:
         """A time before which a train cannot have a section, whatever happens."""
-        _, free_at, last = self.sections.get(self._opposites.get(section, section), UNUSED)
+        _, free_at, last = self.sections.get(self.opposites.get(section, section), UNUSED)
         return -inf if last == train else free_at - 2 * INSTANT
 
     def sharing(self, train: int, sections: Iterable[int]) -> list[int]:
         """The other trains that hold any of these sections too, or hold their opposites."""
-        rivals = (self._opposites.get(section, section) for section in sections)
+        rivals = (self.opposites.get(section, section) for section in sections)
         holders = (other for each in rivals for other in self.sections.get(each, UNUSED)[0])
         return [other for other in holders if other != train]
 
     def fork(self, remind: Remind) -> "Locks":
-        locks = Locks(self._release, self._opposites, remind)
+        locks = Locks(self._release, self.opposites, remind)
         locks.sections, locks._told = self.sections.copy(), self._told.copy()
         locks._waiting = self._waiting.copy()
         return locks

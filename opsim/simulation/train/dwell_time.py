@@ -30,7 +30,7 @@ def delays(train: Train, index: int, ready: float) -> tuple[tuple[float, AtStop]
     planned = call.departure if index else service.start
     dwelt = ready if arrived is None else min(ready, arrived + call.min_dwell)
     base = ready if planned is None else planned
-    for incident in train.mishaps.at_stops.get((service.name, index), ()):
+    for incident in _incidents(train, index):
         if isinstance(incident, LateDeparture):
             time = base = base + incident.delay
         elif isinstance(incident, LongDwell):
@@ -39,6 +39,15 @@ def delays(train: Train, index: int, ready: float) -> tuple[tuple[float, AtStop]
             time = incident.until if isinstance(incident, Hold) else ready
         found.append((time, incident))
     return tuple(sorted((each for each in found if each[0] > ready), key=lambda each: each[0]))
+
+
+def _incidents(train: Train, index: int) -> list[AtStop]:
+    """An incident at a station is at the train's start there, or else at its first stop."""
+    name, calls = train.name, train.report.service.calls
+    station = calls[index].station
+    found = train.mishaps.at_stops.get((name, station), [])
+    before = (call.stop or not i for i, call in enumerate(calls[:index]) if call.station == station)
+    return [] if found and any(before) else found
 
 
 def expect(train: Train, index: int, ready: float) -> None:

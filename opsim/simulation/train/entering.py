@@ -20,11 +20,30 @@ def new_train(world: World, number: int, duty: Duty, mishaps: Mishaps, recorder:
     driver = Driver(mishaps.errors.get(report.service.name))
     recorder.history.disturbed = driver.errs is not None
     calls = (call for service in duty.services for call in service.calls[1:])
-    timed = world.driving != "flat-out" and any(call.reached is not None for call in calls)
+    planned = world.control.gives_orders or any(call.reached is not None for call in calls)
+    timed = world.driving != "flat-out" and planned
     parts = report, report.stage, consist, Authority(), driver, recorder
     train = Train(number, world, duty, mishaps, timed, *parts)
     world.clock.sleep(number, _due_at(train))
     return train
+
+
+def come_back(train: Train, duty: Duty) -> float:
+    """A stock that has left the network sleeps until it is due again, for another duty."""
+    report, world = train.report, train.world
+    if train.entered:
+        report.expected = max(report.expected, train.now + report.service.turnaround)
+    train.recorder.close(train.duty, duty.itineraries[0])
+    train.duty, report.service = duty, duty.services[0]
+    train.service_number = train.stage_number = 0
+    train.take_stage()
+    report.at_stop, report.obstacle, train.taken_up = True, None, report.stage
+    train.consist = world.consists[train.number] = Consist(report.stage.leg)
+    train.authority, train.driver = Authority(), Driver(train.mishaps.errors.get(train.name))
+    train.phase, train.entered, train.arrived, train.ready = Phase.DUE, False, None, -inf
+    train.recorder.history.disturbed = True
+    world.control.note_return(train.number)
+    return max(_due_at(train), report.expected - _lead(train))
 
 
 def _due_at(train: Train) -> float:
@@ -58,43 +77,60 @@ def join_queue(train: Train) -> Sleep:
     if train.is_out_of_order():
         return train.repaired
     world, berth = train.world, train.itinerary.berths[0]
-    train.phase, train.due = Phase.QUEUING, train.now
+    train.phase, train.due, train.queue = Phase.QUEUING, train.now, berth
     if (first := world.stations.join_queue(train.number, berth)) != train.number:
         train.recorder.blame(train.now, "train", world.name(first), berth.station)
     return None
 
 
 def wait_for_turn(train: Train) -> Sleep:
-    if train.world.stations.first_in_queue(train.itinerary.berths[0]) != train.number:
-        return inf
+    assert train.queue
+    train.report.obstacle = train.world.stations.ahead_in_queue(train.number, train.queue)
+    if train.report.obstacle:
+        return train.wait(Phase.QUEUING)
     train.phase, train.world.listeners[train.number] = Phase.ENTERING, None
     return None
 
 
 def enter(train: Train) -> Sleep:
-    world, history, first = train.world, train.recorder.history, train.report.service.calls[0]
-    berth = train.itinerary.berths[0]
+    history, first = train.recorder.history, train.report.service.calls[0]
+    if train.is_out_of_order():
+        return train.repaired
     if not requests.begin_trip(train):
         return train.wait(Phase.ENTERING)
-    if following := world.stations.leave_queue(berth):
-        world.clock.wake(following)
+    leave_queue(train)
     train.entered, history.entered = True, train.now
     if train.now > train.due:
         train.count("restrictive_aspect", f"waited to enter, {train.behind}")
     if first.arrival is not None or not first.stop:
         train.arrived = history.arrivals[0] = train.now
-        world.stations.note_arrival(train.name, first.station, train.now)
+        announce_arrival(train, 0)
     if first.stop:
         train.phase, train.new_trip = Phase.STOPPED, True
         appear(train)
     else:
         requests.open_gate(train)
+        requests.extend(train, hears=True)  # from the signal that it has just passed
         leg = train.consist.leg
         train.authority.read_balise(leg, 0.0, leg.outlook.reach_behind(0.0))
-        history.departures[0] = train.now
+        history.departures[0], train.report.at_stop = train.now, False
         train.phase, train.origin = Phase.PLANNING, (0.0, None)
     train.ready = dwell_time.ready_time(train, 0)
     return None
+
+
+def leave_queue(train: Train) -> None:
+    berth, train.queue = train.queue, None
+    for other in train.world.stations.leave_queue(train.number, berth) if berth else ():
+        train.world.clock.wake(other)
+
+
+def announce_arrival(train: Train, row: int) -> None:
+    """Wake any train that waits for this one's passengers."""
+    service, world = train.report.service, train.world
+    if service.planned_name in world.stations.feeders and service.calls[row].stop:
+        for other in world.stations.note_arrival(service, row, train.now):
+            world.clock.wake(other)
 
 
 def appear(train: Train) -> None:

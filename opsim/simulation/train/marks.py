@@ -32,7 +32,6 @@ def _call(train: Train, entry: Entry) -> bool:
     history, index = train.recorder.history, train.report.stage.first + 1 + entry.number
     call = train.report.service.calls[index]
     history.arrivals[index] = history.departures[index] = train.now
-    train.world.stations.note_arrival(train.name, call.station, train.now)
     train.note("pass", call.station, entry.state)
     return train.world.driving != "flat-out" and due(call) is not None
 
@@ -107,7 +106,8 @@ def _infill(train: Train, entry: Entry) -> bool:
 
 
 def _enter(train: Train, entry: Entry) -> bool:
-    train.occupy(entry.number, entry.state, train.driver.at_sight is not None)
+    event = "section_conflict" if train.driver.at_sight is None else "shared_section"
+    train.occupy(entry.number, entry.state, event)
     return False
 
 

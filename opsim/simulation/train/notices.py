@@ -1,7 +1,7 @@
 """What a train makes of each notice. It wakes its own process if it has to act."""
 
 from opsim.simulation.clock import News, Notice
-from opsim.simulation.train import lookout, requests, running, signals
+from opsim.simulation.train import lookout, orders, requests, running, signals
 from opsim.simulation.train.phases import Phase
 from opsim.simulation.train.train import Train
 
@@ -10,7 +10,10 @@ def receive(train: Train, notice: Notice, now: float) -> None:
     train.now = now
     if notice.news is News.STRUCK:
         train.strand("collision", notice.detail)
-    elif not (train.report.stranded or train.phase is Phase.LEFT):
+    elif notice.news is News.TAKE_BACK:
+        if train.entered and train.unable == notice.detail and not train.report.moving:
+            requests.give_back_routes(train)
+    elif train.phase < Phase.LEFT and not train.report.stranded:
         _ON_NOTICE[notice.news](train, notice)
 
 
@@ -52,6 +55,22 @@ def _hear_of_incident(train: Train, _: Notice) -> None:
         world.clock.wake(train.number)
 
 
+def _collect_order(train: Train, _: Notice) -> None:
+    leg = train.consist.leg
+    if train.phase is not Phase.ORDERED and (orders.heed(train) or train.consist.leg is not leg):
+        train.world.clock.wake(train.number)
+
+
+def _resume(train: Train, notice: Notice) -> None:
+    """Ask for routes again, unless a later failure has put that off."""
+    if (
+        train.repaired - train.consist.leg.rules.setup <= train.now + 1e-9
+        and not train.driver.fails
+    ):
+        train.unable = None
+        _look(train, notice)
+
+
 def _react(train: Train, notice: Notice) -> None:
     stage, target = notice.detail
     if train.report.stage is stage:
@@ -64,5 +83,7 @@ _ON_NOTICE = {
     News.GLANCE: lambda train, _: lookout.glance(train),
     News.REACTION: _react,
     News.FAILURE: lambda train, notice: running.fail(train, notice.detail),
+    News.ORDER: _collect_order,
+    News.RESUME: _resume,
     News.INCIDENT: _hear_of_incident,
 }

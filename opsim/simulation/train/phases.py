@@ -39,8 +39,12 @@ class Phase(IntEnum):
     """Train protection has stopped it, and is being reset."""
     TERMINATING = 16
     """It stands at its last stop."""
-    LEFT = 17
-    STRANDED = 18
+    ORDERED = 17
+    """It has just been ordered to go no further than where it stands."""
+    LEFT = 18
+    WITHDRAWN = 19
+    """It could never have finished, and has been taken off the line."""
+    STRANDED = 20
     """It has collided, or stalled for good."""
 
 
@@ -53,6 +57,7 @@ WAKEFUL = {
     Phase.RUNNING,
     Phase.AT_SIGNAL,
     Phase.BLOCKED,
+    Phase.ORDERED,
 }
 """In any other phase a train waits only for a time, and waking it early changes nothing."""
 

@@ -85,12 +85,15 @@ def _lock(train: Train) -> bool:
     authority, leg = train.authority, train.consist.leg
     number, count = authority.locked, 0
     block = leg.course.blocks[number]
-    if not train.driver.blind:
+    if not train.driver.blind and not (block.route and train.unable is not None):
         step = train.taken_up.block + number
         answer = train.world.control.ask(train.number, step, block, leg.needs[number], train.now)
         count = _accept(train, answer)
-    if not count:
+        if not count:
+            authority.refused |= {number}
+    elif train.driver.blind:
         authority.refused |= {number}
+    if not count:
         return False
     for _ in range(count):
         take(train)
@@ -106,10 +109,12 @@ def _accept(train: Train, answer: Answer) -> int:
     if isinstance(answer, Refusal):
         train.report.obstacle = answer.obstacles[0]
         return 0
-    if answer.diversion:
+    if answer.duty:
         train.report.obstacle = answer.obstacle
         train.blame_obstacle()
-        train.divert(*answer.diversion)
+        if answer.response:
+            train.recorder.blame(train.now, "response", answer.response, "")
+        train.take_up_duty(answer.duty)
     return answer.blocks
 
 
@@ -125,6 +130,30 @@ def take(train: Train) -> None:
     authority.locked += 1
     if train.recorder.detail:
         train.recorder.lock(train.now, sections, step, leg.course.blocks[number])
+
+
+def give_back(train: Train, number: int) -> None:
+    """Unlock the blocks from this one on, none of which the train has entered."""
+    authority, needs = train.authority, train.consist.leg.needs
+    for block in reversed(range(number, authority.locked)):
+        for section in needs[block]:
+            authority.sections.remove(section)
+            train.world.locks.release(train.number, section, train.now)
+            if train.recorder.detail:
+                train.recorder.release(train.now, section, latest=True)
+    authority.locked, authority.held = min(authority.locked, number), min(authority.held, number)
+    authority.setting = tuple(each for each in authority.setting if each[0] < number)
+    authority.refused = frozenset(each for each in authority.refused if each < number)
+
+
+def give_back_routes(train: Train) -> None:
+    """The train has stood, unable to move, for as long as an approach locking lasts."""
+    leg, authority = train.consist.leg, train.authority
+    ahead = range(leg.outlook.next_signal(train.state[0] - 1e-6), authority.locked)
+    if (number := next((i for i in ahead if leg.course.blocks[i].route), None)) is not None:
+        give_back(train, number)
+        train.world.control.give_back(train.number, train.taken_up.block + number)
+        train.note("route_taken_back", leg.course.blocks[number].signal)
 
 
 def force(train: Train) -> None:

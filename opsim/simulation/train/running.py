@@ -2,9 +2,13 @@
 
 from math import inf
 
+from opsim.dynamics.run import Run
+from opsim.simulation.clock import News, Notice
 from opsim.simulation.history import Stride
 from opsim.simulation.plans.agenda import Entry
 from opsim.simulation.plans.braking import State
+from opsim.simulation.plans.situation import Situation
+from opsim.simulation.track.disruption import Barrier
 from opsim.simulation.train import awareness, entering, lookout, requests, signals, stops
 from opsim.simulation.train.marks import AHEAD, ON_MARK
 from opsim.simulation.train.phases import Phase, Sleep
@@ -20,6 +24,8 @@ def plan(train: Train) -> Sleep:
     situation = awareness.situation(train, x, speed)
     planner = world.planner
     made = planner.replan(situation) if train.woken and speed else planner.plan(situation)
+    if train.unable is not None and not speed and _can_move_again(train, situation, made.run):
+        return None
     consist.run, consist.since, consist.agenda = made.run, train.now, made.agenda()
     train.phase, train.report.moving, train.woken = Phase.RUNNING, True, False
     train.free_from = train.now + made.free_from
@@ -28,6 +34,17 @@ def plan(train: Train) -> Sleep:
     if speed is None:
         entering.appear(train)
     return _follow(train, 0.0)
+
+
+def _can_move_again(train: Train, situation: Situation, ran: Run) -> bool:
+    """If a stall or a closure no longer keeps the train where it is, it asks for its routes."""
+    halt_at = situation.trouble and situation.trouble.halt_at
+    if ran.stall or (halt_at is not None and halt_at <= situation.x + 1e-3):
+        return False
+    train.unable = None
+    train.world.control.note_standstill(train.number, [], train.now)
+    requests.extend(train)
+    return True
 
 
 def run(train: Train) -> Sleep:
@@ -140,6 +157,9 @@ def _stand_on_the_line(train: Train) -> Sleep:
             train.phase = Phase.STRANDED
             return inf
         train.note("stall", train.reason)
+        train.stand_still(None)
+    elif isinstance(closure := train.report.obstacle, Barrier) and train.driver.halt_at is None:
+        train.stand_still(closure.end)
     return train.wait(Phase.BLOCKED)
 
 
@@ -166,5 +186,8 @@ def fail(train: Train, failure: TrainFailure) -> None:
         report.expected = max(report.expected, train.repaired)
         if train.entered:
             train.note("failure", failure.label)
+        train.stand_still(train.repaired)
+        resume = train.repaired - train.consist.leg.rules.setup
+        train.world.clock.post(resume, train.number, Notice(News.RESUME, train.number))
     if report.moving:
         train.world.clock.wake(train.number)

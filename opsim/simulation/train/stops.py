@@ -2,35 +2,40 @@
 
 from math import inf
 
-from opsim.simulation.train import dwell_time, lookout, requests, signals
+from opsim.simulation.train import dwell_time, entering, lookout, requests, signals
 from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.train.train import Train
 
 
 def arrive(train: Train) -> Sleep:
-    """The train is at the end of a stage. It goes on to the next, if its duty has one."""
-    report, stations = train.report, train.world.stations
+    """The train is at the end of a stage."""
+    report = train.report
     if report.stage.leg.flying:
-        return _leave(train)
-    index, service = report.stage.last, report.service
-    station = service.calls[index].station
+        return leave(train)
+    index = report.stage.last
     train.arrived = train.recorder.history.arrivals[index] = train.now
-    train.note("arrival", station)
-    if stations.feeders:
-        stations.note_arrival(service.name, station, train.now)
-        for other in stations.call_waiting(service.name, station):
-            train.world.clock.wake(other)
+    train.note("arrival", report.service.calls[index].station)
+    if train.world.stations.feeders:
+        entering.announce_arrival(train, index)
     train.ready = dwell_time.ready_time(train, index)
-    if index < len(service.calls) - 1:
+    return go_on(train)
+
+
+def go_on(train: Train) -> Sleep:
+    """Turn to the next stage, if the duty has one."""
+    report = train.report
+    index, turning = report.stage.last, report.stage.leg.turning
+    if index < len(report.service.calls) - 1:
         train.stage_number += 1
     elif train.service_number < len(train.duty.itineraries) - 1:
         _hand_over(train)
     else:
         train.phase, delays = Phase.TERMINATING, dwell_time.delays(train, index, train.ready)
+        report.at_stop = False
         return delays[-1][0] if delays else train.ready
-    report.stage = train.itinerary.stages[train.stage_number]
-    train.phase, train.new_trip = Phase.STOPPED, train.taken_up.leg.turning
-    if not train.new_trip:
+    train.take_stage()
+    train.phase, train.new_trip, report.at_stop = Phase.STOPPED, turning, True
+    if not turning:
         train.take_up_stage()
     return None
 
@@ -50,7 +55,7 @@ def _hand_over(train: Train) -> None:
     train.note("turn_from", arrived.name)
     recorder.blame(train.now, "turnaround", arrived.name, arrived.calls[-1].station)
     for section in sections:
-        train.occupy(section, state)
+        train.occupy(section, state, event=None)
 
 
 def begin_dwell(train: Train) -> Sleep:
@@ -93,12 +98,15 @@ def _wait_for_feeder(train: Train) -> Sleep:
     (feeder, transfer, longest), stations = train.connections[0], train.world.stations
     if feeder not in stations.feeders:
         return None
-    station = train.report.service.calls[train.report.stage.first].station
-    arrived, last = stations.arrival(feeder, station), train.due + longest - transfer
+    call = train.report.service.calls[train.report.stage.first]
+    leaves = train.due if call.planned_departure is None else call.planned_departure
+    feed = _, station, _ = stations.feed(feeder, call.station, leaves - transfer)
+    arrived, last = stations.arrival(feed), train.due + longest - transfer
+    stations.stop_waiting(train.number, feed)
     if arrived + transfer > train.ready:
         train.recorder.blame(train.now, "connection", feeder, station)
     if arrived == inf and train.now < last:
-        stations.wait_for(train.number, feeder, station)
+        stations.wait_for(train.number, feed)
         return last
     if arrived <= last + 1e-6:
         train.ready = max(train.ready, arrived + transfer)
@@ -118,6 +126,9 @@ def prepare(train: Train) -> Sleep:
 
 
 def turn_back(train: Train) -> Sleep:
+    if train.unable is not None and train.is_out_of_order():
+        train.phase = Phase.DWELLING
+        return train.repaired - train.consist.leg.rules.setup + 1e-9
     if not requests.begin_trip(train):
         return train.wait(Phase.TURNING)
     if train.now > train.due:
@@ -156,6 +167,9 @@ def get_ready(train: Train) -> Sleep:
 
 
 def wait_to_depart(train: Train) -> Sleep:
+    if train.failure and train.is_out_of_order():
+        train.phase = Phase.READYING
+        return train.repaired
     until = signals.wait_to_pass(train)
     return _depart(train) if until is None else until
 
@@ -168,7 +182,7 @@ def _depart(train: Train) -> Sleep:
     if stations.boarding:
         stations.note_departure(train.itinerary.berths[index], train.now)
     train.note("departure", train.report.service.calls[index].station)
-    train.phase, train.origin = Phase.PLANNING, (0.0, 0.0)
+    train.phase, train.origin, train.report.at_stop = Phase.PLANNING, (0.0, 0.0), False
     return None
 
 
@@ -176,19 +190,26 @@ def terminate(train: Train) -> Sleep:
     if train.is_out_of_order():
         return train.repaired
     train.recorder.history.departures[-1] = train.now
-    return _leave(train)
+    return leave(train)
 
 
-def _leave(train: Train) -> Sleep:
-    state = train.state
-    train.end_overrun(state)
-    for section in list(train.consist.sections):
-        train.vacate(section, state)
-    for section in list(train.authority.sections):
-        train.release(section)
-    train.recorder.history.left = train.now
-    train.note("leave", train.report.service.calls[-1].station)
-    del train.world.listeners[train.number]
-    lookout.stir(train.world)
-    train.phase = Phase.LEFT
+def leave(train: Train) -> Sleep:
+    """Go off the network, for good unless the controller has more work for the stock."""
+    world, state = train.world, train.state
+    if len(train.duty.services) <= train.service_number:
+        train.recorder.take_back()
+    if train.entered:
+        train.end_overrun(state)
+        for section in list(train.consist.sections):
+            train.vacate(section, state)
+        for section in list(train.authority.sections):
+            train.release(section)
+        train.recorder.history.left = None if train.reason else train.now
+        stage, calls = train.report.stage, train.report.service.calls
+        train.note("leave", calls[stage.first if train.report.at_stop else -1].station)
+    world.listeners.pop(train.number, None)
+    lookout.stir(world)
+    if duty := world.control.leave(train.number):
+        return entering.come_back(train, duty)
+    train.phase = Phase.WITHDRAWN if train.reason else Phase.LEFT
     return inf

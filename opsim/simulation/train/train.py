@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from opsim.dynamics.ceiling import speed_under
 from opsim.dynamics.run import Run
-from opsim.network.choices import Option
+from opsim.network.model import Berth
+from opsim.simulation.clock import News, Notice
 from opsim.simulation.control.messages import Report
 from opsim.simulation.copying import twin
 from opsim.simulation.history import CauseKind, Overrun
@@ -29,8 +30,8 @@ from opsim.timetable.scenario import AtStop, ErringDriver, Incident, TrainFailur
 class Mishaps(NamedTuple):
     """The incidents that lie in wait for the trains of a day."""
 
-    at_stops: Mapping[tuple[str, int], list[AtStop]]
-    """By service and row."""
+    at_stops: Mapping[tuple[str, str], list[AtStop]]
+    """By service and station."""
     errors: Mapping[str, ErringDriver]
     """By service."""
 
@@ -57,6 +58,8 @@ class Train:
     service_number: int = 0
     stage_number: int = 0
     entered: bool = False
+    queue: Berth | None = None
+    """Where it waits for its turn to enter."""
 
     arrived: float | None = None
     """When its service came to the stop that it is at. None if it began there."""
@@ -82,8 +85,10 @@ class Train:
     failure: TrainFailure | None = None
     repaired: float = -inf
     """When that failure is over."""
+    unable: float | None = None
+    """Since when it has been unable to use a route. Until it is able again, it asks for none."""
     reason: str | None = None
-    """Why it cannot go on, if it has stalled or collided."""
+    """Why it cannot go on, if it has stalled, collided or been withdrawn."""
 
     @property
     def name(self) -> str:
@@ -121,27 +126,48 @@ class Train:
             self.report.stranded, self.reason = True, reason
         self.note(event, reason)
         self.world.clock.wake(self.number)
+        self.stand_still(inf)
         self.world.control.review()
+
+    def stand_still(self, until: float | None) -> None:
+        """The train is at rest, and has no use for a route. It tells control until when, if it
+        knows."""
+        world = self.world
+        if self.unable is None:
+            self.unable, locking = self.now, self.consist.leg.rules.approach_locking
+            notice = Notice(News.TAKE_BACK, self.number, self.now)
+            world.clock.post(self.now + locking, self.number, notice)
+        if self.entered and until is not None:
+            world.control.note_standstill(self.number, self.consist.sections, until)
 
     def take_up_stage(self) -> None:
         """Count positions and blocks from the start of the next stage."""
         stage, before, consist = self.report.stage, self.taken_up, self.consist
-        self.driver.go_on(before.leg.end)
+        self.driver.go_on(self.state[0])
         self.taken_up = stage
         consist.leg, consist.mark, consist.run = stage.leg, 0, AT_THE_START
         if not before.leg.turning:
             self.authority.shift(stage.block - before.block, stage.leg)
 
-    def divert(self, step: int, option: Option) -> None:
-        """Take another track through a station."""
-        report, world = self.report, self.world
+    def take_stage(self) -> None:
+        """Tell control of the stage that is next, or that the train is on."""
+        report = self.report
+        report.stage = self.itinerary.stages[self.stage_number]
+        report.goes_on = self.duty.goes_on(self.service_number, report.stage)
+
+    def take_up_duty(self, duty: Duty, arrived: bool = False) -> None:
+        """Go on with other track or other calls ahead. If it has `arrived`, its service now ends
+        at the stop where it stands."""
+        report, authority, old = self.report, self.authority, self.consist.leg
         on_it = report.stage is self.taken_up
-        self.duty = world.duties.rerouted(self.duty, step, option)
-        report.path, report.stage = self.duty.path, self.itinerary.stages[self.stage_number]
-        self.recorder.history.disturbed = True
-        if on_it:
+        self.duty, report.service = duty, duty.services[self.service_number]
+        self.take_stage()
+        self.recorder.amend(self.itinerary)
+        if on_it and not arrived:
             self.taken_up = report.stage
             self.change_leg(self.leg_today(), *self.state)
+            if (gate := self.consist.leg.gate) < authority.gate or authority.gate >= old.gate:
+                authority.gate = gate
 
     def leg_today(self) -> Leg:
         """The leg of its stage, as incidents have left it."""
@@ -160,12 +186,13 @@ class Train:
     def stand_at(self, x: float) -> None:
         self.consist.run = Run(x, 0.0)
 
-    def occupy(self, section: int, state: State, at_sight: bool = False) -> None:
+    def occupy(self, section: int, state: State, event: str | None = "section_conflict") -> None:
+        """`event` is what is counted if another train is in the section."""
         world = self.world
         for other in world.occupation.enter(self.number, section, self.now):
-            if other != self.number:
+            if event and other != self.number:
                 detail = f"{world.duties.network.sections[section]}, with {world.name(other)}"
-                self.count("shared_section" if at_sight else "section_conflict", detail, state)
+                self.count(event, detail, state)
         self.consist.sections.append(section)
         if self.recorder.detail:
             self.note("enter_section", world.duties.network.sections[section], state)

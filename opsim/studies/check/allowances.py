@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 from opsim.analysis.summary import NOTICEABLE
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Duty, Itinerary
+from opsim.simulation.plans.duty import Duty
 from opsim.simulation.simulator import Simulator
-from opsim.timetable.model import Service, Timetable
+from opsim.timetable.model import Service
 
 
 class Allowance(NamedTuple):
@@ -42,28 +42,14 @@ def allowances(
     found: list[Allowance] = []
     for duty in duties:
         ran = [histories[service.name] for service in duty.services]
-        services = tuple(map(_on_its_tracks, duty.itineraries, ran))
-        if services != duty.services:
-            (duty,) = simulator.duties.of(Timetable(services))
-        fastest = {h.service.name: h for h in flat_out.alone(duty, detail=False)}
+        # A train that finds its usual track taken runs over the points to another, more slowly.
+        fastest = {h.service.name: h for h in flat_out.alone(ran[0].duty or duty, detail=False)}
         for before, history in zip([None, *ran], ran, strict=False):
             if before is not None:
                 found += _turnaround(before, history.service)
             found += _legs(history, fastest[history.service.name])
             found += _connections(history, histories)
     return found
-
-
-def _on_its_tracks(planned: Itinerary, history: History) -> Service:
-    """A train that finds its usual track taken runs over the points to another, more slowly."""
-    service, berths = planned.service, history.itinerary.berths
-    if berths == planned.berths:
-        return service
-    calls = (
-        call if berth is usual else call._replace(track=berth.track)
-        for call, berth, usual in zip(service.calls, berths, planned.berths, strict=True)
-    )
-    return replace(service, calls=tuple(calls))
 
 
 def _legs(history: History, fastest: History) -> Iterator[Allowance]:
@@ -130,9 +116,12 @@ def _connections(history: History, histories: Mapping[str, History]) -> Iterator
             if leaves is None or name not in histories:
                 continue
             rows = enumerate(histories[name].service.calls)
-            times = (arrival(histories[name], j) for j, c in rows if c.station == call.station)
+            times = (
+                arrival(histories[name], j) for j, c in rows if c.station == call.station and c.stop
+            )
             if known := [time for time in times if time is not None]:
-                came = max((time for time in known if time <= leaves), default=min(known))
+                in_time = (time for time in known if time <= leaves - transfer + NOTICEABLE)
+                came = max(in_time, default=min(known))
                 yield Allowance(
                     "connection", service.name, i, call.station, name, leaves - came, transfer
                 )

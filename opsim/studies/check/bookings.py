@@ -8,6 +8,7 @@ from typing import NamedTuple
 from opsim.analysis.blocking import TOUCHING, Hold, holds
 from opsim.network.model import Network
 from opsim.simulation.history import History
+from opsim.simulation.plans.duty import Duties
 
 
 class Need(NamedTuple):
@@ -29,21 +30,15 @@ def ended_holds(network: Network, history: History) -> list[Hold]:
     return [hold for hold in holds(network, history) if hold.end < inf]
 
 
-def tracks_for(network: Network, history: History, hold: Hold) -> tuple[int, ...]:
+def tracks_for(duties: Duties, history: History, hold: Hold) -> tuple[int, ...]:
     """The section of a hold and, if it is a station track, the others that the train could take."""
-    block = hold.block
-    if block.room == inf or hold.section not in block.spans[-1].sections:
+    if not history.duty or hold.section not in hold.block.spans[-1].sections:
         return (hold.section,)
-    service, berths, _ = history.itinerary
-    for call, berth in zip(service.calls, berths, strict=True):
-        if call.track and berth.platform.section == hold.section:
-            return (hold.section,)
-    others = (
-        other.spans[-1].sections[0]
-        for other in network.leaving[block.signal]
-        if other is not block and min(service.stock.length, block.room) <= other.room < inf
-    )
-    return hold.section, *others
+    holdings = duties.holdings(history.duty)
+    options = () if hold.step in holdings.wished else holdings.choices.get(hold.step, ())
+    if not options or options[0][0] is not hold.block:
+        return (hold.section,)
+    return hold.section, *(option[0].spans[-1].sections[0] for option in options[1:])
 
 
 class Bookings:

@@ -223,7 +223,7 @@ class _Draft:
     def _needs(
         self, histories: Sequence[History], cuts: list[float], on_these_tracks: bool
     ) -> Iterator[Need]:
-        network = self.study.network
+        network, duties = self.study.network, self.study.day.simulator.duties
         for history in histories:
             for hold in self.study.holds[history.service.name]:
                 # A route that is claimed on arrival is for a departure that follows at once.
@@ -231,7 +231,7 @@ class _Draft:
                     cuts, hold.start + (TOUCHING if hold.block.route else -TOUCHING)
                 )
                 last = bisect_left(cuts, hold.end - network.rules.release - TOUCHING)
-                tracks = (hold.section,) if on_these_tracks else tracks_for(network, history, hold)
+                tracks = (hold.section,) if on_these_tracks else tracks_for(duties, history, hold)
                 yield Need(tracks, hold.start, hold.end, first, max(first, last))
 
     def moves(self) -> Iterator[Move]:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from opsim.analysis.blocking import Hold, overlaps
 from opsim.analysis.retiming import shifted
-from opsim.network.model import Network
 from opsim.simulation.history import History
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.simulator import Simulator
 from opsim.studies.check.bookings import Bookings, Need, ended_holds, tracks_for
 from opsim.studies.check.excerpts import Excerpt, Solo, excerpts
@@ -50,7 +50,7 @@ class Parting:
                     reach *= 4
         if delay is None:
             one, other = (_Ran(each, ended_holds(network, each)) for each in (fixed, moved))
-            return _fit(network, one, other, free=False)
+            return _fit(self._simulator.duties, one, other, free=False)
         return delay
 
     def _search(self, fixed: Excerpt, moved: Excerpt, reach: float) -> float | None:
@@ -72,22 +72,22 @@ class Parting:
 
         one, other, clear = run(delay := 0.0)
         for _ in range(0 if clear else _TRIES):
-            delay += _fit(network, one, other) or _fit(network, one, other, free=False)
+            delay += _fit(simulator.duties, one, other) or _fit(
+                simulator.duties, one, other, free=False
+            )
             one, other, clear = run(delay)
             if clear:
-                less = delay + _fit(network, one, other, least=-delay)
+                less = delay + _fit(simulator.duties, one, other, least=-delay)
                 return less if less < delay - _STEP / 2 and run(less)[2] else delay
         return None
 
 
-def _fit(
-    network: Network, fixed: _Ran, moved: _Ran, free: bool = True, least: float = 0.0
-) -> float:
+def _fit(duties: Duties, fixed: _Ran, moved: _Ran, free: bool = True, least: float = 0.0) -> float:
     """With `free`, the moved train may take any track of a station."""
-    bookings = Bookings(network, _STEP)
+    bookings = Bookings(duties.network, _STEP)
     bookings.book(Need((h.section,), h.start, h.end) for h in fixed.holds)
     needs = (
-        Need(tracks_for(network, moved.history, h) if free else (h.section,), h.start, h.end)
+        Need(tracks_for(duties, moved.history, h) if free else (h.section,), h.start, h.end)
         for h in moved.holds
     )
     return bookings.fit(needs, [least])[0]

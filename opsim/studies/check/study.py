@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from opsim.analysis.blocking import Hold, Overlap, blocking_times, kind_of, overlaps
 from opsim.analysis.day import Day, Outcome
-from opsim.analysis.delays import Delays
 from opsim.analysis.summary import NOTICEABLE, unfinished
 from opsim.simulation.history import History
 from opsim.studies.check.allowances import Allowance, allowances
@@ -72,7 +71,7 @@ class Feasibility:
 
     @cached_property
     def hindrances(self) -> list[Hindrance]:
-        """The deadlock guard takes no account of time, so it may refuse a route that is free."""
+        """A check on the finding above: the real run must hold no train either."""
         if self.conflicts or self.unfinished:
             return []
         found = []
@@ -92,8 +91,7 @@ class Feasibility:
     @cached_property
     def outcome(self) -> Outcome:
         """The run in which no train holds another, for its tables."""
-        day, histories = self.day, list(self.histories.values())
-        return Outcome(day.network, day.timetable, histories, Delays(day.simulator))
+        return Outcome(self.day, list(self.histories.values()))
 
     def _all_holds(self) -> Iterator[Hold]:
         return (hold for each in self.holds.values() for hold in joined(self.network, each))

@@ -10,7 +10,7 @@ _FAULTS = {
     "short_stops": ("stop", " too short"),
     "short_turnarounds": ("turnaround", " too short"),
     "short_connections": ("connection", " too short"),
-    "hindered": ("train", " held to rule out a deadlock"),
+    "hindered": ("train", " held although no blocking times overlap"),
 }
 
 

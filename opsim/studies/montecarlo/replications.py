@@ -1,7 +1,6 @@
 """One replication of a Monte Carlo study, and the little that is kept of it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -109,29 +108,30 @@ class Replicator:
         delays = [
             delay
             for service in day.timetable.services
-            for delay in _delays(service, histories.get(service.name), outcome)
+            for delay in _delays(service, histories, outcome)
         ]
         unsafe = {key: sum(h.counts[COUNTED[key]] for h in outcome.histories) for key in UNSAFE}
-        return Record(delays, _spread(day.simulator, outcome.histories), unsafe)
+        return Record(delays, _spread(outcome), unsafe)
 
 
-def _delays(planned: Service, history: History | None, outcome: Outcome) -> list[float | None]:
+def _delays(
+    planned: Service, histories: dict[str, History], outcome: Outcome
+) -> list[float | None]:
     """At each planned row. A scenario may have cancelled the train, or cut its journey short."""
-    if history is None:
-        return [None] * len(planned.calls)
     found: list[float | None] = [None] * len(planned.calls)
-    for call, row in enumerate(outcome.changes.rows.get(planned.name) or range(len(found))):
-        if row is not None:
-            found[row] = outcome.delays.at(history, call)
-    if history.left is None:
+    calls = outcome.changes.calls_of(planned)
+    for row, (name, call) in calls.items():
+        found[row] = outcome.delays.at(histories[name], call)
+    if not calls or histories[calls[max(calls)][0]].left is None:
         found[-1] = None
     elif found[-1] is None and planned.name not in outcome.changes.cut_short:
         found[-1] = 0.0  # as in a run's summary: alone it never arrives, so it has no time to keep
     return [None if delay is None else round(delay, 2) for delay in found]
 
 
-def _spread(simulator: Simulator, histories: Sequence[History]) -> dict[str, dict[str, float]]:
+def _spread(outcome: Outcome) -> dict[str, dict[str, float]]:
     """Only the trains that held another, or were held, need their delays traced."""
+    histories = outcome.histories
     involved = {
         name
         for history in histories
@@ -143,7 +143,7 @@ def _spread(simulator: Simulator, histories: Sequence[History]) -> dict[str, dic
     sums: dict[str, dict[str, float]] = {
         by: defaultdict(float) for by in ("train", "place", "cause")
     }
-    for charge in attribute(simulator, traced):
+    for charge in attribute(outcome.delays.references, traced, outcome.changes):
         if charge.kind in PASSED_ON:
             sums["train"][charge.name] += charge.seconds
             sums["place"][charge.where] += charge.seconds

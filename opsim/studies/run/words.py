@@ -74,6 +74,9 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
     """What a planner should look at, under headings, the gravest first."""
     return {
         "Did not finish": [f"{row['train']}: {row['reason']}" for row in summary["unfinished"]],
+        "Responses that changed nothing": [
+            f"{row['response']}: {row['reason']}" for row in summary.get("idle_responses", ())
+        ],
         "Calls dropped": [
             f"{row['train']} at {row['station']}: {row['reason']}"
             for row in summary.get("dropped", ())

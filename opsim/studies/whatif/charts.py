@@ -63,11 +63,12 @@ def overlay(impact: Impact) -> Figure:
     heights = [max(4.5 if len(lines) == 1 else 3.0, 0.29 * len(line.stations)) for line in lines]
     total = top = sum(heights) + 0.9 * (len(lines) - 1)
     cancelled = set(impact.outcome.changes.cancelled)
+    parts = set(impact.outcome.changes.parts)
     groups = {
         "baseline": (before, changed - cancelled, _BASELINE),
         "unchanged": (after, set(impact.stops) - changed, _SAME),
         "cancelled": (before, cancelled, _CANCELLED),
-        "with the scenario": (after, changed - cancelled, _CHANGED),
+        "with the scenario": (after, changed - cancelled | parts, _CHANGED),
     }
     figure = Figure(figsize=(11, total))
     keys: dict[str, Line2D | Patch] = {}

@@ -29,7 +29,13 @@ FIGURES = (
     " late_to_the_end extra_net_kwh extra_fuel_l"
 )
 _DELAYS = "baseline_delay_s delay_s extra_delay_s"
-_UNSAFE = ("collisions", "signals_passed_at_danger", "overspeeds", "kvb_emergency_brakings")
+_UNSAFE = (
+    "collisions",
+    "signals_passed_at_danger",
+    "overspeeds",
+    "kvb_emergency_brakings",
+    "cab_interventions",
+)
 
 
 class Stop(NamedTuple):
@@ -63,6 +69,7 @@ class Impact:
         self.before, self.after = (
             {each.service.name: each for each in day.histories} for day in (baseline, outcome)
         )
+        self._unfinished = {h.service.planned_name for h in outcome.histories if h.left is None}
         self.stops = {name: list(self._stops(name)) for name in self.before}
         self.ends = {
             name: [stop for stop in stops if stop.status != "dropped"][-1]
@@ -71,18 +78,17 @@ class Impact:
         """The last stop that each train is still to make."""
 
     def _stops(self, name: str) -> Iterator[Stop]:
-        before, after = self.before[name], self.after.get(name)
-        calls = before.service.calls
-        rows = self.outcome.changes.rows.get(name, range(len(calls)))
-        places = {row: i for i, row in enumerate(rows)}
+        before = self.before[name]
+        calls, places = before.service.calls, self.outcome.changes.calls_of(before.service)
         for row, call in enumerate(calls):
             if not call.stop and 0 < row < len(calls) - 1:
                 continue
             was, late = _time(before, row), self.baseline.delays.at(before, row)
-            if after is None or (i := places.get(row)) is None:
-                status = "cancelled" if after is None else "dropped"
+            if row not in places:
+                status = "dropped" if places else "cancelled"
                 yield Stop(name, call.station, status, was, None, late, None)
                 continue
+            after, i = self.after[places[row][0]], places[row][1]
             if row and not i and (was := before.departures[row]) is not None:
                 late = max(0.0, was - after.service.start)
             time, delay = _time(after, i), self.outcome.delays.at(after, i)
@@ -90,9 +96,9 @@ class Impact:
             yield Stop(name, call.station, status, was, time, late, delay)
 
     def status(self, name: str) -> str:
-        if name not in self.after:
+        if name in self.outcome.changes.cancelled:
             return "cancelled"
-        if self.after[name].left is None:
+        if name in self._unfinished:
             return "unfinished"
         return "cut short" if name in self.outcome.changes.cut_short else "arrived"
 
@@ -106,7 +112,7 @@ class Impact:
         """Cancelled trains are in neither total, and one cut short counts where it ends in both."""
         was, now = self.baseline.summary, self.outcome.summary
         used, usual = _energy(self.outcome), _energy(self.baseline)
-        running = [end for name, end in self.ends.items() if name in self.after]
+        running = [end for name, end in self.ends.items() if self.status(name) != "cancelled"]
         total = sum(
             round(end.baseline_delay or 0.0, 2)
             for end in running
@@ -187,7 +193,7 @@ class Impact:
                 for each in (*missed, *self.outcome.changes.broken)
             ],
             "unfinished": [each for each in now["unfinished"] if each["train"] in self.after],
-            **{key: now[key] for key in ("cancelled", "dropped", "diverted")},
+            **{key: now[key] for key in ("cancelled", "dropped", "diverted", "idle_responses")},
         }
 
 

@@ -8,6 +8,7 @@ _UNSAFE = {
     "signals_passed_at_danger": "Signals passed at danger",
     "overspeeds": "Overspeeds",
     "kvb_emergency_brakings": "KVB emergency brakings",
+    "cab_interventions": "Cab signalling interventions",
 }
 
 
@@ -96,6 +97,9 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
     for each in summary["scenarios"]:
         stations = sorted(each["stations"], key=lambda row: -row["extra_delay_s"])
         lists = {
+            "Responses that changed nothing": [
+                f"{row['response']}: {row['reason']}" for row in each["idle_responses"]
+            ],
             "Did not finish": [f"{row['train']}: {row['reason']}" for row in each["unfinished"]],
             "Cancelled": [f"{row['train']}: {row['reason']}" for row in each["cancelled"]],
             "Calls dropped": [f"{row['train']} at {row['station']}" for row in each["dropped"]],

@@ -6,9 +6,9 @@ from os.path import realpath
 from pathlib import Path
 from typing import Any
 
-from opsim.analysis.amendments import Amender
 from opsim.analysis.day import Day
-from opsim.errors import Fault, Faults, InputError, Place, suggestion
+from opsim.analysis.responses import prepare
+from opsim.errors import Faults, InputError, Place, suggestion
 from opsim.files.disturbances.reader import read_disturbances
 from opsim.files.documents import Entries, read_document
 from opsim.files.inputs import read_timetable_on
@@ -162,11 +162,4 @@ class _Review:
 
     def check_responses(self, network: Network, plan: Timetable, scenario: Scenario) -> None:
         day = Day(network, plan)
-        amender = Amender(day.simulator, day.timetable)
-        for response in scenario.responses:
-            self.faults.attempt(amender.apply, response)
-            try:
-                day.simulator.duties.of(amender.timetable())
-            except InputError as error:
-                causes = (f"{response.label} cannot be worked: {f.cause}" for f in error.faults)
-                raise InputError(Fault(response.place, cause) for cause in causes) from None
+        prepare(day.simulator, day.timetable, day.duties, scenario)

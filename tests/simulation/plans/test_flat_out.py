@@ -13,7 +13,7 @@ from tests.strategies import flat
 FIT_EVERY_PLATFORM = [stock | {"length_m": 100} for stock in railways.FLEET]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_lone_train_whose_routes_are_set_at_once_runs_flat_out(seed):
     net, trains = railways.random_day(Random(seed), (1, 1))
     ready = day(net | {"setup_s": 0}, flat(trains), FIT_EVERY_PLATFORM, railways.HEADER)

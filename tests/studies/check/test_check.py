@@ -9,8 +9,7 @@ from pytest import approx
 
 import opsim
 from opsim.files.output import to_csv
-from opsim.simulation.control.guard import Guard
-from opsim.simulation.control.messages import Reason, Refusal
+from opsim.simulation.control.guard import Guard, Objection
 from tests import railways
 from tests.strategies import days, flat
 from tests.support import (
@@ -195,17 +194,16 @@ def test_of_equal_trains_the_one_that_costs_less_gives_way():
 
 
 def test_a_route_that_the_deadlock_guard_refuses_is_reported_and_fixed(monkeypatch):
-    ask, seen = Guard.ask, {}
+    """The real guard never does that, so this one is made timid."""
 
-    def one_train_at_a_time(guard, train, *move):
-        first = seen.setdefault(guard, train)
-        if first == train or guard.travellers[first].done:
-            return ask(guard, train, *move)
-        return Refusal(Reason.DEADLOCK, (first,))
+    def one_train_at_a_time(_, picture, train, to):
+        others = picture.travellers.items()
+        running = tuple(n for n, each in others if n != train and each.taken and not each.done)
+        return Objection(running) if running else None
 
     rows = "1,ideal,A,,08:00\n1,,B,,,,600\n1,,C\n2,ideal,A,,08:07\n2,,B"
     assert check(SINGLE, rows).summary["feasible"]
-    monkeypatch.setattr(Guard, "ask", one_train_at_a_time)
+    monkeypatch.setattr(Guard, "objection", one_train_at_a_time)
     facts = assert_runs_as_planned(SINGLE, rows).summary
     assert not facts["feasible"] and not facts["conflicts"]
     assert [(row["train"], row["by"]) for row in facts["hindered"]] == [("2", "1")]

@@ -236,7 +236,7 @@ def test_a_train_past_the_crossover_when_the_track_closes_is_not_diverted():
 
 
 def test_single_line_working_needs_crossovers():
-    with pytest.raises(opsim.InputError, match="'08:10' has no way past"):
+    with pytest.raises(opsim.InputError, match="there is no way past the closure"):
         run(CLOSURE, responses=SINGLE, rows=SPACED)
 
 

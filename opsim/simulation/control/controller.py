@@ -1,0 +1,271 @@
+"""The controller, who changes the plan during the day: by standing orders, by single-line working,
+and by taking off the line the trains that can never get through."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+from math import inf
+from typing import Self
+
+from simpy.events import URGENT
+
+from opsim.network.pathfinder import NoPathError
+from opsim.network.paths import Begun
+from opsim.simulation.clock import News, Notice
+from opsim.simulation.control.automatic import Panel
+from opsim.simulation.control.cut_off import withdrawals
+from opsim.simulation.control.dispatcher import Dispatcher
+from opsim.simulation.control.guard import Guard
+from opsim.simulation.control.messages import Grant, Obstacle, Order
+from opsim.simulation.control.picture import Blockage, Picture, Position, Traveller
+from opsim.simulation.control.rostering import Rostering, Spell
+from opsim.simulation.control.signaller import Signaller
+from opsim.simulation.control.tracks import Route, Tracks
+from opsim.simulation.plans.duty import Duty
+from opsim.simulation.plans.loops import with_turns_aside
+from opsim.simulation.track.disruption import Barrier
+from opsim.timetable.amendments import Amender, Changes
+from opsim.timetable.responses import Response, SingleLineWorking, StandingOrder
+
+
+class Controller(Signaller):
+    """It decides with what is known at the time, and sends each train an `Order`."""
+
+    gives_orders = True
+
+    def __init__(
+        self,
+        picture: Picture,
+        tracks: Tracks,
+        guard: Guard | None,
+        dispatcher: Dispatcher | None,
+        amender: Amender,
+        responses: Sequence[Response],
+    ) -> None:
+        super().__init__(picture, tracks, guard, dispatcher)
+        self._amender = amender
+        self._single_line = next((r for r in responses if isinstance(r, SingleLineWorking)), None)
+        self._if_late = [
+            (each.later_than, each)
+            for each in responses
+            if isinstance(each, StandingOrder) and each.later_than is not None
+        ]
+        self._orders: dict[int, Order] = {}
+        """Those that their trains have yet to collect."""
+        self._later: dict[int, tuple[Duty, ...]] = {}
+        """The duties for which each stock is to come back onto the network."""
+        self._cut_off: dict[int, Obstacle] = {}
+        self._gone: set[int] = set()
+
+    def put_in_force(self, orders: tuple[StandingOrder, ...]) -> None:
+        rostering = Rostering(self._picture, draft := self._amender.copy(), self._spells)
+        rostering.put_in_force(orders, self._trapped)
+        self._carry_out(rostering, draft, orders)
+
+    def order_for(self, train: int, ready: float) -> Order | None:
+        report, traveller = self._reports[train], self._travellers[train]
+        if report.at_stop and train not in self._orders:
+            duty, row = traveller.duty, report.stage.first
+            if (last := traveller.holdings.last) is not None:
+                if duty.visit(duty.number_of(report.service), row) >= last:
+                    return Order(duty, withdrawn=self._why_cut_off(train))
+            elif self._if_late:
+                self._see_to_lateness(train, ready)
+        return self._orders.pop(train, None)
+
+    def note_incident(self) -> None:
+        super().note_incident()
+        if self._single_line:
+            self._diversions.survey(self._picture)
+        self._withdraw_the_cut_off()
+
+    def note_standstill(self, train: int, sections: list[int], until: float) -> None:
+        super().note_standstill(train, sections, until)
+        if until == inf:
+            self._withdraw_the_cut_off()
+
+    def leave(self, train: int) -> Duty | None:
+        super().leave(train)
+        if train in self._cut_off or not (later := self._later.get(train)):
+            self._gone.add(train)
+            return None
+        duty, self._later[train] = later[0], later[1:]
+        self._assign(train, Traveller(duty, self._picture.duties.holdings(duty)))
+        return duty
+
+    def note_return(self, train: int) -> None:
+        self._withdraw_the_cut_off()
+
+    def work_left(self, train: int) -> tuple[Duty, ...]:
+        return self._later.get(train, ())
+
+    def changes(self) -> Changes:
+        changes = self._amender.changes
+        if self._single_line:
+            changes.why_not[self._single_line] = self._diversions.why_not
+        return changes
+
+    def _grant(
+        self,
+        train: int,
+        at: Position,
+        route: Route,
+        avoided: Blockage | None,
+        obstacle: Obstacle | None,
+    ) -> Grant:
+        grant = super()._grant(train, at, route, avoided, obstacle)
+        if self._single_line and avoided and self._tracks.works_single_line(avoided):
+            changes, service = self._amender.changes, self._reports[train].service
+            changes.diverted[service.planned_name] = self._single_line.label
+            changes.note(service.name, self._single_line)
+            return grant._replace(response=self._single_line.label)
+        return grant
+
+    def _spells(self, train: int) -> list[Spell]:
+        if train in self._gone or train in self._cut_off or self._reports[train].stranded:
+            return []
+        duties = self._travellers[train].duty, *self._later.get(train, ())
+        return [duty.services for duty in duties]
+
+    def _trapped(self, train: int) -> tuple[int, float] | None:
+        traveller = self._travellers[train]
+        for blockage, step, chance in self._diversions.met(self._picture, train):
+            if chance is None or chance < traveller.taken:
+                visits = range(len(traveller.duty.visits))
+                beyond = (i for i in visits if traveller.holdings.steps_to(i) > step)
+                return next(beyond, len(visits)), blockage.until
+        return None
+
+    def _see_to_lateness(self, train: int, ready: float) -> None:
+        report, now = self._reports[train], self._clock.now
+        planned = self._amender.leaves(report.service.name, report.stage.first)
+        for limit, order in self._if_late:
+            late = planned is not None and ready - planned > limit
+            concerned = report.service.planned_name in order.trains and train not in self._orders
+            ahead = (call for call in report.service.calls[report.stage.first : -1] if call.stop)
+            if late and concerned and order.start <= now < order.end:
+                if order.stations and all(call.station not in order.stations for call in ahead):
+                    continue
+                rostering = Rostering(self._picture, draft := self._amender.copy(), self._spells)
+                if order.action == "skip":
+                    rostering.skip(train, order, only_present=True)
+                else:
+                    (rostering.turn if order.action == "turn" else rostering.cancel)(train, order)
+                self._carry_out(rostering, draft, [order])
+
+    def _carry_out(
+        self, rostering: Rostering, draft: Amender, orders: Sequence[StandingOrder]
+    ) -> None:
+        """Order every train whose work has changed, unless one of them has no path."""
+        work, services = rostering.conclude(), draft.services
+        changed = {}
+        for train in self._travellers:
+            before = self._spells(train)
+            after = work.get(train) or [tuple(services[s.name] for s in each) for each in before]
+            if after != before:
+                changed[train] = after
+        try:
+            plans = {train: self._plan(train, spells, draft) for train, spells in changed.items()}
+        except NoPathError:
+            for each in orders:
+                self._amender.changes.why_not[each] = "a train that it concerns would have no path"
+            return
+        self._amender = draft
+        for train, (order, later) in plans.items():
+            self._later[train], duty = later, order.duty
+            if duty.services:
+                taken = self._travellers[train].taken if order.taken is None else order.taken
+                self._assign(train, Traveller(duty, self._picture.duties.holdings(duty), taken))
+            else:
+                self._travellers[train].duty = duty
+                super().leave(train)
+            self._send(train, order)
+        if plans:
+            self._withdraw_the_cut_off()
+
+    def _plan(
+        self, train: int, spells: list[Spell], draft: Amender
+    ) -> tuple[Order, tuple[Duty, ...]]:
+        """A stock that cannot go from one service to the next where it stands leaves the network
+        between them."""
+        at, present = self._travellers[train].position, spells[0]
+        order = Order(Duty((), at.duty.visits, at.duty.path, ()))
+        least = min(len(present), at.duty.number_of(self._reports[train].service) + 1)
+        for count in range(len(present), max(0, least - 1), -1):
+            if found := self._carried_on(train, present[:count], draft, sure=count == least):
+                order, spells = found, [(), present[count:], *spells[1:]]
+                break
+        later: list[Duty] = []
+        for spell in spells[1:]:
+            while spell:
+                later.append(self._longest_duty(spell, draft))
+                spell = spell[len(later[-1].services) :]
+        return order, tuple(later)
+
+    def _carried_on(self, train: int, services: Spell, draft: Amender, sure: bool) -> Order | None:
+        """An order to work these services from where the train is. Unless it is `sure`, None if
+        there is no path for that, or if it would lead to a deadlock."""
+        duties, (old, holdings, _, taken) = self._picture.duties, self._travellers[train].position
+        if duties.router.visits(services) == old.visits:
+            return Order(duties.duty(services, old.visits, old.path))
+        stations = [each.station for each in duties.router.visits(services)]
+        same = zip(stations, old.visits, strict=False)
+        shared = len(list(takewhile(lambda pair: pair[0] == pair[1].station, same))) - 1
+        begun = old.path.begun(taken)
+        if begun and begun.visit >= shared:
+            if not sure and any(
+                old.path.arrivals[shared].block < i < taken for i in old.path.turns
+            ):
+                return None
+            begun = Begun(old.path, 0, shared)
+        try:
+            duty = duties.duty(*duties.router.carry_on(services, begun))
+        except NoPathError:
+            if sure:
+                raise
+            return None
+        duty = with_turns_aside(duties, duty, draft.aside, taken)
+        pairs = zip(old.path.blocks[:taken], duty.path.blocks, strict=False)
+        kept = len(list(takewhile(lambda pair: pair[0] is pair[1], pairs)))
+        at = Position(duty, duties.holdings(duty), duty.path.blocks, kept)
+        if kept and not sure and self._guard and self._guard.objection(self._picture, train, at):
+            return None
+        return Order(duty, kept if kept < taken or taken >= holdings.end else None)
+
+    def _longest_duty(self, services: Spell, draft: Amender) -> Duty:
+        duties = self._picture.duties
+        try:
+            duty = duties.duty(*duties.router.carry_on(services, None))
+        except NoPathError:
+            if len(services) == 1:
+                raise
+            return self._longest_duty(services[:-1], draft)
+        return with_turns_aside(duties, duty, draft.aside)
+
+    def _withdraw_the_cut_off(self) -> None:
+        for train, visit, obstacle in list(withdrawals(self._picture, self._tracks)):
+            traveller, self._cut_off[train] = self._travellers[train], obstacle
+            traveller.holdings = self._picture.duties.holdings(traveller.duty, visit)
+            self._ask_all_again()
+            self._clock.post(self._clock.now, URGENT, Notice(News.ORDER, train))
+
+    def _why_cut_off(self, train: int) -> str:
+        obstacle, report = self._cut_off[train], self._reports[train]
+        station = report.service.calls[report.stage.first].station
+        if isinstance(obstacle, Barrier):
+            cause = f"waits for an end to {obstacle.incident.label}, which never comes"
+        else:
+            cause = f"can never get past {self._reports[obstacle].service.name}"
+        return f"{cause}; it is kept off the line at {station}, to let other trains run"
+
+    def _send(self, train: int, order: Order) -> None:
+        if (waiting := self._orders.get(train)) and order.taken is None:
+            order = order._replace(taken=waiting.taken)
+        self._orders[train] = order
+        self._clock.post(self._clock.now, URGENT, Notice(News.ORDER, train))
+
+    def fork(self, panel: Panel) -> Self:
+        control = super().fork(panel)
+        control._amender, control._gone = self._amender.copy(), self._gone.copy()
+        control._orders, control._later = self._orders.copy(), self._later.copy()
+        control._cut_off = self._cut_off.copy()
+        return control

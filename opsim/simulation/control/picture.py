@@ -1,0 +1,126 @@
+"""What control knows: how far each train's authority reaches, and what track is out of use."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from opsim.network.choices import Option
+from opsim.network.model import Block
+from opsim.simulation.control.automatic import Panel
+from opsim.simulation.control.messages import Obstacle
+from opsim.simulation.plans.duty import Duties, Duty
+from opsim.simulation.plans.holdings import Holdings
+from opsim.simulation.plans.timeline import timeline
+
+Blocks = tuple[Block, ...]
+
+
+class Position(NamedTuple):
+    """A train that has taken so many steps, as if it stood at the end of the last.
+
+    `blocks` are those of the duty's path, with any other tracks that it is thought to take.
+    """
+
+    duty: Duty
+    holdings: Holdings
+    blocks: Blocks
+    taken: int
+
+    @property
+    def done(self) -> bool:
+        return self.taken >= self.holdings.end
+
+    @property
+    def holds(self) -> frozenset[int]:
+        present = 0 < self.taken < self.holdings.end
+        return self.holdings.footprint(self.blocks, self.taken - 1) if present else frozenset()
+
+    def by(self, option: Option) -> Blocks:
+        """The blocks with an option for the next step in its place."""
+        blocks, step = self.blocks, self.taken
+        if blocks[step] is option[0]:
+            return blocks
+        return blocks[:step] + option + blocks[step + len(option) :]
+
+
+@dataclass(slots=True, eq=False)
+class Traveller:
+    """Where a train really is on its duty."""
+
+    duty: Duty
+    holdings: Holdings
+    taken: int = 0
+
+    @property
+    def position(self) -> Position:
+        return Position(self.duty, self.holdings, self.duty.path.blocks, self.taken)
+
+    @property
+    def done(self) -> bool:
+        return self.taken >= self.holdings.end
+
+
+@dataclass(frozen=True, eq=False)
+class Blockage:
+    """Blocks that an incident has closed, or that a train which cannot move is in.
+
+    Control learns of it when it begins, and is told then how long it will last.
+    """
+
+    obstacle: Obstacle
+    blocks: frozenset[Block]
+    until: float
+
+
+Blockages = tuple[Blockage, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Picture:
+    panel: Panel
+    duties: Duties
+    travellers: dict[int, Traveller]
+    blockages: Blockages = ()
+    bound: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    """For each station track, the trains that have come onto the network with no way round it."""
+    proofs: dict[tuple[int, Block], tuple[dict[int, None], object]] = field(default_factory=dict)
+    """For the guard: the trains that it last found deadlocked by a move, and where they were."""
+
+    def note_path(self, train: int) -> None:
+        """A train has come onto the network, or has another path."""
+        for section in self.travellers[train].holdings.bound_to:
+            others = (each for each in self.bound.get(section, ()) if self.needs(each, section))
+            self.bound[section] = (*(each for each in others if each != train), train)
+
+    def needs(self, train: int, section: int) -> bool:
+        """Whether a train has yet to take a station track that it has no way round."""
+        traveller = self.travellers[train]
+        return 0 < traveller.taken <= traveller.holdings.bound_to.get(section, -1)
+
+    def in_force(self, until: float) -> Blockages:
+        """Those that last beyond a time."""
+        return tuple([each for each in self.blockages if each.until > until])
+
+    def affecting(self, train: int) -> Blockages:
+        """Those that are in force now, other than the train itself."""
+        return tuple([b for b in self.in_force(self.panel.clock.now) if b.obstacle != train])
+
+    def lateness(self, train: int) -> float:
+        """How late a train must be when it comes to the end of its authority."""
+        traveller, report = self.travellers[train], self.panel.reports[train]
+        soonest = max(self.panel.clock.now, report.expected)
+        return max(0.0, soonest - timeline(traveller.duty).at(traveller.taken))
+
+    def expected_at(self, train: int, step: int) -> float:
+        """When a train will come to the block of a step, if nothing else delays it."""
+        traveller = self.travellers[train]
+        times = timeline(traveller.duty)
+        made_up = max(0.0, times.spare(step) - times.spare(traveller.taken))
+        return times.at(step) + max(0.0, self.lateness(train) - made_up)
+
+    def fork(self, panel: Panel) -> "Picture":
+        travellers = {
+            train: Traveller(each.duty, each.holdings, each.taken)
+            for train, each in self.travellers.items()
+        }
+        bound, proofs = self.bound.copy(), self.proofs.copy()
+        return replace(self, panel=panel, travellers=travellers, bound=bound, proofs=proofs)
