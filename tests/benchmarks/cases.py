@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from random import Random
 
-from tests.support import EXPRESS, RAILCAR, STOPPER, clock, gradients, line, network, write
+from tests.support import EXPRESS, HEADER, RAILCAR, STOPPER, clock, gradients, line, network, write
 
 SIX = 6 * 3600
 
@@ -61,3 +61,28 @@ def single_track(km=40, trains=40):
         for i in range(trains)
     ]
     return Case(network(line(stations, 100, tracks=1, block_length_m=3000)), services)
+
+
+@dataclass
+class Trams:
+    """A double track with a terminus at each end, and a tram each way every eight minutes."""
+
+    trips: int
+    turning: bool
+
+    def files(self, folder):
+        ends = {"tracks": 4}
+        stations = {f"S{i}": {"km": 2 * i} | (ends if i in (0, 9) else {}) for i in range(10)}
+        rows, until = [], clock(SIX + 480 * (5 * self.trips - 1))
+        for name, other, stops in (("up", "down", stations), ("down", "up", [*stations][::-1])):
+            first, *later = stops
+            rows.append(f"{name},railcar,{first},,{clock(SIX)},,,8,{until},{other * self.turning}")
+            rows += [f"{name},,{stop},{clock(SIX + 220 * i)}" for i, stop in enumerate(later, 1)]
+        net, header = network(line(stations, 60), kvb=False), HEADER + ",every_min,until,turns_into"
+        *files, stock = map(str, write(folder, net, rows, [RAILCAR], header))
+        return [*files, "--stock", stock]
+
+
+def trams(trips=8, turning=True):
+    """Ten vehicles that make so many trips each; or, if not `turning`, a new one for each trip."""
+    return Trams(trips, turning)

@@ -1,4 +1,4 @@
-"""Run many random days on single track, branches and terminals, and count those that go wrong.
+"""Run the properties of traffic control on many more random days than the tests do.
 
 Run it from the top of the checkout, as `python -m tests.benchmarks.deadlock`.
 """
@@ -6,40 +6,33 @@ Run it from the top of the checkout, as `python -m tests.benchmarks.deadlock`.
 import argparse
 import sys
 from multiprocessing import Pool
-from random import Random
 
-from tests.laws import UNSAFE
-from tests.railways import FLEET, HEADER, random_day
-from tests.strategies import flat
-from tests.support import run
+from tests.simulation.control import test_random_days
 
-RULES = ("first-come", "planned", "priority")
+PROPERTIES = [name for name in vars(test_random_days) if name.startswith("test_")]
 
 
-def day(seed):
-    """The number of trains, and what went wrong, if anything did."""
-    net, trains = random_day(Random(seed))
+def day(task):
+    """What went wrong, if anything did."""
+    name, seed = task
     try:
-        rule = RULES[seed % 3]
-        summary = run(net, flat(trains), FLEET, HEADER, detail=False, dispatch=rule).summary
+        getattr(test_random_days, name).hypothesis.inner_test(seed)
     except Exception as error:
-        return len(trains), f"day {seed}: {error!r}"
-    faults = [key for key in ("unfinished", *UNSAFE) if summary[key]]
-    return len(trains), f"day {seed}: {faults[0]}: {summary[faults[0]]}" if faults else None
+        return f"{name}, seed {seed}: {error!r}"
+    return None
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=5000)
+    parser.add_argument("--days", type=int, default=250, help="for each property")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first day")
     options = parser.parse_args()
+    seeds = range(options.first, options.first + options.days)
+    tasks = [(name, seed) for seed in seeds for name in PROPERTIES]
     with Pool() as pool:
-        results = pool.map(day, range(options.first, options.first + options.days), 10)
-    faults = [fault for _, fault in results if fault]
+        faults = list(filter(None, pool.map(day, tasks, 10)))
     print(*faults[:20], sep="\n")
-    print(
-        f"{options.days} days, {sum(n for n, _ in results)} trains, {len(faults)} days went wrong"
-    )
+    print(f"{len(tasks)} days, of which {len(faults)} went wrong")
     sys.exit(bool(faults))
 
 

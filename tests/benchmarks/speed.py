@@ -23,7 +23,7 @@ from opsim.analysis.day import Day
 from opsim.files.inputs import read_with_scenario
 from opsim.network.build import build_network
 from tests.benchmarks import in_sumo
-from tests.benchmarks.cases import SIX, Case, corridor, single_track
+from tests.benchmarks.cases import SIX, Case, corridor, single_track, trams
 from tests.support import DATA
 
 OPSIM = [sys.executable, "-m", "opsim"]
@@ -128,6 +128,37 @@ def scaling(folder):
                 )
 
 
+def _run_itself(folder, case):
+    """The least CPU time of the simulation alone, in this process, with no plan made before."""
+    network, timetable, _, stock = case.files(folder)
+    description, timetable, _ = read_with_scenario(network, timetable, stock, None)
+    taken = []
+    for _ in range(repeats):
+        day, began = Day(build_network(description), timetable), time.process_time()
+        day.simulator.run(day.duties, detail=False)
+        taken.append(time.process_time() - began)
+    return min(taken)
+
+
+def guard(folder):
+    base = _run_itself(folder, single_track())
+    for what, case in (("trains", single_track(trains=400)), ("line", single_track(km=400))):
+        taken = _run_itself(folder, case)
+        figures = f"{base:.3f} to {taken:.3f} s; {taken / base:.1f} times, at most 12"
+        report(f"the run itself, single track, 10 times the {what}", figures, taken <= 12 * base)
+    steps, blocks = single_track(24, 4), single_track(24, 4)
+    steps.net["signalling"], blocks.net["signalling"] = "moving-block", "ETCS-L2"
+    for what, cases in (
+        (
+            "80 trams on 10 vehicles, against a vehicle for each trip",
+            (trams(), trams(turning=False)),
+        ),
+        ("moving block on single track, against ETCS level 2", (steps, blocks)),
+    ):
+        ours, usual = (cost(*OPSIM, "run", *case.files(folder), *QUIET).seconds for case in cases)
+        report(what, f"{ours:.2f} s and {usual:.2f} s, at most twice", ours <= 2 * usual)
+
+
 def start(folder):
     for words, most in ((["--help"], 0.3), (["demo", "--out", folder], 5)):
         seconds = cost(*OPSIM, *words).seconds
@@ -198,6 +229,7 @@ PARTS = {
     "mixed": lambda folder: against_sumo(folder, mixed=True),
     "error": error,
     "scaling": scaling,
+    "guard": guard,
     "start": start,
     "fork": fork,
     "national": national,

@@ -12,37 +12,43 @@ from opsim.errors import InputError
 from opsim.files.inputs import read_with_scenario
 from opsim.network.build import build_network
 from opsim.simulation.control.rules import RULES
+from opsim.timetable.responses import SingleLineWorking, StandingOrder
 from opsim.timetable.scenario import CancelledTrain
 from tests.release.random_network import random_network
 from tests.release.random_scenario import random_scenario, reckless_scenario
 from tests.release.random_timetable import STOCK, as_csv, random_trains
 from tests.support import clock
+from tests.tangles import tangled_network, tangled_trains
 
 
-def drawn(seed, make_scenario):
-    """A day and its scenario. What makes no valid day is drawn again."""
+def drawn(seed, make_scenario, **sizes):
+    """A day and its scenario. What makes no valid day is drawn again.
+
+    Every other seed gives a tangle, and all do if `sizes` are given for its trains.
+    """
     rng = Random(seed)
     while True:
         try:
-            return _draw(rng, make_scenario)
+            return _draw(rng, make_scenario, bool(sizes or seed % 2), sizes)
         except InputError:
             continue
 
 
-def _draw(rng, make_scenario):
-    net = random_network(rng)
-    trains = random_trains(rng, net)
-    texts = {
-        "network.json": json.dumps(net.data),
-        "timetable.csv": as_csv(trains),
-        "stock.json": json.dumps(STOCK),
-    }
+def _draw(rng, make_scenario, tangled, sizes):
+    net = tangled_network(rng) if tangled else random_network(rng)
     with tempfile.TemporaryDirectory() as folder:
+        trains = tangled_trains(rng, net, folder, **sizes) if tangled else random_trains(rng, net)
+        texts = {
+            "network.json": json.dumps(net.data),
+            "timetable.csv": as_csv(trains),
+            "stock.json": json.dumps(STOCK),
+        }
         files = [Path(folder, name) for name in (*texts, "scenario.json")]
         for file, text in zip(files, texts.values(), strict=False):
             file.write_text(text, encoding="utf-8")
         description, timetable, _ = read_with_scenario(*files[:3], None)
-        driving, rule = rng.choice(["timetable", "flat-out"]), rng.choice(list(RULES.values()))
+        driving = rng.choice(["timetable", "timetable", "flat-out", "flat-out", "eco"])
+        rule = rng.choice(list(RULES.values()))
         day = Day(build_network(description), timetable, driving, rule=rule)
         for tries_left in range(9, -1, -1):
             files[3].write_text(json.dumps(make_scenario(rng, net, trains, day)), encoding="utf-8")
@@ -61,10 +67,13 @@ def eventful_day(seed):
     """With any incidents, erring drivers included, and the responses that act during the day."""
     day, scenario = drawn(seed, _anything)
     kept = (each for each in scenario.incidents if not isinstance(each, CancelledTrain))
-    return day, replace(scenario, incidents=tuple(kept))
+    live = (r for r in scenario.responses if isinstance(r, StandingOrder | SingleLineWorking))
+    return day, replace(scenario, incidents=tuple(kept), responses=tuple(live))
 
 
 def _anything(rng, net, trains, day):
+    if not net.ways:
+        return rng.choice([with_orders, with_incidents])(rng, net, trains, day)
     if net.data["signalling"] in ("BAL", "BAPR") and rng.random() < 0.2:
         return reckless_scenario(rng, trains) | {"responses": []}
     if rng.random() < 0.3:
@@ -96,6 +105,45 @@ def closed_for_good(rng, _net, _trains, day):
     incidents = [_closure(rng, day) for _ in range(rng.randint(1, 2))]
     working = incidents[0]["kind"] == "track_closure" and rng.random() < 0.4
     return {"incidents": incidents, "responses": [{"kind": "single_line_working"}] * working}
+
+
+def undisturbed(*_):
+    return {"incidents": []}
+
+
+def with_incidents(rng, _net, _trains, day):
+    """Incidents that all end, with single-line working and orders for named trains."""
+    incidents, responses = [], []
+    for _ in range(rng.randint(1, 4)):
+        service = rng.choice(day.timetable.services)
+        start, station = service.start + rng.randint(-200, 900), rng.choice(service.calls).station
+        period = {"from": clock(start), "to": clock(start + rng.choice([100, 900, 3000]))}
+        line = rng.choice(list(day.network.lines))
+        zone, train = {"line": line, "km": 0.5, "to_km": 1.3} | period, {"train": service.name}
+        kinds = [
+            _closure(rng, day) | period,
+            _closure(rng, day) | period,
+            {"kind": "speed_restriction", "kmh": 20} | zone,
+            {"kind": "low_voltage", "voltage_percent": rng.choice([0, 60])} | zone,
+            {"kind": "low_adhesion", "adhesion_percent": 70} | zone,
+            {"kind": "signal_failure", "line": line, "km": 1} | period,
+            {"kind": "train_failure", "at": period["from"], "duration_min": 25} | train,
+            {"kind": "late_departure", "station": service.calls[0].station, "delay_min": 14}
+            | train,
+            {"kind": "slow_running", "speed_percent": 50} | train,
+        ]
+        incidents.append(rng.choice(kinds))
+        orders = [
+            {"kind": "cancel"},
+            {"kind": "turn_short", "station": station},
+            {"kind": "skip_stops", "stations": station},
+            {"kind": "hold", "station": station, "until": period["to"]},
+            {"kind": "reroute", "via": rng.choice(sorted(day.network.berths))},
+        ]
+        responses += [rng.choice(orders) | train] * (rng.random() < 0.15)
+    closed = any(each["kind"] == "track_closure" for each in incidents)
+    responses += [{"kind": "single_line_working"}] * (closed and rng.random() < 0.5)
+    return {"incidents": incidents, "responses": responses}
 
 
 def with_orders(rng, _net, _trains, day):

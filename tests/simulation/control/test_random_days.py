@@ -7,10 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from opsim.analysis.day import Day
 from opsim.errors import InputError
+from opsim.simulation.control.rules import RULES
+from opsim.studies.check.study import Feasibility
 from opsim.studies.whatif.study import Impact
 from tests import laws
-from tests.simulation.days import closed_for_good, drawn, with_orders
+from tests.simulation.days import closed_for_good, drawn, undisturbed, with_incidents, with_orders
 
 SEEDS = st.integers(0, 10**6)
 
@@ -22,6 +25,31 @@ def finished(histories):
 def is_safe(result):
     keys = "section_conflicts", "collisions", "signals_passed_at_danger", "overspeeds"
     assert {key: result.summary[key] for key in keys} == dict.fromkeys(keys, 0)
+
+
+@given(SEEDS)
+def test_every_train_arrives_when_every_incident_ends(seed):
+    day, scenario = drawn(seed, with_incidents, stocks=(4, 10))
+    try:
+        result = day.run(False, scenario)
+    except InputError as error:
+        assert "no way past" in str(error)
+        return
+    is_safe(result)
+    assert result.summary["unfinished"] == result.summary["cancelled"]
+
+
+@given(SEEDS)
+def test_a_timetable_with_no_overlap_is_held_nowhere_under_any_rule(seed):
+    day, _ = drawn(seed, undisturbed, stocks=(3, 5), spread=9000)
+    study = Feasibility(day)
+    if not (study.conflicts or study.shortages or study.unfinished):
+        assert study.hindrances == []
+        for rule in RULES.values():
+            simulator = replace(day.simulator, rule=rule)
+            summary = Day(day.network, day.timetable, simulator=simulator).run(False).summary
+            assert summary["restrictive_aspects"] == 0
+            assert summary["max_delay_s"] <= 0.1
 
 
 @given(SEEDS)
