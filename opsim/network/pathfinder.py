@@ -149,6 +149,8 @@ class PathFinder:
                 for departure, extra in self._departures(
                     arrival, may_turn and length <= arrival.length
                 ):
+                    if before.turns not in (None, departure is not arrival):
+                        continue
                     for hop in hops.get(departure, ()):
                         total, known = cost + extra + hop.cost, links.get(hop.destination)
                         if known is None or total < known.cost:
@@ -176,7 +178,7 @@ class PathFinder:
         self, visits: Sequence[Visit], index: int, length: float, costs: dict[Berth, float]
     ) -> dict[Berth, float]:
         """The berths that will do for a visit, each with what its faults add to the cost."""
-        _, stop, track = visits[index]
+        _, stop, track, _ = visits[index]
         wished = {berth: cost for berth, cost in costs.items() if track in (None, berth.track)}
         room = length if stop else inf
         usable = [b for b in wished if not (b.platform.dead_end and room > b.length)]

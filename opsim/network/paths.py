@@ -15,6 +15,8 @@ class Visit(NamedTuple):
     station: str
     stop: bool = True
     track: str | None = None
+    turns: bool | None = None
+    """Whether the train must turn back there, or must not. With None, it does if that is best."""
 
 
 class Point(NamedTuple):

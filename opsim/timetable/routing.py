@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import cached_property, lru_cache, partial
+from itertools import starmap
 
 from opsim.errors import Fault, InputError, suggestion
 from opsim.network.choices import on_running_line
@@ -55,7 +56,7 @@ class Router:
                 f for each in services for call in each.calls for f in self._unknown(each, call)
             ]:
                 raise InputError(faults)
-            visits = tuple(map(Visit._make, stops))
+            visits = tuple(starmap(Visit, stops))
             try:
                 self._known[key] = visits, self._find(visits, stock.length, unwired)
             except NoPathError as error:
@@ -63,7 +64,7 @@ class Router:
         return services, *self._known[key]
 
     def visits(self, services: tuple[Service, ...]) -> tuple[Visit, ...]:
-        return tuple(map(Visit._make, self._stops(services)))
+        return tuple(starmap(Visit, self._stops(services)))
 
     def carry_on(self, services: tuple[Service, ...], begun: Begun | None) -> Routed:
         """For a train under way whose later calls have changed. Raises NoPathError."""
@@ -74,9 +75,12 @@ class Router:
     def round(self, routed: Routed, begun: Begun | None, bounds: Bounds, until: int) -> Path:
         """A path that keeps within bounds as far as a visit. Raises NoPathError.
 
-        Up to that visit, a wish for a track is given up if it cannot be kept.
+        The train turns back where it did before. Up to that visit, a wish for a track is given up
+        if it cannot be kept.
         """
         services, visits, path = routed
+        ends = zip(visits, path.arrivals, path.departures, strict=True)
+        visits = tuple(visit._replace(turns=a != b) for visit, a, b in ends)
         length, unwired = services[0].stock.length, self._unusable(services)
         unwired = unwired.difference(path.blocks)
         finder = self._finder(Bounds(unwired) if unwired else ANYWHERE)

@@ -77,7 +77,7 @@ class Trams:
         for name, other, stops in (("up", "down", stations), ("down", "up", [*stations][::-1])):
             first, *later = stops
             rows.append(f"{name},railcar,{first},,{clock(SIX)},,,8,{until},{other * self.turning}")
-            rows += [f"{name},,{stop},{clock(SIX + 220 * i)}" for i, stop in enumerate(later, 1)]
+            rows += [f"{name},,{stop},{clock(SIX + 245 * i)}" for i, stop in enumerate(later, 1)]
         net, header = network(line(stations, 60), kvb=False), HEADER + ",every_min,until,turns_into"
         *files, stock = map(str, write(folder, net, rows, [RAILCAR], header))
         return [*files, "--stock", stock]

@@ -12,7 +12,6 @@ from opsim.network.choices import Option, wrong_line
 from opsim.network.description import Line
 from opsim.network.model import Block
 from opsim.network.pathfinder import Bounds, NoPathError
-from opsim.network.paths import Path
 from opsim.simulation.control.picture import Blockage, Blockages, Blocks, Position
 from opsim.simulation.plans.duty import Duties, Duty
 from opsim.simulation.plans.holdings import Holdings
@@ -157,7 +156,7 @@ class Tracks:
             found = self._duties.router.round(routed, begun, Bounds(closed, lines), until)
         except NoPathError:
             return None
-        if found.blocks[:chance] != blocks[:chance] or _turning(found) != _turning(path):
+        if found.blocks[:chance] != blocks[:chance]:
             return None
         if lines and _way(found.blocks) != _way(blocks):
             return None
@@ -183,11 +182,6 @@ def shutting(
                 if Disruption(barriers=(barrier,)).barrier([block], lap.stage.leg, goes_on):
                     return blockage
     return None
-
-
-def _turning(path: Path) -> list[bool]:
-    """Whether the train turns back at each visit."""
-    return [a != b for a, b in zip(path.arrivals, path.departures, strict=True)]
 
 
 def _way(blocks: Blocks) -> list[tuple[Line, int]]:
