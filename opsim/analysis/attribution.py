@@ -6,12 +6,13 @@ time made up. What the train loses even alone is charged to its plan.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple, get_args
 
 from opsim.analysis.blocking import holds, overlaps
+from opsim.analysis.delays import margins
 from opsim.analysis.references import References
 from opsim.network.model import Network
 from opsim.signalling.protection import TripKind
@@ -54,7 +55,7 @@ class Charge:
     """The seconds by first cause."""
     through: str = ""
     """The train whose earlier losses those causes come from: the other one, or this one. If a
-    response put the two in each other's way, it is the label of that."""
+    response or a closure put the two in each other's way, it is the label of that."""
 
 
 def attribute(
@@ -65,22 +66,31 @@ def attribute(
     charges: list[Charge] = []
     for history in histories:
         alone = references.alone(history.service) if history.disturbed else history
-        name, rerouted = history.service.name, history.service.name in changes.diverted
-        plan = (
-            ("response", changes.by[name]) if rerouted and name in changes.rows else ("plan", name)
-        )
+        name = history.service.name
+        # What a changed train loses even alone is the response's, unless its plan was too tight.
+        planned = references.planned(history.service.planned_name) if name in changes.rows else None
+        changed = planned and all(each.needed <= each.planned for each in margins(planned))
+        plan = ("response", changes.by[name]) if changed and name in changes.by else ("plan", name)
         charges += _charges(history, alone, plan)
     charges.sort(key=lambda charge: (charge.start, charge.train))
-    names = {history.service.name for history in histories}
+    ran = {history.service.name: history for history in histories}
 
     def in_conflict(*pair: str) -> bool:
         planned = [each.service for name in pair if (each := references.planned(name))]
-        both = len(planned) == len(pair) and names.issuperset(pair)
-        return both and _overlap(
-            references.simulator.duties.network, *map(references.alone, planned)
-        )
+        if len(planned) < len(pair) or not ran.keys() >= set(pair):
+            return False
+        alone = (references.alone(each, exact=True) for each in planned)
+        return _overlap(references.simulator.duties.network, *alone)
 
-    _trace(charges, in_conflict, changes.by)
+    def meeting(charge: Charge) -> Root | None:
+        """What put two trains in each other's way, if it was not their plan or their lateness."""
+        if label := changes.by.get(charge.name) or changes.by.get(charge.train):
+            return Root("response", label)
+        both = (ran[name] for name in (charge.train, charge.name) if name in ran)
+        causes = [cause for each in both for cause in each.background if cause.time <= charge.end]
+        return Root(*max(causes)[1:3]) if causes else None
+
+    _trace(charges, in_conflict, meeting)
     return charges
 
 
@@ -179,14 +189,17 @@ def _time_at(strides: list[Stride], x: float) -> float | None:
 
 
 def _trace(
-    charges: list[Charge], in_conflict: Callable[[str, str], bool], responses: Mapping[str, str]
+    charges: list[Charge],
+    in_conflict: Callable[[str, str], bool],
+    meeting: Callable[[Charge], Root | None],
 ) -> None:
     """Give each charge its first causes.
 
     Time lost to a late train has that train's causes, in their shares. Time lost to a punctual one
     has the causes that took this train out of its own path. Where the plan itself has the two in
     conflict, a train that is n seconds late explains at most n seconds, and the rest is the
-    conflict's. Where it has not, and a response has changed either train, that is the cause.
+    conflict's. Where it has not, the cause may be a response that changed either train, or a
+    closure that left them fewer tracks.
     """
     of: dict[str, list[Charge]] = {}
     for charge in charges:
@@ -201,9 +214,8 @@ def _trace(
         if sum(owed.values()) < LEAST_LATE:
             through, owed = charge.train, _outstanding(of[charge.train], charge.start, charge.start)
         conflict = Root("conflict", " and ".join(sorted(pair)))
-        response = responses.get(charge.name) or responses.get(charge.train)
-        if response and charge.kind == "train" and not in_conflict(*pair):
-            conflict = Root("response", response)
+        if charge.kind == "train" and (root := meeting(charge)) and not in_conflict(*pair):
+            conflict = root
             if through == charge.train:
                 owed = {}
         late, passed = sum(owed.values()), charge.seconds
@@ -216,7 +228,7 @@ def _trace(
             charge.roots = {root: passed * seconds / late for root, seconds in owed.items()}
         if passed < charge.seconds:
             charge.roots[conflict] = charge.roots.get(conflict, 0.0) + charge.seconds - passed
-        otherwise = conflict.name if conflict.kind == "response" else ""
+        otherwise = "" if conflict.kind == "conflict" else conflict.name
         charge.through = through if 2 * passed > charge.seconds else otherwise
 
 

@@ -23,7 +23,7 @@ def peak_demand(histories: list[History]) -> tuple[float | None, list[float]]:
     """
     known: dict[tuple[Run, float], Ramps] = {}
     trains = [_train(history, known) for history in histories]
-    start, end, first, last = np.concatenate(trains).T
+    start, end, first, last = np.concatenate([np.empty((0, 4)), *trains]).T
     if not len(start):
         return None, [0.0] * len(trains)
     times, index = np.unique(np.concatenate([start, end]), return_inverse=True)

@@ -34,13 +34,14 @@ class References:
         itineraries = duty.itineraries if (duty := self._duty_of.get(name)) else ()
         return next((each for each in itineraries if each.service.name == name), None)
 
-    def duty(self, service: Service) -> Duty:
-        """A service that a response has changed is taken by itself."""
+    def duty(self, service: Service, exact: bool = False) -> Duty:
+        """A service that a response has changed is taken by itself. The tracks of one that has all
+        its times planned change no delay, so they are found only if it must be `exact`."""
         duty = self._duty_of.get(service.name)
         if duty is None or service not in duty.services:
             return self.simulator.duties.alone(service)
         untimed = any(call.reached is None for call in service.calls[1:] if call.stop)
-        untimed = untimed or service.calls[-1].reached is None
+        untimed = exact or untimed or service.calls[-1].reached is None
         if untimed and len(self._duties) > 1 and self.simulator.duties.holdings(duty).choices:
             if self._undisturbed is None:
                 self.learn(replace(self.simulator, rule=first_come).run(self._duties, False))
@@ -48,9 +49,9 @@ class References:
             return self._undisturbed[service.name] or duty
         return duty
 
-    def alone(self, service: Service) -> History:
+    def alone(self, service: Service, exact: bool = False) -> History:
         """In detail. A service that its stock is late for even alone is run by itself."""
-        duty = self.duty(service)
+        duty = self.duty(service, exact)
         history = self.simulator.unhindered(duty)[0]
         if len(duty.services) > 1:
             history = next(h for h in self.simulator.unhindered(duty) if h.service is service)

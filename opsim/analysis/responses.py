@@ -51,8 +51,6 @@ def respond(
     changes = control.changes() if control.gives_orders else day.amender.changes
     by_chance = any(each.random for each in scenario.incidents)
     for response in scenario.responses:
-        if not (histories or by_chance) and response in changes.used:
-            raise refusal(response, f"{response.label} leaves no train to run")
         hopeless = response not in changes.used and changes.why_not.get(response) == NO_WAY
         if hopeless and not by_chance:
             raise refusal(

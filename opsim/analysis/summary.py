@@ -85,6 +85,7 @@ def summarise(histories: list[History], delays: Delays, changes: Changes) -> dic
         "dropped_calls": len(changes.dropped),
         "cancelled": cancelled,
         "dropped": [{"train": t, "station": s, "reason": why} for t, s, why in changes.dropped],
+        "parts": [{"train": whole, "part": part} for part, whole in changes.parts.items()],
         "diverted": [{"train": name, "reason": why} for name, why in changes.diverted.items()],
     }
 

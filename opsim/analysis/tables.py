@@ -121,4 +121,4 @@ def energy(histories: list[History], accounts: list[Account]) -> Frame:
             }
 
     found = list(rows())
-    return frame(" ".join(found[0]), found)
+    return frame(" ".join(found[0]) if found else "train stock", found)

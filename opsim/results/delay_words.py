@@ -78,7 +78,7 @@ class Explainer:
                 if loss.kind != "train":
                     return words
                 if loss.through not in ("", loss.train):
-                    return f"{words}, which was in its way because of a response ({loss.through})"
+                    return f"{words}, which was in its way because of: {loss.through}"
                 return words + (
                     ", which was on time" if loss.through else ", which is planned in its way"
                 )

@@ -88,6 +88,8 @@ class History:
     missed: list[tuple[str, str]] = field(default_factory=list)
     """The station and the feeding train of each connection that it did not keep."""
     overruns: list[Overrun] = field(default_factory=list)
+    background: tuple[Cause, ...] = ()
+    """Each closure that changed its track or took away its choice, whether or not it lost time."""
     duty: Duty | None = None
     """All the work of its stock, by the tracks that it took. None if it never began."""
 

@@ -57,6 +57,11 @@ class Recorder:
             if not causes or causes[-1][1:] != cause[1:]:
                 causes.append(tuple.__new__(Cause, cause))  # at C speed
 
+    def note_background(self, cause: Cause) -> None:
+        known = self.history.background
+        if self.traced and not (known and known[-1][1:] == cause[1:]):
+            self.history.background += (cause,)
+
     def lock(self, time: float, sections: list[int], step: int, block: Block) -> None:
         for section in sections:
             self._held.append(len(self._lockings))
@@ -86,7 +91,7 @@ class Recorder:
         history = History(
             *(old.itinerary, old.arrivals[:], old.departures[:], old.entered, old.left),
             *(old.reason, old.disturbed, old.counts.copy(), old.strides[:], old.events[:]),
-            *(old.causes[:], [], old.missed[:], old.overruns[:]),
+            *(old.causes[:], [], old.missed[:], old.overruns[:], old.background),
         )
         lockings, held = self._lockings[:], self._held[:]
         return Recorder(

@@ -6,13 +6,14 @@ a table whose columns are known. `saved_rows` takes any, row by row, since it ma
 
 import csv
 import io
+import json
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from opsim.errors import Fault
+from opsim.errors import Fault, InputError
 from opsim.files.tables import Headings, decimal_mark, find_separator, read_table
 from opsim.files.text import MEGABYTE, as_typed, decode, raise_faults, read_bytes, refusal
 from opsim.files.values import parse_flag, parse_number
@@ -38,6 +39,16 @@ def read_saved(
     }
     raise_faults(faults)
     return [{column: values[column][row] for column in values} for row in range(len(table.lines))]
+
+
+def cancellation(folder: Path, train: str) -> str | None:
+    """Why a train was cancelled, if the folder has a summary that says so."""
+    path = folder / "summary.json"
+    try:
+        listed = json.loads(decode(read_bytes(path, MAX_BYTES), path))["cancelled"]
+        return next((str(each["reason"]) for each in listed if each["train"] == train), None)
+    except (InputError, ValueError, LookupError, TypeError):
+        return None
 
 
 def saved_rows(path: Path, needed: Collection[str] = ()) -> Iterator[list[Any]]:

@@ -34,9 +34,13 @@ def turn_round(roster: Roster) -> None:
             links[wish.into] = wish.train, wish
     _match(roster, [wish for wish in wishes if wish.into in roster.patterns], links)
     _check_rings(roster, links)
-    for into, (name, wish) in links.items():
-        service = roster.services[name]
-        roster.services[name] = replace(service, turns_into=into, turnaround=wish.turnaround)
+    following = {name: into for into, (name, _) in links.items()}
+    for wish in wishes:
+        for name in roster.copies(wish.train):
+            into, least = following.get(name), wish.turnaround
+            roster.services[name] = replace(
+                roster.services[name], turns_into=into, turnaround=least
+            )
 
 
 def _read(roster: Roster) -> list[_Wish]:

@@ -82,7 +82,7 @@ class AutomaticBlock:
         """A train that is in these sections cannot move before a time."""
 
     def put_in_force(self, orders: tuple[StandingOrder, ...]) -> None:
-        """The time of some standing orders has come."""
+        """The time of some standing orders has come. With none, only see who is cut off."""
 
     def order_for(self, train: int, ready: float) -> Order | None:
         """Any new order for a train. If it is at a stop, it could leave at the time `ready`."""
@@ -91,9 +91,6 @@ class AutomaticBlock:
     def leave(self, train: int) -> Duty | None:
         """A train has left the network. Returns the duty for which its stock is to come back."""
         return None
-
-    def note_return(self, train: int) -> None:
-        """That stock has taken up the duty."""
 
     def work_left(self, train: int) -> tuple[Duty, ...]:
         """All the duties for which a train's stock was yet to come back."""

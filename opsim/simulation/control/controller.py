@@ -57,18 +57,21 @@ class Controller(Signaller):
         self._gone: set[int] = set()
 
     def put_in_force(self, orders: tuple[StandingOrder, ...]) -> None:
-        rostering = Rostering(self._picture, draft := self._amender.copy(), self._spells)
-        rostering.put_in_force(orders, self._trapped)
-        self._carry_out(rostering, draft, orders)
+        if orders:
+            rostering = Rostering(self._picture, draft := self._amender.copy(), self._spells)
+            rostering.put_in_force(orders, self._trapped)
+            self._carry_out(rostering, draft, orders)
+        else:
+            self._withdraw_the_cut_off()
 
     def order_for(self, train: int, ready: float) -> Order | None:
         report, traveller = self._reports[train], self._travellers[train]
         if report.at_stop and train not in self._orders:
             duty, row = traveller.duty, report.stage.first
-            if (last := traveller.holdings.last) is not None:
-                if duty.visit(duty.number_of(report.service), row) >= last:
-                    return Order(duty, withdrawn=self._why_cut_off(train))
-            elif self._if_late:
+            last = traveller.holdings.last
+            if last is not None and duty.visit(duty.number_of(report.service), row) >= last:
+                return Order(duty, withdrawn=self._why_cut_off(train))
+            if self._if_late:
                 self._see_to_lateness(train, ready)
         return self._orders.pop(train, None)
 
@@ -76,12 +79,12 @@ class Controller(Signaller):
         super().note_incident()
         if self._single_line:
             self._diversions.survey(self._picture)
-        self._withdraw_the_cut_off()
+        self._see_to_the_cut_off()
 
     def note_standstill(self, train: int, sections: list[int], until: float) -> None:
         super().note_standstill(train, sections, until)
         if until == inf:
-            self._withdraw_the_cut_off()
+            self._see_to_the_cut_off()
 
     def leave(self, train: int) -> Duty | None:
         super().leave(train)
@@ -90,10 +93,8 @@ class Controller(Signaller):
             return None
         duty, self._later[train] = later[0], later[1:]
         self._assign(train, Traveller(duty, self._picture.duties.holdings(duty)))
+        self._see_to_the_cut_off()
         return duty
-
-    def note_return(self, train: int) -> None:
-        self._withdraw_the_cut_off()
 
     def work_left(self, train: int) -> tuple[Duty, ...]:
         return self._later.get(train, ())
@@ -121,7 +122,7 @@ class Controller(Signaller):
         return grant
 
     def _spells(self, train: int) -> list[Spell]:
-        if train in self._gone or train in self._cut_off or self._reports[train].stranded:
+        if train in self._gone or self._reports[train].stranded:
             return []
         duties = self._travellers[train].duty, *self._later.get(train, ())
         return [duty.services for duty in duties]
@@ -172,6 +173,7 @@ class Controller(Signaller):
         self._amender = draft
         for train, (order, later) in plans.items():
             self._later[train], duty = later, order.duty
+            self._cut_off.pop(train, None)
             if duty.services:
                 taken = self._travellers[train].taken if order.taken is None else order.taken
                 self._assign(train, Traveller(duty, self._picture.duties.holdings(duty), taken))
@@ -180,7 +182,7 @@ class Controller(Signaller):
                 super().leave(train)
             self._send(train, order)
         if plans:
-            self._withdraw_the_cut_off()
+            self._see_to_the_cut_off()
 
     def _plan(
         self, train: int, spells: list[Spell], draft: Amender
@@ -240,6 +242,11 @@ class Controller(Signaller):
                 raise
             return self._longest_duty(services[:-1], draft)
         return with_turns_aside(duties, duty, draft.aside)
+
+    def _see_to_the_cut_off(self) -> None:
+        """That is done after all the incidents and standing orders of this instant."""
+        if any(each.until == inf for each in self._picture.blockages):
+            self._clock.post(self._clock.now, URGENT, Notice(News.IN_FORCE, 0, ()))
 
     def _withdraw_the_cut_off(self) -> None:
         for train, visit, obstacle in list(withdrawals(self._picture, self._tracks)):

@@ -79,6 +79,8 @@ class Refusal(NamedTuple):
 
     reason: Reason
     obstacles: tuple[Obstacle, ...]
+    background: Obstacle | None = None
+    """Track nearby that is out of use, and may be why they are in its way."""
 
 
 Answer = Grant | Refusal

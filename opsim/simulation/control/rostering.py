@@ -5,6 +5,7 @@ with no stock. The stock that is freed then takes the next departure from where 
 no stock either, with all the work that follows from it. What nobody takes does not run.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import count
@@ -77,8 +78,12 @@ class Rostering:
         for order in orders:
             if order.action == "cancel":
                 due = [each for train in trains for each in self._to_cancel(train, order)]
-                due.sort(key=lambda service: (service.start, service.name))
-                self._cancelled |= {each.name: order for each in due[:: order.one_in]}
+                counts = Counter[object]()
+                for service in sorted(due, key=lambda each: (each.start, each.name)):
+                    way = service.calls[0].station, self._way(service, 0)
+                    if counts[way] % order.one_in == 0:
+                        self._cancelled[service.name] = order
+                    counts[way] += 1
         for train in trains if self._turns else ():
             if found := trapped(train):
                 self._trapped[train] = found

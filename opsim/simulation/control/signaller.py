@@ -1,9 +1,10 @@
 """Granting routes: a free track, the dispatcher's consent, and no deadlock."""
 
+from bisect import bisect_left
 from math import inf
 from typing import Self
 
-from opsim.network.choices import Option, blocks_over
+from opsim.network.choices import Option, blocks_over, wrong_line
 from opsim.network.model import Block
 from opsim.simulation.control.automatic import AutomaticBlock, Panel, enters_at_signal
 from opsim.simulation.control.dispatcher import Dispatcher
@@ -14,6 +15,7 @@ from opsim.simulation.control.picture import Blockage, Picture, Position, Travel
 from opsim.simulation.control.tracks import Route, Tracks, shutting
 from opsim.simulation.control.waits import Waits
 from opsim.simulation.plans.duty import Duty
+from opsim.simulation.track.locks import UNUSED
 
 
 class Signaller(AutomaticBlock):
@@ -103,7 +105,7 @@ class Signaller(AutomaticBlock):
         own = at.holdings.options(at.blocks, at.taken)[0]
         shut = None if own in options else shutting(at.duty, at.taken, own, blockages)
         refusals = [Refusal(Reason.CLOSED, (shut.obstacle,))] if shut else []
-        if not avoided:
+        if not avoided and not self._is_on_the_wrong_line(at):
             options, rival = self._consult(train, options, time)
         for route in self._tracks.routes(at, options):
             if not (refusal := self._refusal(train, at, route, time)):
@@ -122,9 +124,30 @@ class Signaller(AutomaticBlock):
             if isinstance(blockage.obstacle, int) and blockage.until < inf:
                 self._clock.remind(train, blockage.until)
         obstacles = tuple(obstacle for each in refusals for obstacle in each.obstacles)
-        refusal = self._waits.refuse(train, Refusal(refusals[0].reason, obstacles))
+        refusal = self._waits.refuse(
+            train, Refusal(refusals[0].reason, obstacles, self._background(train, obstacles))
+        )
         self.review()
         return refusal
+
+    def _background(self, train: int, obstacles: tuple[Obstacle, ...]) -> Obstacle | None:
+        """Track out of use at the next stations, but for which these trains might have passed."""
+        for blockage in self._picture.blockages and self._picture.affecting(train):
+            for each in (train, *(other for other in obstacles if isinstance(other, int))):
+                traveller = self._travellers[each]
+                holdings, step = traveller.holdings, traveller.taken
+                near = holdings.asks[bisect_left(holdings.asks, step) :][:4]
+                options = (option for i in near for option in holdings.choices.get(i, ()))
+                if not all(map(blockage.blocks.isdisjoint, options)):
+                    return blockage.obstacle
+        return None
+
+    def _is_on_the_wrong_line(self, at: Position) -> bool:
+        """No train is held there, since it would stop the other direction."""
+        network = self._picture.duties.network
+        return bool(self._dispatcher and at.taken) and at.blocks[at.taken - 1] in wrong_line(
+            network
+        )
 
     def _consult(
         self, train: int, options: list[Option], time: float
@@ -173,10 +196,17 @@ class Signaller(AutomaticBlock):
             duty = self._picture.duties.rerouted(duty, at.taken, route.option)
         if duty is traveller.duty:
             return Grant(len(route.blocks))
-        traveller.duty = duty
+        before, traveller.duty = traveller.duty, duty
         if avoided:
+            self._waits.waived |= {(train, other) for other in self._passed(before, duty)}
             self._assign(train, Traveller(duty, at.holdings, at.taken))
         return Grant(len(route.blocks), duty, avoided.obstacle if avoided else obstacle)
+
+    def _passed(self, before: Duty, after: Duty) -> list[int]:
+        """The trains on the track that a detour goes round. It is of no use to wait for them."""
+        left = set(before.path.blocks).difference(after.path.blocks)
+        sections = (section for block in left for section in block.sections)
+        return [other for each in sections for other in self._locks.sections.get(each, UNUSED)[0]]
 
     def _assign(self, train: int, new: Traveller) -> None:
         """A train has another path, whose steps are no longer those of the old."""

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from opsim.simulation.control.messages import Reason
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.recorder import Recorder
 from opsim.simulation.train import dwell_time, requests
@@ -42,7 +43,6 @@ def come_back(train: Train, duty: Duty) -> float:
     train.authority, train.driver = Authority(), Driver(train.mishaps.errors.get(train.name))
     train.phase, train.entered, train.arrived, train.ready = Phase.DUE, False, None, -inf
     train.recorder.history.disturbed = True
-    world.control.note_return(train.number)
     return max(_due_at(train), report.expected - _lead(train))
 
 
@@ -96,7 +96,9 @@ def enter(train: Train) -> Sleep:
     history, first = train.recorder.history, train.report.service.calls[0]
     if train.is_out_of_order():
         return train.repaired
-    if not requests.begin_trip(train):
+    if refusal := requests.begin_trip(train):
+        if refusal.reason is Reason.GIVE_WAY:
+            leave_queue(train)  # the train that it waits for may have to enter here too
         return train.wait(Phase.ENTERING)
     leave_queue(train)
     train.entered, history.entered = True, train.now

@@ -2,7 +2,8 @@
 
 from math import inf
 
-from opsim.simulation.control.messages import Answer, Refusal
+from opsim.simulation.control.messages import Answer, Obstacle, Refusal
+from opsim.simulation.history import Cause, CauseKind
 from opsim.simulation.plans.braking import State, can_stop
 from opsim.simulation.track.disruption import Barrier
 from opsim.simulation.train.authority import Authority
@@ -11,12 +12,13 @@ from opsim.simulation.train.train import Train
 from opsim.units import INSTANT
 
 
-def begin_trip(train: Train) -> bool:
-    """Take the blocks under a train that enters, or that turns back. False if it must wait."""
+def begin_trip(train: Train) -> Refusal | None:
+    """Take the blocks under a train that enters, or that turns back, unless that is refused."""
     answer = train.world.control.ask_to_begin(train.number, train.now)
-    if not _accept(train, answer):
+    _accept(train, answer)
+    if isinstance(answer, Refusal):
         train.blame_obstacle()
-        return False
+        return answer
     for section in list(train.authority.sections):
         train.release(section)
     train.take_up_stage()
@@ -27,7 +29,7 @@ def begin_trip(train: Train) -> bool:
     authority.held, authority.wanted = authority.locked, leg.wanted_at_start
     authority.gate = next((i for i in leg.routes if i >= authority.held), leg.gate)
     extend(train, hears=True)
-    return True
+    return None
 
 
 def open_gate(train: Train, routes_only: bool = False) -> None:
@@ -108,14 +110,22 @@ def _accept(train: Train, answer: Answer) -> int:
     """Act on an answer. Returns how many blocks may be taken."""
     if isinstance(answer, Refusal):
         train.report.obstacle = answer.obstacles[0]
+        _note_background(train, answer.background)
         return 0
     if answer.duty:
         train.report.obstacle = answer.obstacle
+        _note_background(train, answer.obstacle)
         train.blame_obstacle()
         if answer.response:
             train.recorder.blame(train.now, "response", answer.response, "")
         train.take_up_duty(answer.duty)
     return answer.blocks
+
+
+def _note_background(train: Train, obstacle: Obstacle | None) -> None:
+    if isinstance(obstacle, Barrier):
+        kind: CauseKind = "disturbance" if obstacle.incident.random else "incident"
+        train.recorder.note_background(Cause(train.now, kind, obstacle.incident.label, ""))
 
 
 def take(train: Train) -> None:

@@ -129,7 +129,7 @@ def turn_back(train: Train) -> Sleep:
     if train.unable is not None and train.is_out_of_order():
         train.phase = Phase.DWELLING
         return train.repaired - train.consist.leg.rules.setup + 1e-9
-    if not requests.begin_trip(train):
+    if requests.begin_trip(train):
         return train.wait(Phase.TURNING)
     if train.now > train.due:
         train.count("restrictive_aspect", f"waited to turn back, {train.behind}")

@@ -122,9 +122,10 @@ def _delays(
     calls = outcome.changes.calls_of(planned)
     for row, (name, call) in calls.items():
         found[row] = outcome.delays.at(histories[name], call)
-    if not calls or histories[calls[max(calls)][0]].left is None:
+    whole = calls and planned.name not in outcome.changes.cut_short
+    if not whole or histories[planned.name].left is None:
         found[-1] = None
-    elif found[-1] is None and planned.name not in outcome.changes.cut_short:
+    elif found[-1] is None:
         found[-1] = 0.0  # as in a run's summary: alone it never arrives, so it has no time to keep
     return [None if delay is None else round(delay, 2) for delay in found]
 

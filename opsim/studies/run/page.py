@@ -19,6 +19,8 @@ from opsim.units import clock
 def run_page(outcome: Outcome) -> Page:
     summary, energy = outcome.summary, outcome.energy
     brief = words.brief(summary)
+    if not outcome.histories:
+        return Page(outcome.network.name, brief.headline, {}, findings=brief.findings)
     used = energy_figures(summary["energy"])
     figures = {label: value for label, value in brief.figures.items() if label not in used}
     # A count of mishaps earns its place on the first screen only by not being zero.

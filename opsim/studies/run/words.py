@@ -77,6 +77,9 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
         "Responses that changed nothing": [
             f"{row['response']}: {row['reason']}" for row in summary.get("idle_responses", ())
         ],
+        "Run in parts, and so not punctual": [
+            f"{row['train']}: other stock works {row['part']}" for row in summary.get("parts", ())
+        ],
         "Calls dropped": [
             f"{row['train']} at {row['station']}: {row['reason']}"
             for row in summary.get("dropped", ())

@@ -5,7 +5,7 @@ from typing import Any
 
 from opsim.arguments import StrPath
 from opsim.errors import Fault, InputError, Place, suggestion
-from opsim.files.saved_run.reader import read_saved
+from opsim.files.saved_run.reader import cancellation, read_saved
 from opsim.results.delay_words import Explainer, FirstCause, Loss
 
 _TRAIN_COLUMNS = "train stock category origin destination departure_s arrival_s delay_s arrived"
@@ -20,6 +20,9 @@ def why(train: str, run: StrPath = "reports/latest") -> dict[str, Any]:
     folder = Path(run)
     rows = read_saved(folder, "trains.csv", _TRAIN_COLUMNS.split())
     trains: dict[str, Any] = {str(row["train"]): row for row in rows}
+    if train not in trains and (reason := cancellation(folder, train)):
+        told = [f"{train} did not run: it was {reason}."]
+        return {"train": train, "delay_s": None, "sentences": told, "losses": [], "causes": []}
     if train not in trains:
         cause = f"this run has no train '{train}'{suggestion(train, trains)}"
         raise InputError([Fault(Place(str(folder / "trains.csv")), cause)])

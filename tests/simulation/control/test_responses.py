@@ -224,7 +224,7 @@ def test_why_names_the_response_that_parks_stock_in_a_trains_way(study, tmp_path
     assert set(result.causes.query("train == '3'").kind) == {"response"}
     result.write(tmp_path / "out")
     told = " ".join(opsim.why("3", run=tmp_path / "out")["sentences"])
-    assert "because of a response (1 turned short at B)" in told
+    assert "because of: 1 turned short at B" in told
 
 
 def test_a_pattern_names_its_copies_in_incidents_and_responses(study):
@@ -263,3 +263,70 @@ def test_an_order_to_turn_where_trains_cannot_is_refused(study):
     net = network(line({"A": 0, "B": 5, "C": 10, "D": 15}))
     with pytest.raises(opsim.InputError, match=r"cannot be worked: .* turn back at B"):
         study(net, SHUTTLE, [TREE], TURN_UP)
+
+
+def test_trains_are_turned_before_a_closure_that_never_ends(study):
+    for_good = {key: value for key, value in TREE.items() if key != "to"}
+    result = study(railway({"tracks": 3}), SHUTTLE, [for_good], TURN_UP, TURN_DOWN)
+    assert list(result.stops.query("train == 'up-12'").station) == ["A", "B"]
+    assert result.summary["unfinished"] == result.summary["cancelled"]
+
+
+def test_monte_carlo_counts_no_train_as_punctual_that_is_run_in_parts(study):
+    day = railway({"tracks": 3}), SHUTTLE, [TREE], TURN_UP, TURN_DOWN
+    calm = {"disturbances": {"entry_delays": []}, "runs": 2, "workers": 1}
+    (variant,) = study(*day, function=opsim.montecarlo, **calm).summary["variants"]
+    assert variant["punctuality_percent"] == approx(
+        study(*day).summary["punctuality_percent"], abs=0.01
+    )
+    assert variant["punctuality_percent"] < 80
+
+
+def test_the_planned_order_holds_no_train_for_one_that_it_has_been_sent_past(study):
+    day = railway(), ONE_WAY, [closure("08:07", "09:00", direction="increasing")], WORKING
+    delays = [list(study(*day, dispatch=rule).trains.delay_s) for rule in ("planned", "first-come")]
+    assert delays[0] == approx(delays[1])
+
+
+def test_the_last_copies_of_a_pattern_need_its_turnaround_too(tmp_path):
+    """No copy of down is left for up-2, which is at B at 09:05. It cannot make 09:12."""
+    rows = pattern("up", "ABCD", 0, 60, 60, "down") + pattern("down", "DCBA", 60, 20, 0)
+    rows[0] += ",600"
+    *files, stock = write(
+        tmp_path, railway({"tracks": 3}), rows, header=COLUMNS + ",min_turnaround_s"
+    )
+    scenario = write_scenario(tmp_path, [closure("08:50", "10:00")], responses=[TURN_UP, TURN_DOWN])
+    assert "up-2" not in stock_changes(opsim.run(*files, stock=stock, scenario=scenario))
+
+
+def test_a_day_on_which_orders_cancel_every_train_is_a_result(study, tmp_path):
+    order = {"kind": "cancel", "later_than_min": 10, "name": "too late"}
+    incident = {"kind": "late_departure", "train": "up", "station": "A", "delay_min": 15}
+    result = study(railway(), ONE_WAY, [incident], order)
+    assert (result.summary["trains"], result.summary["cancelled_trains"]) == (4, 4)
+    result.write(tmp_path / "out")
+    told = opsim.why("up-2", run=tmp_path / "out")["sentences"]
+    assert told == ["up-2 did not run: it was cancelled (too late)."]
+
+
+def test_one_in_two_is_counted_for_each_direction(study):
+    rows = pattern("up", "ABCD", 0, until=30) + pattern("down", "DCBA", 5, until=30)
+    summary = study(railway(), rows, [], {"kind": "cancel", "one_in": 2}).summary
+    assert {each["train"] for each in summary["cancelled"]} == {"up-1", "up-3", "down-1", "down-3"}
+
+
+def test_failed_points_are_the_cause_when_a_planned_overtaking_cannot_be_made(study):
+    rows = "slow,ideal,A,,08:00\nslow,,B,08:06,08:25\nslow,,C\nfast,ideal,A,,08:08\nfast,,C,08:18"
+    failure = {"kind": "points_failure", "station": "B", "name": "points"}
+    net = railway({"tracks": 4})
+    result = study(net, rows, [failure])
+    assert result.trains.set_index("train").delay_s["fast"] > 600
+    assert set(result.causes.query("train == 'fast'").cause) == {"points"}
+
+
+def test_a_train_that_is_held_at_its_entry_lets_the_other_enter_first(study):
+    rows = """goods,freight,A,,08:05,,,,,,freight\ngoods,,C
+        fast,express,A,,08:09,,,,,,long-distance\nfast,,C"""
+    result = study(network(line({"A": 0, "C": 40}, 160)), rows, [], dispatch="priority")
+    assert result.trains.set_index("train").delay_s["fast"] == 0
+    assert stop(result, "goods", "A").departure_s > EIGHT + 540
