@@ -17,7 +17,7 @@ from opsim.analysis.references import References
 from opsim.network.model import Network
 from opsim.signalling.protection import TripKind
 from opsim.simulation.history import History, Stride
-from opsim.timetable.amendments import Changes
+from opsim.timetable.changes import Changes
 
 NOISE = 1e-4
 """A change of lateness smaller than this is carried over to the next."""

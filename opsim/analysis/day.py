@@ -19,7 +19,7 @@ from opsim.simulation.control.rules import Rule, first_come
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.simulator import Simulator
-from opsim.timetable.amendments import Changes
+from opsim.timetable.changes import Changes
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
 

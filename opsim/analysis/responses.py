@@ -12,7 +12,8 @@ from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.plans.loops import with_turns_aside
 from opsim.simulation.simulator import Simulator
-from opsim.timetable.amendments import Amender, Changes, refusal
+from opsim.timetable.amendments import Amender, refusal
+from opsim.timetable.changes import Changes
 from opsim.timetable.model import Timetable
 from opsim.timetable.responses import (
     Cancel,

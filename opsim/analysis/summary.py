@@ -6,7 +6,7 @@ from typing import Any
 
 from opsim.analysis.delays import ON_TIME, Delays, margins
 from opsim.simulation.history import History
-from opsim.timetable.amendments import Changes
+from opsim.timetable.changes import Changes
 from opsim.units import KMH
 
 COUNTED = {
@@ -26,9 +26,9 @@ NOTICEABLE = 0.05
 
 def summarise(histories: list[History], delays: Delays, changes: Changes) -> dict[str, Any]:
     """No train that was cancelled or cut short is punctual. One that is run in parts counts once,
-    with the delay of its last part."""
+    with the delay of its latest part."""
     cancelled = [{"train": name, "reason": why} for name, why in changes.cancelled.items()]
-    ends = _last_parts(histories, changes)
+    ends = _latest_parts(histories, delays) if changes.parts else histories
     trains = len(ends) + len(cancelled)
     stopped = {each.service.planned_name for each in histories if each.left is None}
     arrived = [each for each in ends if each.service.planned_name not in stopped]
@@ -90,10 +90,8 @@ def summarise(histories: list[History], delays: Delays, changes: Changes) -> dic
     }
 
 
-def _last_parts(histories: list[History], changes: Changes) -> list[History]:
-    if not changes.parts:
-        return histories
-    in_order = sorted(histories, key=lambda h: changes.rows.get(h.service.name, [0])[-1] or 0)
+def _latest_parts(histories: list[History], delays: Delays) -> list[History]:
+    in_order = sorted(histories, key=lambda each: delays.at(each, -1) or 0.0)
     last = {each.service.planned_name: each for each in in_order}
     return [each for each in histories if last[each.service.planned_name] is each]
 

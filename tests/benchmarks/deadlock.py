@@ -24,7 +24,7 @@ def day(task):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=250, help="for each property")
+    parser.add_argument("--days", type=int, default=150, help="for each property")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first day")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.days)

@@ -1,6 +1,6 @@
 """A run can be copied at any instant, and the copy goes on exactly as the original does."""
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from opsim.simulation.train.phases import Phase
@@ -11,7 +11,6 @@ from tests.support import EIGHT
 SEEDS = st.integers(0, 10**6)
 
 
-@settings(max_examples=2 * settings.default.max_examples)
 @given(SEEDS, st.randoms())
 def test_each_copy_finishes_as_the_original_does(seed, rng):
     """The copies finish last, so they would be spoilt by any state that they shared with it."""

@@ -12,7 +12,7 @@ from opsim.simulation.plans.duty import Duty
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.track.disruption import Disruption
 from opsim.simulation.track.locks import UNUSED, Locks
-from opsim.timetable.amendments import Changes
+from opsim.timetable.changes import Changes
 from opsim.timetable.responses import StandingOrder
 
 

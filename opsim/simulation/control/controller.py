@@ -2,28 +2,27 @@
 and by taking off the line the trains that can never get through."""
 
 from collections.abc import Sequence
-from itertools import takewhile
 from math import inf
 from typing import Self
 
 from simpy.events import URGENT
 
 from opsim.network.pathfinder import NoPathError
-from opsim.network.paths import Begun
 from opsim.simulation.clock import News, Notice
 from opsim.simulation.control.automatic import Panel
 from opsim.simulation.control.cut_off import withdrawals
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.guard import Guard
-from opsim.simulation.control.messages import Grant, Obstacle, Order
-from opsim.simulation.control.picture import Blockage, Picture, Position, Traveller
+from opsim.simulation.control.messages import Obstacle, Order
+from opsim.simulation.control.picture import Blockage, Picture, Traveller
+from opsim.simulation.control.repathing import Repathing
 from opsim.simulation.control.rostering import Rostering, Spell
 from opsim.simulation.control.signaller import Signaller
-from opsim.simulation.control.tracks import Route, Tracks
+from opsim.simulation.control.tracks import Tracks
 from opsim.simulation.plans.duty import Duty
-from opsim.simulation.plans.loops import with_turns_aside
 from opsim.simulation.track.disruption import Barrier
-from opsim.timetable.amendments import Amender, Changes
+from opsim.timetable.amendments import Amender
+from opsim.timetable.changes import Changes
 from opsim.timetable.responses import Response, SingleLineWorking, StandingOrder
 
 
@@ -105,21 +104,13 @@ class Controller(Signaller):
             changes.why_not[self._single_line] = self._diversions.why_not
         return changes
 
-    def _grant(
-        self,
-        train: int,
-        at: Position,
-        route: Route,
-        avoided: Blockage | None,
-        obstacle: Obstacle | None,
-    ) -> Grant:
-        grant = super()._grant(train, at, route, avoided, obstacle)
-        if self._single_line and avoided and self._tracks.works_single_line(avoided):
-            changes, service = self._amender.changes, self._reports[train].service
-            changes.diverted[service.planned_name] = self._single_line.label
-            changes.note(service.name, self._single_line)
-            return grant._replace(response=self._single_line.label)
-        return grant
+    def _note_detour(self, train: int, avoided: Blockage) -> str | None:
+        if not (self._single_line and self._tracks.works_single_line(avoided)):
+            return None
+        changes, service = self._amender.changes, self._reports[train].service
+        changes.diverted[service.planned_name] = self._single_line.label
+        changes.note(service.name, self._single_line)
+        return self._single_line.label
 
     def _spells(self, train: int) -> list[Spell]:
         if train in self._gone or self._reports[train].stranded:
@@ -164,8 +155,9 @@ class Controller(Signaller):
             after = work.get(train) or [tuple(services[s.name] for s in each) for each in before]
             if after != before:
                 changed[train] = after
+        paths = Repathing(self._picture, self._guard, draft.aside)
         try:
-            plans = {train: self._plan(train, spells, draft) for train, spells in changed.items()}
+            plans = {train: paths.plan(train, spells) for train, spells in changed.items()}
         except NoPathError:
             for each in orders:
                 self._amender.changes.why_not[each] = "a train that it concerns would have no path"
@@ -183,65 +175,6 @@ class Controller(Signaller):
             self._send(train, order)
         if plans:
             self._see_to_the_cut_off()
-
-    def _plan(
-        self, train: int, spells: list[Spell], draft: Amender
-    ) -> tuple[Order, tuple[Duty, ...]]:
-        """A stock that cannot go from one service to the next where it stands leaves the network
-        between them."""
-        at, present = self._travellers[train].position, spells[0]
-        order = Order(Duty((), at.duty.visits, at.duty.path, ()))
-        least = min(len(present), at.duty.number_of(self._reports[train].service) + 1)
-        for count in range(len(present), max(0, least - 1), -1):
-            if found := self._carried_on(train, present[:count], draft, sure=count == least):
-                order, spells = found, [(), present[count:], *spells[1:]]
-                break
-        later: list[Duty] = []
-        for spell in spells[1:]:
-            while spell:
-                later.append(self._longest_duty(spell, draft))
-                spell = spell[len(later[-1].services) :]
-        return order, tuple(later)
-
-    def _carried_on(self, train: int, services: Spell, draft: Amender, sure: bool) -> Order | None:
-        """An order to work these services from where the train is. Unless it is `sure`, None if
-        there is no path for that, or if it would lead to a deadlock."""
-        duties, (old, holdings, _, taken) = self._picture.duties, self._travellers[train].position
-        if duties.router.visits(services) == old.visits:
-            return Order(duties.duty(services, old.visits, old.path))
-        stations = [each.station for each in duties.router.visits(services)]
-        same = zip(stations, old.visits, strict=False)
-        shared = len(list(takewhile(lambda pair: pair[0] == pair[1].station, same))) - 1
-        begun = old.path.begun(taken)
-        if begun and begun.visit >= shared:
-            if not sure and any(
-                old.path.arrivals[shared].block < i < taken for i in old.path.turns
-            ):
-                return None
-            begun = Begun(old.path, 0, shared)
-        try:
-            duty = duties.duty(*duties.router.carry_on(services, begun))
-        except NoPathError:
-            if sure:
-                raise
-            return None
-        duty = with_turns_aside(duties, duty, draft.aside, taken)
-        pairs = zip(old.path.blocks[:taken], duty.path.blocks, strict=False)
-        kept = len(list(takewhile(lambda pair: pair[0] is pair[1], pairs)))
-        at = Position(duty, duties.holdings(duty), duty.path.blocks, kept)
-        if kept and not sure and self._guard and self._guard.objection(self._picture, train, at):
-            return None
-        return Order(duty, kept if kept < taken or taken >= holdings.end else None)
-
-    def _longest_duty(self, services: Spell, draft: Amender) -> Duty:
-        duties = self._picture.duties
-        try:
-            duty = duties.duty(*duties.router.carry_on(services, None))
-        except NoPathError:
-            if len(services) == 1:
-                raise
-            return self._longest_duty(services[:-1], draft)
-        return with_turns_aside(duties, duty, draft.aside)
 
     def _see_to_the_cut_off(self) -> None:
         """That is done after all the incidents and standing orders of this instant."""

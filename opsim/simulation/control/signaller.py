@@ -197,10 +197,15 @@ class Signaller(AutomaticBlock):
         if duty is traveller.duty:
             return Grant(len(route.blocks))
         before, traveller.duty = traveller.duty, duty
-        if avoided:
-            self._waits.waived |= {(train, other) for other in self._passed(before, duty)}
-            self._assign(train, Traveller(duty, at.holdings, at.taken))
-        return Grant(len(route.blocks), duty, avoided.obstacle if avoided else obstacle)
+        if not avoided:
+            return Grant(len(route.blocks), duty, obstacle)
+        self._waits.waived |= {(train, other) for other in self._passed(before, duty)}
+        self._assign(train, Traveller(duty, at.holdings, at.taken))
+        return Grant(len(route.blocks), duty, avoided.obstacle, self._note_detour(train, avoided))
+
+    def _note_detour(self, train: int, avoided: Blockage) -> str | None:
+        """Returns the response under which a train goes round a blockage, if there is one."""
+        return None
 
     def _passed(self, before: Duty, after: Duty) -> list[int]:
         """The trains on the track that a detour goes round. It is of no use to wait for them."""

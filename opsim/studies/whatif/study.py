@@ -71,11 +71,18 @@ class Impact:
         )
         self._unfinished = {h.service.planned_name for h in outcome.histories if h.left is None}
         self.stops = {name: list(self._stops(name)) for name in self.before}
-        self.ends = {
-            name: [stop for stop in stops if stop.status != "dropped"][-1]
-            for name, stops in self.stops.items()
-        }
-        """The last stop that each train is still to make."""
+        self.ends = {name: self._end(name) for name in self.before}
+        """The last stop that each train is still to make. Of one that is run in parts, it is that
+        of the part which ends latest against its plan."""
+
+    def _end(self, name: str) -> Stop:
+        stops, planned = self.stops[name], self.before[name].service
+        if name not in self.outcome.changes.parts.values():
+            return [stop for stop in stops if stop.status != "dropped"][-1]
+        calls, last = self.outcome.changes.calls_of(planned), len(planned.calls) - 1
+        rows = (row for row, call in enumerate(planned.calls) if call.stop or row in (0, last))
+        ends = {calls[row][0]: stop for row, stop in zip(rows, stops, strict=True) if row in calls}
+        return max(reversed(ends.values()), key=lambda stop: stop.delay or 0.0)
 
     def _stops(self, name: str) -> Iterator[Stop]:
         before = self.before[name]

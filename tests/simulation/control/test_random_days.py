@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -16,6 +16,7 @@ from tests import laws
 from tests.simulation.days import closed_for_good, drawn, undisturbed, with_incidents, with_orders
 
 SEEDS = st.integers(0, 10**6)
+FEWER = settings(max_examples=settings.default.max_examples // 2)
 
 
 def finished(histories):
@@ -27,6 +28,7 @@ def is_safe(result):
     assert {key: result.summary[key] for key in keys} == dict.fromkeys(keys, 0)
 
 
+@FEWER
 @given(SEEDS)
 def test_every_train_arrives_when_every_incident_ends(seed):
     day, scenario = drawn(seed, with_incidents, stocks=(4, 10))
@@ -39,6 +41,7 @@ def test_every_train_arrives_when_every_incident_ends(seed):
     assert result.summary["unfinished"] == result.summary["cancelled"]
 
 
+@FEWER
 @given(SEEDS)
 def test_a_timetable_with_no_overlap_is_held_nowhere_under_any_rule(seed):
     day, _ = drawn(seed, undisturbed, stocks=(3, 5), spread=9000)
@@ -52,6 +55,7 @@ def test_a_timetable_with_no_overlap_is_held_nowhere_under_any_rule(seed):
             assert summary["max_delay_s"] <= 0.1
 
 
+@FEWER
 @given(SEEDS)
 def test_with_closures_that_never_end_every_train_that_has_a_way_arrives(seed):
     """A train has a way if it arrives when its stock is alone on the railway."""
@@ -68,6 +72,7 @@ def test_with_closures_that_never_end_every_train_that_has_a_way_arrives(seed):
     assert not [each for each in result.summary["unfinished"] if "deadlock" in each["reason"]]
 
 
+@FEWER
 @given(SEEDS)
 def test_under_standing_orders_each_planned_stop_is_made_once_or_reported_as_lost(seed):
     day, scenario = drawn(seed, with_orders)

@@ -146,6 +146,10 @@ def test_stock_that_is_turned_on_one_side_works_the_trains_that_the_closure_hold
     result = study(railway({"tracks": 4}), SHUTTLE, [TREE], TURN_UP)
     assert stop(result, "down-3 from B", "A").arrival_s == approx(EIGHT + 62 * 60, abs=2)
     assert stop(result, "down-3", "B").arrival_s > EIGHT + 90 * 60
+    late = result.trains.groupby(result.trains.train.str.split(" from ").str[0]).delay_s.max()
+    assert result.summary["total_delay_s"] == approx(late.sum(), abs=0.2)
+    whatif = study(railway({"tracks": 4}), SHUTTLE, [TREE], TURN_UP, function=opsim.whatif)
+    assert whatif.trains.set_index("train").extra_delay_s["down-3"] > 34 * 60
     assert result.summary["unfinished"] == result.summary["cancelled"]
 
 
