@@ -36,11 +36,13 @@ def system_in(block: Block) -> System:
     return SYSTEMS[block.spans[-1].line.signalling]
 
 
-def overlap_after(block: Block, following: Block, rules: Rules) -> float:
-    """How far a tail must be past a block to free it.
-
-    It ends with the points of a route, so that a train standing clear in a loop holds no more.
-    """
+def overlap_after(block: Block, following: Block, rules: Rules, room: float) -> float:
+    """How far a tail must be past a block to free it. That is never more than the `room`."""
     system = system_in(block)
-    overlap = max(system.overlap(rules), following.length if system.buffered else 0.0)
-    return min(overlap, following.spans[0].length) if following.route else overlap
+    return min(room, max(system.overlap(rules), following.length if system.buffered else 0.0))
+
+
+def room_before(following: Block, beyond: float) -> float:
+    """How far it is from a block's start to the end of the next points, if it is `beyond` from its
+    end. An overlap ends there, so that a train which stands clear in a loop holds no more."""
+    return following.spans[0].length if following.route else following.length + beyond

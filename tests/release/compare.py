@@ -70,7 +70,7 @@ def _compare(group, cases, tree, options):
             covered.update(marks(case, old))
             if options.keep:
                 _keep(options.keep / group / case.name, case, old, new)
-            if found := list(islice(differences(old, new), SHOWN)):
+            if found := list(islice(differences(old, new, may_add=True), SHOWN)):
                 differing += 1
                 print(f"DIFFERS {group} {case.name} (commit -> checkout)", *found, sep="\n  ")
                 print(f"  To run it alone: {_again(options.commit, group, case)}")

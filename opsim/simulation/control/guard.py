@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from opsim.simulation.control.picture import Blockages, Picture, Position
-from opsim.simulation.control.search import Knot, Search, TooHard
+from opsim.simulation.control.picture import Blockages, Knot, Picture, Position
+from opsim.simulation.control.search import Search, TooHard
 from opsim.simulation.control.tracks import Tracks
 from opsim.simulation.plans.timeline import timeline
 from opsim.units import HOUR
@@ -62,7 +62,7 @@ class Guard:
             return None
         lasting, lead = self._lasting(picture, train)
         for_good = tuple([each for each in lasting if each.until == inf])
-        if knot := self._proved(picture, train, to, for_good):
+        if knot := self._knot(picture, train, {train: to}, for_good):
             return Objection(_others(knot, train))
         if lasting == for_good or not (knot := self._knot(picture, train, {train: to}, lasting)):
             return None
@@ -72,18 +72,6 @@ class Guard:
         if self._knot(picture, train, {each: at for each, at in now.items() if at.taken}, lasting):
             return None
         return Objection(_others(knot, train), min(each.until for each in lasting) - lead)
-
-    def _proved(
-        self, picture: Picture, train: int, to: Position, blockages: Blockages
-    ) -> Knot | None:
-        """A train asks again and again, and a proof holds until one of its trains takes a route."""
-        block = to.blocks[to.taken - 1]
-        knot, state = picture.proofs.get((train, block), ({}, None))
-        if not knot or state != _state(picture, knot, to, blockages):
-            knot = self._knot(picture, train, {train: to}, blockages) or {}
-            if knot and picture.travellers[train].taken not in to.holdings.heads:
-                picture.proofs[train, block] = knot, _state(picture, knot, to, blockages)
-        return knot
 
     def _lasting(self, picture: Picture, train: int) -> tuple[Blockages, float]:
         """The blockages that are worth holding a train for, and how long they must last for that.
@@ -106,12 +94,8 @@ class Guard:
             return search.knot(positions.items())
         except TooHard:
             return search.looked_at if degree and len(search.looked_at) > 1 else None
-
-
-def _state(picture: Picture, knot: Knot, to: Position, blockages: Blockages) -> object:
-    trains = map(picture.travellers.__getitem__, knot)
-    places = [(each.duty, each.done, each.holdings.stretch(each.taken - 1)) for each in trains]
-    return to.duty, to.taken, blockages, places
+        finally:
+            search.keep_proofs()
 
 
 def _others(knot: Knot, train: int) -> tuple[int, ...]:

@@ -73,6 +73,14 @@ class Blockage:
 
 Blockages = tuple[Blockage, ...]
 
+Knot = dict[int, None]
+"""Trains that can never all finish from where they stand, whatever any other train does."""
+
+Place = tuple[int, Holdings, int, frozenset[int], Blockages]
+"""A train, its path, how many steps it has taken, what it holds, and what is out of use."""
+
+Proof = tuple[Knot, list[Place]]
+
 
 @dataclass(slots=True, eq=False)
 class Picture:
@@ -82,8 +90,8 @@ class Picture:
     blockages: Blockages = ()
     bound: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """For each station track, the trains that have come onto the network with no way round it."""
-    proofs: dict[tuple[int, Block], tuple[dict[int, None], object]] = field(default_factory=dict)
-    """For the guard: the trains that it last found deadlocked by a move, and where they were."""
+    proofs: dict[Place, tuple[Proof, ...]] = field(default_factory=dict)
+    """The deadlocks that took the guard long to prove, under each of their places."""
 
     def note_path(self, train: int) -> None:
         """A train has come onto the network, or has another path."""

@@ -8,18 +8,18 @@ that those trains are deadlocked.
 """
 
 from collections.abc import Generator, Iterable
+from itertools import chain
 from math import inf
 
 from opsim.network.choices import passing_tracks
-from opsim.simulation.control.picture import Blockages, Picture, Position
+from opsim.simulation.control.picture import Blockages, Knot, Picture, Place, Position, Proof
 from opsim.simulation.control.tracks import Tracks
 from opsim.simulation.track.locks import UNUSED
 
-Knot = dict[int, None]
-"""Trains that can never all finish from where they stand, whatever any other train does."""
+WORTH_KEEPING = 300
+"""The proofs of a search of so many moves are kept for later ones, which would make them again."""
 
-Place = tuple[int, int, frozenset[int]]
-"""A train, how many steps it has taken, and what it holds."""
+MOST_KEPT = 100_000
 
 
 class TooHard(Exception):
@@ -43,7 +43,8 @@ class Search:
         """Which of those hold each section."""
         self._in_use: dict[int, set[int]] = {}
         """The sections of each plain line that are really locked."""
-        self._knots: dict[Place, list[tuple[Knot, list[Place]]]] = {}
+        self._knots: dict[Place, list[Proof]] = {}
+        self._tried, self._at_sight = 0, False
 
     def knot(self, positions: Iterable[tuple[int, Position]]) -> Knot | None:
         """The deadlock that there is with these trains in these positions. Raises TooHard."""
@@ -65,6 +66,15 @@ class Search:
     def looked_at(self) -> Knot:
         return dict.fromkeys(self._at)
 
+    def keep_proofs(self) -> None:
+        """A proof that rests on the order of trains in one block would not hold later."""
+        kept = self._picture.proofs
+        if self._tried >= WORTH_KEEPING and not self._at_sight:
+            if len(kept) > MOST_KEPT:
+                kept.clear()
+            for place, proofs in self._knots.items():
+                kept[place] = (*kept.get(place, ()), *proofs)
+
     def _solve(self) -> Generator[None, Knot, Knot | None]:
         """It yields to have the present positions solved, and is resumed only if they cannot be."""
         first = next((each for each in reversed(self._moved) if not self._is_clear(each)), None)
@@ -74,8 +84,8 @@ class Search:
         for train in queue:
             moves, in_the_way, decided = self._moves(train)
             for move in moves:
-                self._patience -= 1
-                if self._patience < 0:
+                self._tried += 1
+                if self._tried > self._patience:
                     raise TooHard
                 before, routes = self._at[train], self._moved.get(train)
                 self._move(train, move, (routes or 0) + decided)
@@ -194,6 +204,7 @@ class Search:
                 for other in holders[: holders.index(train)]:
                     if section in self._look(other)[1]:
                         found.append(other)
+                        self._at_sight = True
         return found
 
     def _move(self, train: int, position: Position, routes: int) -> None:
@@ -213,11 +224,12 @@ class Search:
 
     def _place(self, train: int) -> Place:
         position, holds = self._look(train)
-        return train, position.taken, holds
+        return train, position.holdings, position.taken, holds, self._blockages
 
     def _known(self, train: int) -> Knot | None:
         """A knot that has been proved already, and that a train's move has tied again."""
-        for knot, places in self._knots.get(self._place(train), ()):
+        here = self._place(train)
+        for knot, places in chain(self._knots.get(here, ()), self._picture.proofs.get(here, ())):
             if all(self._place(place[0]) == place for place in places):
                 return knot
         return None

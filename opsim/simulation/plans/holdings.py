@@ -11,7 +11,7 @@ from opsim.network.course import snap
 from opsim.network.description import Rules
 from opsim.network.model import Block, Network
 from opsim.network.paths import Path, Visit
-from opsim.signalling.systems import overlap_after
+from opsim.signalling.systems import overlap_after, room_before
 
 
 class Held(NamedTuple):
@@ -29,17 +29,23 @@ class Held(NamedTuple):
 
 
 @lru_cache(maxsize=50_000)
-def held_with(block: Block, following: Block | None, rules: Rules) -> tuple[Held, ...]:
+def held_with(block: Block, following: Block | None, rules: Rules, room: float) -> tuple[Held, ...]:
     """All that is taken with a block. Only the track just before the next signal has an overlap."""
     found: dict[tuple[int, bool], Held] = {}
     for i, span in enumerate(block.spans):
         at_signal = i == len(block.spans) - 1
-        overlap = overlap_after(block, following, rules) if following and at_signal else 0.0
+        overlap = overlap_after(block, following, rules, room) if following and at_signal else 0.0
         for track, sections in ((True, span.sections), (False, span.locks)):
             for section in sections:
                 first = found[section, track].first if (section, track) in found else i
                 found[section, track] = Held(section, track, first, i, overlap if track else 0.0)
     return tuple(found.values())
+
+
+def within_reach(following: Block, beyond: float, rules: Rules) -> float:
+    """The room for an overlap before a block, or infinity if that is more than any could need."""
+    room = room_before(following, beyond)
+    return room if following.route or room < max(rules.overlap, rules.moving_block_margin) else inf
 
 
 class Holdings:
@@ -189,22 +195,22 @@ class Holdings:
         held: set[int] = set()
         length, rules = self._length, self._network.rules
         block, following, past, used = blocks[step], None, snap(-short), 0
-        reach = length + max(rules.overlap, rules.moving_block_margin)
+        room = inf
         while True:
             past_ends: list[float] = []  # how far the head is past the end of each span
             for span in reversed(block.spans):
                 past_ends.insert(0, past)
                 past = snap(past + span.length)
             kept = False
-            for section, _, _, last, overlap in held_with(block, following, rules):
+            for section, _, _, last, overlap in held_with(block, following, rules, room):
                 if past_ends[last] < length + overlap:
                     held.add(section)
                     kept = True
             step, used = step - 1, used + 1
             earlier = [blocks[step]] if step >= first else self._network.behind(block)
-            if not (earlier and (kept or past < reach)):
+            if not (kept and earlier):
                 return frozenset(held), used
-            block, following = earlier[0], block
+            block, following, room = earlier[0], block, within_reach(block, room, rules)
 
     def options(self, blocks: tuple[Block, ...], step: int) -> list[Option]:
         """The ways on from a step, with the one in `blocks` first. A train that is meant for a

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 from functools import cached_property
 from itertools import zip_longest
+from math import inf
 from typing import NamedTuple
 
 from opsim.dynamics.ceiling import clipped, lowered
@@ -17,7 +18,7 @@ from opsim.signalling.limits import Limits
 from opsim.signalling.outlook import Outlook
 from opsim.signalling.protection import Continuous, Protection
 from opsim.signalling.stopping import Stopping
-from opsim.simulation.plans.holdings import Held, held_with
+from opsim.simulation.plans.holdings import Held, held_with, within_reach
 
 
 class Kind(IntEnum):
@@ -171,8 +172,11 @@ class Leg:
     def _held(self) -> Iterator[tuple[int, float, float, Held]]:
         """Each section of each block: the block's number, and the x at both ends of the section."""
         blocks, spans, first = self.course.blocks, self.course.spans, 0
+        rooms = [inf]
+        for block in blocks[:0:-1]:
+            rooms.append(within_reach(block, rooms[-1], self.rules))
         for i, (block, following) in enumerate(zip_longest(blocks, blocks[1:])):
-            for held in held_with(block, following, self.rules):
+            for held in held_with(block, following, self.rules, rooms[-1 - i]):
                 yield i, spans[first + held.first].start, spans[first + held.last].end, held
             first += len(block.spans)
 

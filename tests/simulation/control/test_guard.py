@@ -179,3 +179,15 @@ def test_each_refusal_has_its_reason(monkeypatch):
         dispatch="planned",
     )
     assert Reason.GIVE_WAY in reasons
+
+
+@pytest.mark.parametrize("system", ["BAL", "TVM300"])
+def test_a_train_that_stands_clear_in_a_loop_holds_no_overlap_on_the_line(system):
+    """The overlap is longer than the last block before the loop."""
+    loop = {"km": 5, "tracks": 2, "length_m": 150}
+    track = line({"A": 0, "B": loop, "C": 10}, tracks=1, block_length_m=300)
+    net = network(track, kvb=False, overlap_m=600, signalling=system)
+    rows = "down,ideal,C,,08:00\ndown,,B,,08:20\ndown,,A\nup,ideal,A,,08:02\nup,,C"
+    result = run(net, rows)
+    assert result.summary["restrictive_aspects"] == 0
+    assert stop(result, "up", "C").arrival_s < EIGHT + 1200
