@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 def pick_trains(timetable: Timetable, **names: str | None) -> list[Service | None]:
     """The train that each flag names, or None for a flag that is not given."""
-    by_name = {service.name: service for service in timetable.services}
+    by_name = timetable.by_name()
     place = Place(timetable.services[0].place.file) if by_name else NOWHERE
     faults = Faults()
     for flag, name in names.items():

@@ -104,3 +104,8 @@ class Timetable:
     """The services of a study, in the order of their file."""
 
     services: tuple[Service, ...]
+
+    def by_name(self) -> dict[str, Service]:
+        """Each train by its name, and the first copy of each pattern by the pattern's."""
+        patterns = {each.pattern: each for each in reversed(self.services) if each.pattern}
+        return patterns | {each.name: each for each in self.services}

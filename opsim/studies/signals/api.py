@@ -43,7 +43,7 @@ def signals(
     if (inputs := faults.attempt(read_day, network, timetable, stock, driving)) is None:
         raise InputError(faults)
     description = inputs.description
-    services = {each.name: each for each in inputs.day.timetable.services}
+    services = inputs.day.timetable.by_name()
     lines = {each.name: each for each in description.lines}
     names = [trains] if isinstance(trains, str) else list(trains)
     faults.attempt(check_choices, "train", names, services)
@@ -60,7 +60,7 @@ def signals(
     faults.refuse()
     ways = [way for way, word in WORDS.items() if direction in (word, "both")]
     headings = [Heading(each.name, way) for each in fixed for way in ways]
-    chosen = [services[name] for name in names or services]
+    chosen = [services[name] for name in names] or list(inputs.day.timetable.services)
     study = SignalsStudy(description, inputs.day, float(headway_s), chosen, headings)
     origin = inputs.origin(
         headway_s=headway_s, trains=", ".join(names) or None, line=line, direction=direction

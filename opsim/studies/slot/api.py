@@ -81,7 +81,7 @@ def slot(
         like = train_stock = None
     if (inputs := faults.attempt(read_day, network, timetable, stock, driving)) is None:
         raise InputError(faults)
-    services = {each.name: each for each in inputs.day.timetable.services}
+    services = inputs.day.timetable.by_name()
     if name in services:
         faults.add(f"--name: the timetable has a train '{name}' already")
     name = name or next(n for i in count(1) if (n := f"extra-{i}") not in services)

@@ -1,5 +1,6 @@
 """Why a train of a saved run was late."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,16 @@ _TRAIN_COLUMNS = "train stock category origin destination departure_s arrival_s 
 def why(train: str, run: StrPath = "reports/latest") -> dict[str, Any]:
     """Tell where a train's delay came from, given the folder that a run was written to.
 
+    The name of a pattern stands for its latest copy.
     Returns `train`, `delay_s`, the `sentences`, and its rows of `losses` and `causes`.
     Raises `InputError` if the folder lacks the tables, or the run had no such train.
     """
     folder = Path(run)
     rows = read_saved(folder, "trains.csv", _TRAIN_COLUMNS.split())
     trains: dict[str, Any] = {str(row["train"]): row for row in rows}
+    copies = [name for name in trains if re.fullmatch(rf"{re.escape(train)}-\d+", name)]
+    if train not in trains and copies:
+        train = max(copies, key=lambda name: trains[name]["delay_s"] or 0.0)
     if train not in trains and (reason := cancellation(folder, train)):
         told = [f"{train} did not run: it was {reason}."]
         return {"train": train, "delay_s": None, "sentences": told, "losses": [], "causes": []}

@@ -80,10 +80,9 @@ def test_under_standing_orders_each_planned_stop_is_made_once_or_reported_as_los
         day.timetable.services
     ):
         return  # a train stalls
-    try:
-        result = day.run(scenario=scenario)
-    except InputError as error:
-        assert "leaves no train" in str(error)
+    result = day.run(scenario=scenario)
+    if not result.histories:
+        assert result.summary["cancelled_trains"] == len(day.timetable.services)
         return
     summary, stops = result.summary, result.stops
     is_safe(result)

@@ -334,3 +334,29 @@ def test_a_train_that_is_held_at_its_entry_lets_the_other_enter_first(study):
     result = study(network(line({"A": 0, "C": 40}, 160)), rows, [], dispatch="priority")
     assert result.trains.set_index("train").delay_s["fast"] == 0
     assert stop(result, "goods", "A").departure_s > EIGHT + 540
+
+
+def test_a_named_train_turns_into_the_next_copy_of_a_pattern_that_it_can_make(study):
+    """up-4 is at B at 08:35, and the copies of down leave B at 08:37 and 08:47."""
+    rows = ONE_WAY + pattern("down", "DCBA", 25, until=30)
+    order = {"kind": "turn_short", "train": "up-4", "station": "B", "into": "down"}
+    assert stock_changes(study(railway({"tracks": 3}), rows, [], order)) == {"up-4": "down-2"}
+
+
+def test_a_hold_of_a_pattern_is_for_each_copy_that_is_planned_before_its_end(study):
+    order = {"kind": "hold", "train": "up", "station": "A", "until": "08:12"}
+    leaves = list(study(railway(), ONE_WAY, [], order).trains.departure_s - EIGHT)
+    assert min(leaves[:2]) == 720
+    assert leaves[2:] == [1200, 1800]
+
+
+def test_other_commands_take_the_name_of_a_pattern(study, tmp_path):
+    study(railway(), ONE_WAY, late(5)).write(tmp_path / "out")
+    assert opsim.why("up", run=tmp_path / "out")["train"] == "up-2"
+    *files, stock = write(tmp_path, railway(), ONE_WAY, header=COLUMNS)
+    by_pattern, by_copy = (
+        opsim.headway(*files, stock=stock, leader=name, follower=name).summary["headway_s"]
+        for name in ("up", "up-3")
+    )
+    assert by_pattern == by_copy
+    assert opsim.slot(*files, stock=stock, like="up", start="09:00", end="10:00").summary["found"]
