@@ -83,7 +83,7 @@ class PathFinder:
         try:
             links = self._cheapest(visits, length, begun, finders, far=False)
         except NoPathError as error:
-            if error.obstacle not in ("no reversing", "no such track"):
+            if error.obstacle == "no track":
                 raise
             links = self._cheapest(visits, length, begun, finders, far=True)
         blocks: list[Block] = []

@@ -131,3 +131,14 @@ def test_a_connection_is_with_the_last_call_of_its_feeder_that_is_planned_in_tim
     late = {"kind": "late_departure", "train": "feeder", "station": "C", "delay_min": 4}
     result = run(railway({"tracks": 4}), rows, header=HEADER + ",waits_for", incidents=[late])
     assert stop(result, "onward", "B").departure_s == approx(EIGHT + 19 * 60 + 290 + 120)
+
+
+def test_a_train_that_is_too_long_to_turn_back_goes_the_long_way_round():
+    """B has no track for 400 m, and lies on a ring of 64 km."""
+    short = {"km": 2, "tracks": 3, "length_m": 150}
+    ring = line({"C": 0, "D": 30, "A": 60}, name="ring")
+    net = network(line({"A": 0, "B": short, "C": 4}), ring, kvb=False)
+    result = run(net, "1,express,A,,08:00,,,1\n1,,B\n1,,A", header=HEADER + ",track")
+    assert result.summary["arrived"] == 1
+    assert "ring" in set(result.trajectories.line)
+    assert events(result, "1", "reverse").empty
