@@ -23,6 +23,10 @@ PATIENCE = 8000, 8000, 20_000, 50_000
 """For each degree, how many moves a search may try. One that gives up allows the move at the first
 degree, and refuses it at the others."""
 
+HALVINGS = 3, 2, 2, 0
+"""A tangle that was too hard once is so for a while. So each search that gives up halves the
+patience of those that follow, but no more often than this."""
+
 
 class Caution(NamedTuple):
     """How far the guard looks for some trains, from some time on."""
@@ -89,10 +93,12 @@ class Guard:
         self, picture: Picture, train: int, positions: dict[int, Position], blockages: Blockages
     ) -> Knot | None:
         degree = self.caution.towards(train, picture.panel.clock.now)
-        search = Search(picture, self.tracks, blockages, SIGHTS[degree], PATIENCE[degree])
+        patience = PATIENCE[degree] >> min(picture.given_up, HALVINGS[degree])
+        search = Search(picture, self.tracks, blockages, SIGHTS[degree], patience)
         try:
             return search.knot(positions.items())
         except TooHard:
+            picture.given_up += 1
             return search.looked_at if degree and len(search.looked_at) > 1 else None
         finally:
             search.keep_proofs()

@@ -92,6 +92,8 @@ class Picture:
     """For each station track, the trains that have come onto the network with no way round it."""
     proofs: dict[Place, tuple[Proof, ...]] = field(default_factory=dict)
     """The deadlocks that took the guard long to prove, under each of their places."""
+    given_up: int = 0
+    """How many of its searches were too hard."""
 
     def note_path(self, train: int) -> None:
         """A train has come onto the network, or has another path."""

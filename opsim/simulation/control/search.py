@@ -202,10 +202,14 @@ class Search:
             holders = self._locked.get(section, UNUSED)[0]
             if len(holders) > 1 and train in holders and section not in self._network.opposites:
                 for other in holders[: holders.index(train)]:
-                    if section in self._look(other)[1]:
+                    if section in self._look(other)[1] and self._has_stayed(other):
                         found.append(other)
                         self._at_sight = True
         return found
+
+    def _has_stayed(self, train: int) -> bool:
+        """Whether a train has taken no route. One that has may be back, but is then not ahead."""
+        return not self._moved.get(train)
 
     def _move(self, train: int, position: Position, routes: int) -> None:
         if train in self._moved:
