@@ -3,6 +3,7 @@
 from math import isfinite
 from typing import TYPE_CHECKING, NamedTuple
 
+from opsim.results.clocks import times_of_day
 from opsim.results.words import Rows
 from opsim.units import clock
 
@@ -16,13 +17,15 @@ _UNITS = {
     **{"s": "s", "min": "min", "m": "m", "km": "km", "kmh": "km/h", "ms2": "m/s²", "t": "t"},
     **{"kn": "kN", "kw": "kW", "kwh": "kWh", "l": "l", "a": "A", "percent": "%", "permille": "‰"},
 }
-_CLOCKS = ("time", "arrival", "departure", "claimed", "free", "enter", "leave", "start", "end")
+_BLANK = "–"
 
 
 class Column(NamedTuple):
     heading: str
     numeric: bool
     names_train: bool
+    repeats: bool = False
+    """Whether it gives in seconds the time of day that the column before it gives on the clock."""
 
 
 class Sheet(NamedTuple):
@@ -38,37 +41,39 @@ def sheet(table: "DataFrame | Rows") -> Sheet:
         names, *rows = table or [[]]
         table = DataFrame(rows, columns=list(names))
     columns, cells = [], []
+    clocks = times_of_day(table)
     for name in map(str, table.columns):
         *words, unit = name.split("_")
         numeric = table[name].dtype.kind in "fiu"
-        on_clock = numeric and unit == "s" and bool(words) and words[-1] in _CLOCKS
-        if on_clock:
-            heading = " ".join(words)
-        elif numeric and unit in _UNITS and words:
+        values = table[name].head(MOST_ROWS)
+        shown = values.astype(object).where(values.notna(), None).tolist()
+        if name in clocks:
+            columns.append(Column(_capital(" ".join(words) or name), True, False))
+            cells.append([_BLANK if _is_blank(value) else clock(value) for value in shown])
+        if numeric and unit in _UNITS and words:
             heading = f"{' '.join(words)} ({_UNITS[unit]})"
         else:
             heading = name.replace("_", " ")
-        columns.append(
-            Column(
-                heading if name == "km" else heading[:1].upper() + heading[1:],
-                numeric,
-                name == "train",
-            )
-        )
+        heading = heading if name == "km" else _capital(heading)
+        columns.append(Column(heading, numeric, name == "train", repeats=name in clocks))
         decimals = 3 if unit in ("km", "ms2") else 1 if unit in _UNITS else None
-        cells.append(
-            [_cell(value, on_clock, decimals) for value in table[name].head(MOST_ROWS).tolist()]
-        )
+        cells.append([_cell(value, decimals) for value in shown])
     return Sheet(columns, list(map(list, zip(*cells, strict=True))), max(0, len(table) - MOST_ROWS))
 
 
-def _cell(value: object, on_clock: bool, decimals: int | None) -> str:
+def _capital(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def _is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, float) and not isfinite(value))
+
+
+def _cell(value: object, decimals: int | None) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if value is None or (isinstance(value, float) and not isfinite(value)):
-        return "–"
-    if isinstance(value, int | float) and on_clock:
-        return clock(value)
+    if _is_blank(value):
+        return _BLANK
     if isinstance(value, float):
         return f"{value:z,.6g}" if decimals is None else f"{value:z,.{decimals}f}"
     return str(value)

@@ -2,8 +2,9 @@
 
 import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +17,28 @@ from openpyxl.utils import get_column_letter
 from opsim.files.documents import MAX_BYTES
 from opsim.files.saved_run.reader import saved_rows
 from opsim.files.text import decode, read_bytes, refusal
+from opsim.units import DAY, clock
 
 SHEET_ROWS = 1_048_575
 """What a sheet holds under its headings. A longer table goes on in further sheets."""
 
 
-def workbook(files: Sequence[Path]) -> tuple[bytes, dict[str, int]]:
-    """A workbook with a sheet for each file, and the number of rows in each sheet."""
+class _Clock(float):
+    """Seconds from the first day's midnight, to be shown as a time."""
+
+
+def workbook(
+    files: Sequence[Path], is_time_of_day: Callable[[str], bool]
+) -> tuple[bytes, dict[str, int]]:
+    """A workbook with a sheet for each file, and the number of rows in each sheet.
+
+    `is_time_of_day` says, by its name, whether a column or key is also given on the clock.
+    """
     book, data = Workbook(write_only=True), io.BytesIO()
     counts: dict[str, int] = {}
     try:
         for file in files:
-            rows = _summary(file) if file.suffix == ".json" else saved_rows(file)
+            rows = (_summary if file.suffix == ".json" else _table)(file, is_time_of_day)
             headings, name, part = next(rows), file.stem, 1
             sheet, counts[name] = _sheet(book, name, headings), 0
             for row in rows:
@@ -66,9 +77,19 @@ def _sheet(book: Workbook, name: str, headings: list[str]) -> Any:
 
 
 def _cell(sheet: Any, value: object) -> object:
+    if isinstance(value, _Clock):
+        return _time(sheet, value)
     if not isinstance(value, str):
         return value
     return _text(sheet, value) if value else None
+
+
+def _time(sheet: Any, seconds: float) -> Any:
+    if seconds < 0:  # a spreadsheet shows a negative time as ####
+        return _text(sheet, clock(seconds))
+    cell = WriteOnlyCell(sheet, seconds / DAY)
+    cell.number_format = "[hh]:mm:ss"
+    return cell
 
 
 def _text(sheet: Any, text: str) -> Any:
@@ -80,13 +101,35 @@ def _text(sheet: Any, text: str) -> Any:
     return cell
 
 
-def _summary(file: Path) -> Iterator[list[Any]]:
+def _clock_name(name: str) -> str:
+    return f"{name.removesuffix('_s')}_clock"
+
+
+def _on_clock(value: object) -> _Clock | None:
+    return _Clock(value) if isinstance(value, int | float) and isfinite(value) else None
+
+
+def _table(file: Path, is_time_of_day: Callable[[str], bool]) -> Iterator[list[Any]]:
+    """The clock times come last, so that each column has the same letter as in the CSV file."""
+    rows = saved_rows(file)
+    headings = next(rows)
+    times = [i for i, name in enumerate(headings) if is_time_of_day(name)]
+    yield [*headings, *(_clock_name(headings[i]) for i in times)]
+    for row in rows:
+        yield [*row, *(_on_clock(row[i]) for i in times)]
+
+
+def _summary(file: Path, is_time_of_day: Callable[[str], bool]) -> Iterator[list[Any]]:
     text = decode(read_bytes(file, MAX_BYTES), file)
     try:
         rows = list(_flat("", json.loads(text)))
     except (ValueError, RecursionError):
         raise refusal(file, "this is not the summary as `opsim run` wrote it") from None
-    return iter([["key", "value"], *rows])
+    yield ["key", "value"]
+    for key, value in rows:
+        yield [key, value]
+        if is_time_of_day(key.rpartition(".")[2]):
+            yield [_clock_name(key), _on_clock(value)]
 
 
 def _flat(key: str, value: object) -> Iterator[list[Any]]:

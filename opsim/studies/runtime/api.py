@@ -17,6 +17,7 @@ from opsim.interface.driving import read_orders
 from opsim.interface.railway import NetworkLike, load_network
 from opsim.network.description import Line
 from opsim.network.model import Network
+from opsim.results.clocks import with_times_of_day
 from opsim.results.page import Page
 from opsim.results.result import Charts, Origin, StudyResult, StudyTable, settings_in
 from opsim.results.words import Brief
@@ -116,7 +117,7 @@ class RuntimeResult(StudyResult[RuntimeStudy]):
             dict(figures[:_KEY_FIGURES]),
             charts=self._drawn(distance="The run"),
             more_figures={"More figures": dict(figures[_KEY_FIGURES:])},
-            tables={"Stations": self.stations.filter(columns)},
+            tables={"Stations": with_times_of_day(self.stations.filter(columns))},
         )
 
 

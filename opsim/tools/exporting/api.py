@@ -13,6 +13,7 @@ from opsim.files.output import write_file
 from opsim.files.text import refusal, tidy
 from opsim.files.values import parse_date, parse_name, quoted
 from opsim.interface.choosing import read_flag
+from opsim.results.clocks import is_time_of_day
 
 
 def export_gtfs(
@@ -69,7 +70,7 @@ def export_xlsx(run: StrPath, out: StrPath) -> dict[str, Any]:
         raise refusal(
             file, "this is not an earlier export and may be an input; choose another name"
         )
-    data, sheets = workbook(files)
+    data, sheets = workbook(files, is_time_of_day)
     write_file(file, data, files)
     return {"sheets": sheets, "file": str(file)}
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import zipfile
+from datetime import timedelta
 
 import openpyxl
 import pandas as pd
@@ -101,6 +102,26 @@ def test_xlsx_keeps_text_and_figures(saved, monkeypatch):
     assert {cell.value for cell in book["trains"]["A"]} == {"train", "=1+1", "0101"}
     assert {cell.value for cell in book["trains"]["F"][1:]} == {86340, 28800}
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_xlsx_gives_times_of_day_on_the_clock_too(tmp_path):
+    (tmp_path / "stops.csv").write_text(
+        "train,arrival_s,delay_s,planned_departure_s\n1,90610,75,\n2,-30,0,28800\n"
+    )
+    (tmp_path / "summary.json").write_text('{"total_delay_s": 75, "trips": [{"time_s": 3600}]}')
+    opsim.export_xlsx(tmp_path, tmp_path / "run.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "run.xlsx")
+    headings, *rows = book["stops"].values
+    assert headings[3:] == ("planned_departure_s", "arrival_clock", "planned_departure_clock")
+    assert rows == [
+        ("1", 90610, 75, None, timedelta(hours=25, minutes=10, seconds=10), None),
+        ("2", -30, 0, 28800, "-00:00:30", timedelta(hours=8)),
+    ]
+    assert list(book["summary"].values)[1:] == [
+        ("total_delay_s", 75),
+        ("trips.1.time_s", 3600),
+        ("trips.1.time_clock", timedelta(hours=1)),
+    ]
 
 
 def test_xlsx_replaces_only_an_export(saved):
