@@ -1,6 +1,7 @@
 # The public names. Type checkers read this list, and so does `__init__.py`.
 
 from opsim.errors import InputError as InputError
+from opsim.files.encodings.naming import encoding as encoding
 from opsim.files.importing.result import ImportResult as ImportResult
 from opsim.interface.railway import Railway as Railway
 from opsim.interface.railway import read_network as read_network

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from opsim.interface.answering import reads_text
 from opsim.version import __version__
 
 COMMANDS = {
@@ -32,6 +33,9 @@ COMMANDS = {
 }
 """In the order of the help, each with the module that has the function of that name."""
 
+READ_NO_FILE = "demo", "new", "size", "kvb", "schema"
+"""All other commands gain `--encoding`."""
+
 GROUPS = "opsim.tools.importing.command", "opsim.tools.exporting.command"
 """The modules whose `app` has subcommands of its own."""
 
@@ -48,7 +52,8 @@ def application(asked: str | None = None) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [asked] if asked in COMMANDS else COMMANDS:
-        app.command()(getattr(import_module(COMMANDS[name]), name))
+        command = getattr(import_module(COMMANDS[name]), name)
+        app.command()(command if name in READ_NO_FILE else reads_text(command))
     if asked not in COMMANDS:
         for module in GROUPS:
             app.add_typer(import_module(module).app)

@@ -1,11 +1,13 @@
 """From a file to its text, whichever program saved it."""
 
 import codecs
+import os
 import re
 import unicodedata
 from pathlib import Path
 
 from opsim.errors import Fault, InputError, Place, suggestion
+from opsim.files.encodings.naming import named_encoding
 from opsim.files.sources import Source
 
 MEGABYTE = 1_000_000
@@ -17,12 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# What Western European text does not look like: an unusual sign, a word of accented letters
-# alone, an accented capital inside a word, or a piece of UTF-8.
-_NOT_WESTERN = re.compile(
-    "[^\x00-\x7f\xa0À-ÿŒœ‘’“”«»–—…€£°‰²·§ºª©]|[À-ÿ]{4}|[a-z][À-Þ][a-z]|[ÂÃ][\xa0-¿]"
-)
-_OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp850", "mac_roman", "cp932", "cp949", "gbk"]
 FORMULA = re.compile(r"[\t\r\n]|\s*[-+=@]")
 """How text begins if a spreadsheet would take it for a formula."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
@@ -46,7 +42,8 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
     """The content of a file of at most `limit` bytes."""
     try:
         with open(path, "rb") as file:
-            data = file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size  # which is 0 for a pipe
+            data = file.read(limit + 1) if size <= limit else b""
     except FileNotFoundError:
         raise refusal(path, f"no such file{_nearest_file(Path(path))}") from None
     except IsADirectoryError:
@@ -54,7 +51,7 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise refusal(path, f"the file cannot be read: {reason}") from None
-    if len(data) > limit:
+    if max(size, len(data)) > limit:
         raise refusal(path, f"the file is larger than the limit of {limit // MEGABYTE} MB")
     return data
 
@@ -70,8 +67,9 @@ def _nearest_file(path: Path) -> str:
 
 
 def decode(data: bytes, path: str | Path) -> str:
-    """Text with composed accents and plain line feeds, from Unicode or Windows-1252."""
+    """Text with composed accents and plain line feeds, from Unicode or from a code page."""
     encoding = _marked_encoding(data)
+    text: str | None
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -79,13 +77,21 @@ def decode(data: bytes, path: str | Path) -> str:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             cause = f"the file is not text, or is damaged {encoding.upper()}"
             raise refusal(path, cause, line) from None
+        text = None
+    if text is None:  # outside the handler, whose error holds a copy of the data
         text = _decode_legacy(data, path)
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise refusal(path, "the file is not text")
     if "\r" in text:
-        text = re.sub(r"\r\r?\n|\r", "\n", text)
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+
+
+def preview(data: bytes) -> str:
+    """The start of a file, good enough to find its headings in before the whole is decoded."""
+    text = data[:200_000].decode(_marked_encoding(data) or "utf-8", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -100,23 +106,36 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, path: str | Path) -> str:
-    """Windows-1252. Other code pages cannot be told apart safely, so they are refused."""
-    if b"\x00" in data:
+    """In the code page that the user has named, or else in the one that its words show."""
+    from opsim.files.encodings.code_pages import Doubt, code_page_of
+
+    if b"\x00" in data.rstrip(b"\x00"):
         raise refusal(path, "the file is not text")
-    text = data.decode("cp1252", "replace")
-    odd = _NOT_WESTERN.search(text)
-    if odd is None:
-        return text
+    codec = named_encoding() or code_page_of(data)
+    if isinstance(codec, Doubt):
+        likely = list(codec.readings.items())[:4]
+        cause = "the file is not UTF-8, and its encoding cannot be told for sure"
+        if likely:
+            cause += ": a word is " + " or ".join(f"{word[:40]!r} in {c}" for c, word in likely)
+        cause += f"; {how_to_name_encoding(likely[0][0] if likely else 'NAME')}"
+        raise refusal(path, cause, _line_at(data, codec.offset))
+    try:
+        return data.decode(codec)
+    except UnicodeDecodeError as error:
+        cause = f"this line is not text in the encoding {codec}; {how_to_name_encoding('NAME')}"
+        raise refusal(path, cause, _line_at(data, error.start)) from None
 
-    from charset_normalizer import from_bytes
 
-    guess = from_bytes(data[:100_000], cp_isolation=_OTHER_CODE_PAGES).best()
-    hint = f" (it may be {guess.encoding})" if guess else ""
-    raise refusal(
-        path,
-        f"the encoding is neither UTF-8, UTF-16 nor Windows-1252{hint}; save the file as UTF-8",
-        text.count("\n", 0, odd.start()) + 1,
+def how_to_name_encoding(example: str) -> str:
+    """The end of a refusal."""
+    return (
+        f"name the right encoding, as in --encoding {example} or in Python "
+        f"`with opsim.encoding('{example}'):`, or save the file as UTF-8"
     )
+
+
+def _line_at(data: bytes, offset: int) -> int:
+    return max(data.count(b"\n", 0, offset), data.count(b"\r", 0, offset)) + 1
 
 
 def tidy(text: str) -> str:

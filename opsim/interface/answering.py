@@ -5,8 +5,11 @@ from functools import partial, wraps
 from importlib import import_module
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
+from typer import Option
+
+from opsim.files.encodings import naming
 from opsim.interface import options, terminal
 
 if TYPE_CHECKING:
@@ -14,6 +17,25 @@ if TYPE_CHECKING:
 
 R = TypeVar("R", bound="Result")
 Command = Callable[..., None]
+
+_Encoding = Annotated[
+    str | None,
+    Option("--encoding", metavar="NAME", help="For files that are not Unicode, such as cp1251."),
+]
+
+
+def reads_text(declared: Command) -> Command:
+    """Give a command the option `--encoding`, which then holds for every file that it reads."""
+
+    @wraps(declared)
+    def command(encoding: str | None, **values: Any) -> None:
+        with naming.encoding(encoding):
+            declared(**values)
+
+    own = signature(declared)
+    added = Parameter("encoding", Parameter.KEYWORD_ONLY, annotation=_Encoding, default=None)
+    vars(command)["__signature__"] = own.replace(parameters=[*own.parameters.values(), added])
+    return command
 
 
 def study_command(

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from opsim.arguments import StrPath, check_choices, figure_formats, pick_files
 from opsim.errors import InputError
+from opsim.files.encodings.naming import encoding, named_encoding
 from opsim.files.objects import checksum
 from opsim.files.output import write_files
 from opsim.files.sources import Given, Source
@@ -48,6 +49,8 @@ class Origin:
     """No output may be written over these."""
     settings: Mapping[str, object] = field(default_factory=dict)
     """The other arguments, by their names in Python. Those that are None are left out."""
+    encoding: str | None = field(default_factory=named_encoding)
+    """The one that was named for the files. Writing a result may read them again."""
 
     def described(self) -> dict[str, str]:
         """With a checksum of each file, so that a reader can tell whether theirs is the same."""
@@ -57,9 +60,8 @@ class Origin:
             else file.name
             for file in self.files
         ]
-        settings = [
-            f"{name} = {value}" for name, value in self.settings.items() if value is not None
-        ]
+        given = {**self.settings, "encoding": self.encoding}
+        settings = [f"{name} = {value}" for name, value in given.items() if value is not None]
         found = {"Inputs": ", ".join(files), "Settings": "; ".join(settings)}
         return {label: text for label, text in found.items() if text} | {
             "Version": f"opsim {__version__}"
@@ -150,7 +152,12 @@ class Result:
         `only` picks files by stem, as in `["summary", "report"]`. `figures` adds each figure in
         any of the formats "png", "svg" and "pdf".
         """
-        formats = figure_formats(figures)
+        with encoding(self._origin.encoding):
+            return self._write(folder, only, figure_formats(figures))
+
+    def _write(
+        self, folder: StrPath, only: str | Iterable[str] | None, formats: Sequence[str]
+    ) -> list[Path]:
         makers: dict[str, Callable[[], str | bytes | DataFrame]] = {
             "summary.json": lambda: as_json(self.summary),
             **self._files(Path(folder)),

@@ -3,6 +3,7 @@
 import csv
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -12,12 +13,20 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from opsim.errors import Fault, InputError, Place
-from opsim.files.text import MEGABYTE, decode, raise_faults, read_bytes, refusal
+from opsim.files.encodings.naming import named_encoding
+from opsim.files.text import (
+    MEGABYTE,
+    decode,
+    how_to_name_encoding,
+    raise_faults,
+    read_bytes,
+    refusal,
+)
 
 MAX_ZIP = 500 * MEGABYTE
 MAX_UNPACKED = 4000 * MEGABYTE
 MAX_WHOLE = 50 * MEGABYTE
-"""A larger table is read as a stream, and so has to be UTF-8."""
+"""A larger table is read as a stream, and so has to be UTF-8 or in a named encoding."""
 MAX_LINE = 100_000
 MAX_FAULTS = 100
 
@@ -25,6 +34,7 @@ TABLES = (
     *("agency", "routes", "trips", "stops", "stop_times"),
     *("calendar", "calendar_dates", "frequencies", "shapes"),
 )
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
 
@@ -131,7 +141,8 @@ class Feed:
         except InputError:
             raise
         except UnicodeDecodeError:
-            self.fault(table, None, "the file is not UTF-8, as GTFS requires")
+            cause = f"the file is not UTF-8, as GTFS requires; {how_to_name_encoding('cp1252')}"
+            self.fault(table, None, cause)
             self.check()
         except (*_DAMAGE, ValueError, csv.Error) as error:
             self.fault(table, line + 1, f"the file cannot be read: {error}")
@@ -143,12 +154,14 @@ class Feed:
 
     def _lines(self, table: str, file: IO[bytes]) -> Iterator[str]:
         if self._sizes[table] <= MAX_WHOLE:
-            yield from io.StringIO(decode(file.read(MAX_WHOLE), self.place(table).file))
-            return
-        text = io.TextIOWrapper(file, "utf-8-sig")
+            file = io.BytesIO(decode(file.read(MAX_WHOLE), self.place(table).file).encode())
+        text = io.TextIOWrapper(file, "utf-8-sig", "surrogateescape")
+        codec = named_encoding() or "utf-8"
         while line := text.readline(MAX_LINE):
             if len(line) == MAX_LINE:
                 raise csv.Error(f"a line is longer than the limit of {MAX_LINE:,} characters")
+            if not line.isascii() and _NOT_UTF8.search(line):
+                line = line.encode("utf-8", "surrogateescape").decode(codec)
             yield line
 
 

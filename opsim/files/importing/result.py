@@ -7,6 +7,7 @@ from typing import Any
 from pandas import DataFrame
 
 from opsim.arguments import StrPath
+from opsim.files.encodings.naming import encoding, named_encoding
 from opsim.files.output import write_files
 from opsim.files.sources import Source
 
@@ -26,6 +27,7 @@ class ImportResult:
         inputs: Sequence[Source],
     ) -> None:
         self._files, self._inputs = files, inputs
+        self._encoding = named_encoding()
         self.summary: dict[str, Any] = {**figures, "assumed": [*assumed], "left_out": [*left_out]}
         """The counts, and in sentences what was `assumed` and `left_out`: what `--json` prints."""
 
@@ -39,5 +41,6 @@ class ImportResult:
             for title, key in (("Assumed", "assumed"), ("\nLeft out", "left_out"))
         )
         files = {**self._files, "import.txt": notes}
-        write_files(Path(folder), files, self._inputs)
+        with encoding(self._encoding):  # the inputs are read again, for the tables that they name
+            write_files(Path(folder), files, self._inputs)
         return [Path(folder, name) for name in files]

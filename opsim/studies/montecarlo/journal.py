@@ -11,6 +11,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from opsim.files.documents import named_tables
+from opsim.files.encodings.naming import named_encoding
 from opsim.files.objects import checksum
 from opsim.files.sources import Source
 from opsim.files.text import refusal
@@ -26,7 +27,7 @@ _TABLE = """CREATE TABLE IF NOT EXISTS records
 
 def fingerprint(files: Iterable[Source], settings: object) -> str:
     """A digest of some files, the tables that they name, some settings, and opsim's own code."""
-    digest = sha256(_code() + repr(settings).encode())
+    digest = sha256(_code() + repr((settings, named_encoding())).encode())
     for file in files:
         digest.update(checksum(file))
         for table in named_tables(file) if isinstance(file, Path) else ():

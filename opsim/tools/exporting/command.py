@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from opsim.interface import options, terminal
+from opsim.interface.answering import reads_text
 from opsim.results.words import Brief
 
 RunFolder = Annotated[Path, Argument(metavar="RUN", help="The folder that `opsim run` wrote.")]
@@ -19,6 +20,7 @@ app = Typer(
 
 
 @app.command()
+@reads_text
 def network(
     network: options.NetworkFile,
     out: Annotated[Path, Option(metavar="FILE", help="The file to write, in YAML or JSON.")],
@@ -38,6 +40,7 @@ def network(
 
 
 @app.command()
+@reads_text
 def graphml(
     network: options.NetworkFile,
     out: Annotated[Path, Option(metavar="FILE", help="The file to write.")],
@@ -56,6 +59,7 @@ def graphml(
 
 
 @app.command()
+@reads_text
 def gtfs(
     out: Annotated[Path, Option(metavar="FILE", help="The zip file to write.")],
     run: RunFolder = options.DEFAULT_OUT,
@@ -89,6 +93,7 @@ def gtfs(
 
 
 @app.command()
+@reads_text
 def xlsx(
     out: Annotated[Path, Option(metavar="FILE", help="The workbook to write.")],
     run: RunFolder = options.DEFAULT_OUT,

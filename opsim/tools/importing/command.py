@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from opsim.interface import options, terminal
+from opsim.interface.answering import reads_text
 from opsim.results import words as summary
 from opsim.results.words import Brief
 
@@ -25,6 +26,7 @@ app = Typer(
 
 
 @app.command()
+@reads_text
 def gtfs(
     feed: Annotated[Path, Argument(metavar="FEED", help="The feed: a zip file or a folder.")],
     date: Annotated[str, Option("--date", metavar="YYYY-MM-DD", help="The service day.")],
@@ -57,6 +59,7 @@ def gtfs(
 
 
 @app.command()
+@reads_text
 def railjson(
     files: Annotated[
         list[Path],
@@ -74,6 +77,7 @@ def railjson(
 
 
 @app.command()
+@reads_text
 def sncf(
     sources: Annotated[
         list[Path], Argument(metavar="SOURCE...", help="The exports, or a folder of them.")
@@ -104,6 +108,7 @@ def sncf(
 
 
 @app.command()
+@reads_text
 def railtoolkit(
     files: Annotated[
         list[Path],
