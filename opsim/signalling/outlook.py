@@ -5,12 +5,11 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
-from opsim.dynamics.ceiling import UNBOUNDED
 from opsim.dynamics.motion import Motion
 from opsim.network.course import Course, snap
 from opsim.network.description import Rules
-from opsim.signalling.protection import distance
-from opsim.signalling.system import Each, Notice, System
+from opsim.signalling.approach import CourseApproach
+from opsim.signalling.system import Notice
 from opsim.signalling.systems import system_in
 from opsim.units import KMH
 
@@ -28,35 +27,6 @@ class Post(NamedTuple):
     """How many blocks a train must hold for it to show clear."""
 
 
-class _Approach:
-    """The `Approach` of one layout, that of a course."""
-
-    def __init__(self, signals: list[float], motion: Motion, rules: Rules) -> None:
-        self._signals, self._motion, self.rules = signals, motion, rules
-
-    def notice(self, system: System, block: int) -> Notice:
-        """A system's notice, with only those steps that this layout needs."""
-        x, speeds = system.notice(self, block)
-        return Notice(x, tuple((at, speed) for at, speed in speeds if speed < UNBOUNDED))
-
-    def place(self, signal: int, before: float = 0.0) -> float:
-        return round(self._signals[signal] - before, 6) if before else self._signals[signal]
-
-    def speed(self, signal: int, top: float = inf) -> float:
-        return min(top, self._motion.permitted.at(self._signals[signal]))
-
-    def lack(self, speed: float, first: int, last: int) -> float:
-        start, end = self._signals[first], self._signals[last]
-        rate = min(self._motion.braking.over(start, end))
-        return distance(speed, 0.0, self._motion.stock.brake_delay, rate) - (end - start)
-
-    def choose(self, condition: bool, if_true: Each, if_false: Each) -> Each:
-        return if_true if condition else if_false
-
-    def any(self, condition: bool) -> bool:
-        return condition
-
-
 class Outlook:
     """The signalling of one course for one train.
 
@@ -67,12 +37,12 @@ class Outlook:
     def __init__(self, course: Course, motion: Motion, rules: Rules, from_rest: bool) -> None:
         self.course = course
         self.signals = signals = course.signals
-        blocks, approach = course.blocks, _Approach(signals, motion, rules)
+        blocks = course.blocks
         systems = [system_in(blocks[0]), *map(system_in, blocks)]
+        approach = CourseApproach(signals, systems, motion, rules)
         self.cab = [system.cab for system in systems]
         """For each block, whether the train is told of it in the cab."""
-        self.notices = [Notice(signals[0])]
-        self.notices += [approach.notice(systems[i], i) for i in range(1, len(blocks))]
+        self.notices = [Notice(signals[0]), *map(approach.notice, range(1, len(blocks)))]
         self.starter = self._starter() if from_rest else None
         """The block of the route that the train waits for before it leaves its stop."""
         self.posts = self._posts(rules)
@@ -83,11 +53,19 @@ class Outlook:
             None if self.cab[i] else bisect_right(reaches, i) for i in range(len(blocks))
         ]
         """For each block, the first lineside signal that tells of it."""
-        self.needs = [
-            notice.x if post is None else self._sights[post]
-            for notice, post in zip(self.notices, self.warned, strict=True)
-        ]
+        self.needs = [self._need(block) for block in range(len(blocks))]
         """Where the train first needs each block; None if that depends on its speed."""
+
+    def _need(self, block: int) -> float | None:
+        x, post = self.notices[block].x, self.warned[block]
+        if x is None or post is None:
+            return x
+        return min(x, self._sights[post]) if self.in_cab(x, block) else self._sights[post]
+
+    def in_cab(self, x: float, block: int) -> bool:
+        """Whether a driver at x is told of a block in the cab. That includes the first lineside
+        signals beyond a cab system, for as long as the train is under that system."""
+        return self.cab[block] or self.cab[bisect_right(self.signals, x)]
 
     def _starter(self) -> int | None:
         block = self.next_signal(0.0)
@@ -98,7 +76,7 @@ class Outlook:
         signals, cab = self.signals, self.cab
         places = {x: i for i, x in enumerate(signals) if not (cab[i] and cab[i + 1])}
         told = [(i, x) for i, (x, _) in enumerate(self.notices) if x is not None and not cab[i]]
-        places |= {x: i for i, x in told if i and x > signals[i - 1]}
+        places |= {x: i for i, x in told if i and x > signals[i - 1]}  # the distant signals
         xs = sorted(places)
         reach = [places[x] + 1 for x in xs]
         for i, x in told:
@@ -132,7 +110,7 @@ class Outlook:
     def hears(self, x: float, block: int) -> bool:
         """Whether a driver at x would learn at once that a block has become free."""
         furthest = self.posts[i] if (i := bisect_right(self._sights, x) - 1) >= 0 else None
-        return self.cab[block] or (
+        return self.in_cab(x, block) or (
             furthest is not None and furthest.x >= x and furthest.reach > block
         )
 

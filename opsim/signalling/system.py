@@ -15,14 +15,22 @@ TOLERANCE = 1.0
 Each: TypeAlias = Any
 """A number or a truth value for each layout: a plain one for one layout, or else an array."""
 
+Speeds: TypeAlias = tuple[tuple[Each, Each], ...]
+
 
 class Approach(Protocol):
     """The signals as one train meets them. Signal or marker i stands before block i."""
 
-    rules: Rules
+    def place(self, signal: Each) -> Each:
+        """The x of a signal."""
 
-    def place(self, signal: Each, before: float = 0.0) -> Each:
-        """The x of a signal, or of the place that is a distance before it."""
+    def repeats(self, signal: Each) -> Each:
+        """Whether the signal before this one can repeat it. It cannot where this one has a distant
+        signal, nor on track where trains are told of each block on their braking curve."""
+
+    def warning(self, signal: Each, block: int, speeds: Speeds) -> Each:
+        """The x of the last warning before a signal, for a train that must stop at `block` and be
+        down to `speeds` on the way. The track before the signal decides, whatever comes after."""
 
     def speed(self, signal: Each, top: float = inf) -> Each:
         """The speed that the train is permitted at a signal, or `top` if that is lower."""
@@ -43,7 +51,7 @@ class Notice(NamedTuple):
     x: Each | None
     """Where it is first told: at a lineside signal, or in the cab as it passes this place.
     With None, in the cab when it comes to its own braking curve."""
-    speeds: tuple[tuple[Each, Each], ...] = ()
+    speeds: Speeds = ()
     """The (x, speed) that it must be down to on the way to the stop. The speed is `UNBOUNDED` for
     a layout that does not need this step."""
 
@@ -53,6 +61,8 @@ class System(Protocol):
 
     cab: bool
     """Whether it speaks in the cab, all the time. It then replaces the train protection."""
+    on_curve: bool
+    """Whether it tells a train of a block only when the train comes to its braking curve."""
     depth: int
     """No notice with a place comes more than this many blocks early."""
     buffered: bool
@@ -62,6 +72,10 @@ class System(Protocol):
 
     def notice(self, approach: Approach, block: int) -> Notice:
         """How a train in the blocks before is told of `block`, which is never the first."""
+
+    def distant(self, rules: Rules) -> float:
+        """How far before a signal its distant signal stands, if the block before is longer than
+        that. Infinite for a system that has none."""
 
     def overlap(self, rules: Rules) -> float:
         """The least distance that a tail must be past a block to free it."""

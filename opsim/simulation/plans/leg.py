@@ -189,6 +189,6 @@ class Leg:
             *(
                 (x, Kind.NEED, i)
                 for i, x in enumerate(outlook.needs)
-                if x is not None and outlook.cab[i]
+                if x is not None and outlook.in_cab(x, i)
             ),
         ]

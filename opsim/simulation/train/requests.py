@@ -212,7 +212,7 @@ def count_aspects(train: Train, state: State) -> None:
     held, outlook, detail = authority.held, leg.outlook, train.recorder.detail
     if held >= authority.wanted or held not in authority.refused:
         return
-    if outlook.cab[held]:
+    if outlook.cab[held] or (outlook.in_cab(state[0], held) and not outlook.in_sight(state[0])):
         # A train that follows another closely is held by block after block: that counts once.
         if held > authority.counted_block + 1:
             shown = f"{leg.course.blocks[held].signal}: end of authority, {train.behind}"

@@ -14,7 +14,7 @@ from opsim.dynamics.ceiling import UNBOUNDED
 from opsim.network.description import Rules
 from opsim.signalling.outlook import STARTER
 from opsim.signalling.protection import distance
-from opsim.signalling.system import TOLERANCE, Each, Notice, System
+from opsim.signalling.system import TOLERANCE, Each, Notice, Speeds, System
 from opsim.studies.signals.survey import HAIR, STEP, Floats, Passage, Site
 
 Flags = NDArray[np.bool_]
@@ -65,13 +65,18 @@ class Trials:
 
     choose = staticmethod(np.where)
 
-    def __init__(self, signals: Floats, brakes: Brakes, rules: Rules) -> None:
-        self._signals, self._brakes, self.rules = signals, brakes, rules
-        self._rows = np.arange(len(signals))
+    def __init__(self, signals: Floats, system: System, brakes: Brakes, rules: Rules) -> None:
+        self._signals, self._brakes = signals, brakes
+        self._rows, self._distant = np.arange(len(signals)), system.distant(rules)
 
-    def place(self, signal: Each, before: float = 0.0) -> Each:
-        places = self._signals[self._rows, signal]
-        return places - before if before else places
+    def place(self, signal: Each) -> Each:
+        return self._signals[self._rows, signal]
+
+    def repeats(self, signal: Each) -> Each:
+        return self._distant == inf or self.place(signal) - self.place(signal - 1) <= self._distant
+
+    def warning(self, signal: Each, block: int, speeds: Speeds) -> Each:
+        return np.maximum(self.place(signal - 1), self.place(signal) - self._distant)
 
     def speed(self, signal: Each, top: float = inf) -> Each:
         return np.minimum(self._brakes.speed(self.place(signal)), top)
@@ -162,7 +167,9 @@ class Model:
 
     def _notice(self, brakes: Brakes, trials: Floats) -> Notice:
         """How a train is told of the newest block."""
-        return self.system.notice(Trials(trials, brakes, self.rules), trials.shape[1] - 1)
+        return self.system.notice(
+            Trials(trials, self.system, brakes, self.rules), trials.shape[1] - 1
+        )
 
     def _has_room(self, brakes: Brakes, trials: Floats, notice: Notice, margin: float) -> Flags:
         """Whether a train that is told of the newest block at full speed can stop before it."""
@@ -175,5 +182,7 @@ class Model:
             room &= (step == UNBOUNDED) | (slowed & stops)
         if not self.system.cab:
             # No layout gives more room between signals that cannot move, or after a distant signal.
-            room |= np.isin(trials[:, -3:], self.site.fixed).all(axis=1) | (told > trials[:, -2])
+            fixed = np.isin(trials[:, -3:], self.site.fixed)
+            room |= fixed.all(axis=1) | (told > trials[:, -2])
+            room |= fixed[:, 1:].all(axis=1) & (told > trials[:, -3])
         return room
