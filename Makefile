@@ -22,6 +22,7 @@ lint: $(VENV)/.has-dev
 
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python -m tests.benchmarks.speed; missed=$$?; \
+		$(BIN)/python -m tests.benchmarks.refusals || missed=1; \
 		$(BIN)/python -m tests.benchmarks.montecarlo && exit $$missed
 
 # The same results as the release? Choose otherwise with: make compare COMMIT=main CASES=random

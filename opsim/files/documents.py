@@ -15,6 +15,7 @@ from typing import Any
 import yaml
 
 from opsim.errors import Fault, InputError, Place
+from opsim.files.sizes import check_values
 from opsim.files.sources import Given, Source
 from opsim.files.tables import SUFFIXES
 from opsim.files.text import MEGABYTE, decode, read_bytes, refusal, tidy
@@ -25,6 +26,7 @@ MAX_DEPTH = 20
 MAX_VALUES = 2_000_000
 MAX_ALIASED_VALUES = 200_000
 
+_CHARACTERS_A_VALUE = 200
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOTHING = ("", "~", "null")
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)")
@@ -71,6 +73,7 @@ def read_document(path: str | Source, faults: list[Fault]) -> Entries:
         assert isinstance(path, GivenDocument)
         return copy(path.document)
     text = decode(read_bytes(path, MAX_BYTES), path)
+    check_values(text, MAX_VALUES, path)
     is_json = str(path).lower().endswith(".json")
     if is_json:  # the two things that JSON allows and a YAML parser may not
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\t", " "))
@@ -143,6 +146,8 @@ class _Builder:
         self.faults = faults
         self.anchors: dict[str, tuple[object, int]] = {}
         self.values = 0
+        self.weight = 0
+        """The values so far, with those that aliases repeat, and a long text counted as many."""
         self.aliased = 0
 
     def document(self) -> object:
@@ -162,7 +167,8 @@ class _Builder:
     def node(self, event: Any, depth: int) -> object:
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
-        before = self.values
+        before = self.weight
+        self.weight += 1
         self.values += 1
         if self.values > MAX_VALUES:
             raise self.refusal(event, f"more than the limit of {MAX_VALUES:,} values")
@@ -177,15 +183,17 @@ class _Builder:
             node = self.items(depth + 1)
         else:
             node = self.entries(event.start_mark.line + 1, depth + 1)
+        if isinstance(node, str):
+            self.weight += len(node) // _CHARACTERS_A_VALUE
         if event.anchor:
-            self.anchors[event.anchor] = node, self.values - before
+            self.anchors[event.anchor] = node, self.weight - before
         return node
 
     def alias(self, event: Any) -> object:
         if event.anchor not in self.anchors:
             raise self.refusal(event, f"the alias *{event.anchor} has no complete anchor above it")
         node, size = self.anchors[event.anchor]
-        self.values += size
+        self.weight += size
         self.aliased += size
         if self.aliased > MAX_ALIASED_VALUES:
             cause = f"aliases repeat more than the limit of {MAX_ALIASED_VALUES:,} values"

@@ -10,7 +10,8 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from opsim.errors import Fault, Place, Spot
-from opsim.files.tables import GivenTable, check_size
+from opsim.files.sizes import check_size
+from opsim.files.tables import GivenTable
 from opsim.files.text import raise_faults, refusal
 from opsim.files.values import Numeral, time_text
 

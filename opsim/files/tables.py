@@ -9,15 +9,16 @@ from pathlib import Path
 from typing import TypeVar
 
 from opsim.errors import Fault, Place, suggestion
+from opsim.files.headings import Headings
+from opsim.files.merged import Merged
+from opsim.files.sizes import check_csv, check_size
 from opsim.files.sources import Given, Source
-from opsim.files.text import MEGABYTE, as_typed, decode, read_bytes, refusal, tidy
-from opsim.files.values import folded, quoted
+from opsim.files.text import MEGABYTE, as_typed, decode, preview, read_bytes, refusal, tidy
+from opsim.files.values import quoted
+from opsim.files.vocabulary import SHEETS
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 MAX_BYTES = 100 * MEGABYTE
-MAX_ROWS = 2_000_000
-MAX_COLUMNS = 20_000
-MAX_CELLS = 20_000_000
 TITLE_ROWS = 50
 """The headings are looked for in this many rows at the top."""
 
@@ -27,6 +28,9 @@ REMARKS = frozenset(
     for plural in ("", "s")
 )
 """The headings of columns that are for people, and are not read."""
+
+_QUICK_BYTES = 50_000
+"""A smaller file costs little to parse, whatever its shape."""
 
 # A semicolon comes first so that a table of one column keeps its decimal commas.
 _SEPARATORS = ";,\t|"
@@ -90,28 +94,15 @@ class Sheet:
     workbook: bool
     numbers: frozenset[str] | None = None
     """For a DataFrame, the cells that were numbers."""
+    positions: Sequence[int] = ()
+    """For a workbook, the number of each column, since empty ones are left out."""
+    merged: Sequence[Merged] = ()
+    """Every cell of such a range holds its value."""
 
     @property
     def top(self) -> Rows:
         """The rows in which headings are looked for."""
         return list(islice(zip(*self.columns, strict=True), TITLE_ROWS))
-
-
-class Headings:
-    """Tells which column a heading means, however it is spelt."""
-
-    def __init__(self, known: Collection[str], synonyms: Mapping[str, str] | None = None) -> None:
-        self.known = known
-        self._names = {_key(word): name for word, name in (synonyms or {}).items()}
-        self._names |= {_key(name): name for name in known}
-
-    def __call__(self, cell: str) -> str:
-        return self._names.get(_key(cell)) or _heading(cell)
-
-    def find(self, rows: Rows) -> tuple[int, int]:
-        """The greatest number of known headings in a row near the top, and the first such row."""
-        scores = [len(set(map(self, set(row))).intersection(self.known)) for row in rows]
-        return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,10 +133,33 @@ def read_table(
     """Read a table, adding what is wrong with its shape to `faults`.
 
     Raises InputError if no table is found. In a workbook, a sheet named `sheet` is preferred.
+    Synonyms are used only if there is no sound table without them, since a title above the
+    headings, or a sheet of raw data, may use the same words.
     """
-    headings = Headings(known, synonyms)
-    chosen = choose_sheet(load_sheets(path, headings, [sheet]), headings, required, sheet)
+    headings, called = Headings(known, synonyms), Headings(SHEETS.values(), SHEETS)
+    sheets = load_sheets(path, headings, [sheet] if sheet else [])
+    free = [each for each in sheets if called(each.name) == sheet or not called.knows(each.name)]
+    if synonyms and (table := _sound_table(free, Headings(known), required)):
+        return table
+    named = [each for each in sheets if called(each.name) == sheet]
+    chosen = choose_sheet(named or sheets, headings, required, sheet)
     return as_table(chosen, headings, required, faults)
+
+
+def _sound_table(
+    sheets: Sequence[Sheet], headings: Headings, required: Collection[str]
+) -> Table | None:
+    """The table of the one sheet that has the headings, if nothing is wrong with its shape."""
+    fitting = _fitting(sheets, headings, required)
+    if len(fitting) != 1:
+        return None
+    faults: list[Fault] = []
+    table = as_table(fitting[0], headings, required, faults)
+    return None if faults else table
+
+
+def _fitting(sheets: Sequence[Sheet], headings: Headings, required: Collection[str]) -> list[Sheet]:
+    return [sheet for sheet in sheets if headings.find(sheet.top)[0] >= len(required)]
 
 
 def load_sheets(
@@ -159,22 +173,21 @@ def load_sheets(
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(path, "this is an old or password-protected workbook; save it as xlsx or CSV")
     if not data.startswith(b"PK\x03\x04"):
+        if len(data) > _QUICK_BYTES:
+            check_csv(data, find_separator(preview(data), headings), path)
         text = decode(data, path)
         separator = find_separator(text, headings)
         grid, lines = _split(text, separator, path)
         mark = decimal_mark(separator) if len(grid) > 1 else "."
         return [Sheet(file, "", grid, lines, mark, workbook=False)]
 
-    from opsim.files.workbook import read_sheets
+    from opsim.files.xlsx.reader import read_sheets
 
-    sheets = read_sheets(data, path, MAX_CELLS) or {"": []}
-    named = [name for name in sheets if name and _heading(name) in wanted]
+    sheets = read_sheets(data, path, Headings(wanted).knows)
     return [
-        Sheet(
-            file, name, _transpose(sheets[name], path), range(1, len(sheets[name]) + 1), ".", True
-        )
-        for name in named or sheets
-    ]
+        Sheet(file, name, columns, rows, ".", workbook=True, positions=positions, merged=merged)
+        for name, (columns, rows, positions, merged) in sheets.items()
+    ] or [Sheet(file, "", [], [], ".", workbook=True)]
 
 
 def choose_sheet(
@@ -183,13 +196,11 @@ def choose_sheet(
     """The sheet that has the headings. Raises InputError if several do."""
     if len(sheets) == 1:
         return sheets[0]
-    scores = [headings.find(sheet.top)[0] for sheet in sheets]
-    fitting = [s.name for s, score in zip(sheets, scores, strict=True) if score >= len(required)]
-    if len(fitting) > 1:
-        names = ", ".join(map(quoted, fitting))
+    if len(fitting := _fitting(sheets, headings, required)) > 1:
+        names = ", ".join(quoted(sheet.name) for sheet in fitting)
         cause = f"several sheets could hold the table ({names}); name the right one '{wanted}'"
         raise refusal(sheets[0].file, cause)
-    return sheets[scores.index(max(scores))]
+    return max(sheets, key=lambda sheet: headings.find(sheet.top)[0])
 
 
 def as_table(
@@ -212,7 +223,8 @@ def as_table(
     headings = [meaning(cell) for cell in rows[top]]
     absent = [name for name in known if name not in headings]
     hints = []
-    for number, (heading, column) in enumerate(zip(headings, cells, strict=True), 1):
+    numbers = sheet.positions or range(1, len(grid) + 1)
+    for number, written, heading, column in zip(numbers, rows[top], headings, cells, strict=True):
         if not heading:
             faults.extend(
                 Fault(Place(file, line), f"{quoted(cell)} is in column {number}, with no heading")
@@ -220,13 +232,14 @@ def as_table(
                 if cell
             )
         elif heading in columns:
-            faults.append(Fault(place, f"the column '{heading}' appears twice"))
+            # A heading that is merged across columns stands over each of them.
+            if not sheet.workbook or (any(column) and column != columns[heading]):
+                faults.append(Fault(place, f"the column '{heading}' appears twice"))
         elif heading in known:
             columns[heading] = column
         elif heading not in REMARKS:
             hints.append(suggestion(heading, absent if suggests(heading, absent) else known))
-            written = quoted(tidy(rows[top][number - 1]))
-            faults.append(Fault(place, f"unknown column {written}{hints[-1]}"))
+            faults.append(Fault(place, f"unknown column {quoted(tidy(written))}{hints[-1]}"))
     faults.extend(
         Fault(place, f"the column '{name}' is missing")
         for name in required
@@ -240,14 +253,6 @@ def as_table(
 def suggests(name: str, known: Iterable[str]) -> bool:
     """Whether `name` is near enough to one of `known` to be a misspelling of it."""
     return suggestion(name, known).endswith("?")
-
-
-def _heading(cell: str) -> str:
-    return tidy(cell).casefold().replace(" ", "_").replace("-", "_")
-
-
-def _key(cell: str) -> str:
-    return folded(tidy(cell[:100])).replace("(", "").replace(")", "")
 
 
 def find_separator(text: str, headings: Headings) -> str:
@@ -265,13 +270,6 @@ def find_separator(text: str, headings: Headings) -> str:
 def decimal_mark(separator: str) -> str:
     """A spreadsheet puts semicolons between cells where the comma is the decimal mark."""
     return "," if separator == ";" else "."
-
-
-def check_size(rows: int, width: int, path: str | Path) -> None:
-    """Refuse a table that is too large."""
-    if rows > MAX_ROWS or rows * width > MAX_CELLS or width > MAX_COLUMNS:
-        limit = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
-        raise refusal(path, f"the table has more than the limit of {limit}")
 
 
 def _transpose(rows: Rows, path: str | Path) -> Columns:

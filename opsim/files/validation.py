@@ -23,6 +23,7 @@ from opsim.files import tables, values
 from opsim.files.documents import Entries, Items, beside
 from opsim.files.text import raise_faults, refusal
 from opsim.files.values import quoted
+from opsim.files.vocabulary import CHOICES, column_synonyms
 from opsim.network.description import DIRECTIONS
 
 FORMAT = 1
@@ -78,7 +79,8 @@ def _reader(parse: Callable[[str], object], expected: str) -> BeforeValidator:
 
 def one_of(*choices: str) -> BeforeValidator:
     """A field that takes one of these words, in any letter case."""
-    folded = {choice.casefold(): choice for choice in choices}
+    folded = {word: choice for word, choice in CHOICES.items() if choice in choices}
+    folded |= {choice.casefold(): choice for choice in choices}
 
     def choose(text: str) -> str:
         if text.casefold() not in folded:
@@ -205,7 +207,9 @@ class Checker:
         required = [column for column, field in fields.items() if field.is_required()]
         try:
             path = beside(parent.place.file, name)
-            table = tables.read_table(path, fields, required, self.faults, sheet=key)
+            table = tables.read_table(
+                path, fields, required, self.faults, key, column_synonyms(fields)
+            )
         except InputError as error:
             for fault in error.faults:
                 if fault.place.line is None:

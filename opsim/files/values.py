@@ -11,6 +11,9 @@ from unicodedata import normalize
 
 from opsim.units import DAY, HOUR, KM, clock
 
+SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+"""A spreadsheet holds a date as the number of days since this."""
+
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[-+]?\d{1,3}([ _'’]\d{3})+([.,]\d+)?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -25,6 +28,7 @@ _DOTTED_TIME = re.compile(r"(\d{1,2})\.([0-5]\d)(?:\.([0-5]\d))?( ?[ap]\.?m\.?)?
 _SPOKEN_TIME = re.compile(
     r"(\d{1,4}) ?h(?: ?(\d\d) ?(?:min|mn|m)(?: ?(\d\d) ?s?)?)?", re.IGNORECASE
 )
+_DIGITS_TIME = re.compile(r"([0-2]\d)([0-5]\d)([0-5]\d)?", re.ASCII)
 _UNSPOKEN = re.compile(r"[-\s_'’‘`\u2010-\u2015\u0300-\u036f]|(?<!\d)\.|\.(?!\d)")
 _HOURS = {f"{hour:02}": hour * 3600.0 for hour in range(200)}
 _FLAGS = {
@@ -106,9 +110,10 @@ def parse_seconds(text: str) -> float:
 
 
 def parse_time_or_seconds(text: str) -> float:
-    """A time in a document, which may be a number if the document is a dict."""
+    """A time in a document, which may be written `0805`, or be a number if it is in a dict."""
     if not isinstance(text, Numeral):
-        return parse_time(text)
+        digits = _DIGITS_TIME.fullmatch(text)
+        return parse_time(":".join(digits.groups("00")) if digits else text)
     seconds = parse_seconds(text)
     if seconds.is_integer() and 60 <= seconds < 48 * 60:
         # PyYAML reads 10:30 with no quotation marks as the number 630.

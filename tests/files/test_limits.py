@@ -2,20 +2,22 @@
 
 import openpyxl
 import pytest
+import yaml
 
 from opsim.errors import InputError
-from opsim.files import documents, tables, workbook
+from opsim.files import documents, sizes, tables
+from opsim.files.xlsx import package
 
 
 @pytest.mark.parametrize(
     ("module", "limit", "name"),
     [
         (tables, "MAX_BYTES", "t.csv"),
-        (tables, "MAX_ROWS", "t.csv"),
-        (tables, "MAX_COLUMNS", "t.csv"),
-        (tables, "MAX_CELLS", "t.csv"),
-        (tables, "MAX_CELLS", "t.xlsx"),
-        (workbook, "MAX_UNPACKED_BYTES", "t.xlsx"),
+        (sizes, "MAX_ROWS", "t.csv"),
+        (sizes, "MAX_COLUMNS", "t.csv"),
+        (sizes, "MAX_CELLS", "t.csv"),
+        (sizes, "MAX_CELLS", "t.xlsx"),
+        (package, "MAX_UNPACKED_BYTES", "t.xlsx"),
     ],
 )
 def test_limits_on_a_table(tmp_path, monkeypatch, module, limit, name):
@@ -38,3 +40,29 @@ def test_limits_on_a_document(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(documents, limit, 2)
     with pytest.raises(InputError, match="than the limit of 2 "):
         documents.read_document(tmp_path / "a.yaml", [])
+
+
+DOCUMENTS = [
+    "a:\n" + "  - {km: 1, name: Paris - Lyon, at: 8:05}  # a: b, c\n" * 3,
+    "a:\n" + "- name: l'Est\n  to: 'b, c: d'\n  by: [1, 2, [], ]\n" * 3,
+    '{"a":[' + '{"km":-1,"at":"8:05, [x] - y","on":[[1,2],{}]},' * 3 + "null]}",
+]
+
+
+@pytest.mark.parametrize("text", DOCUMENTS)
+def test_the_quick_count_of_values_is_that_of_the_parser(text):
+    nodes = (yaml.ScalarEvent, yaml.CollectionStartEvent)
+    inside = sum(isinstance(event, nodes) for event in yaml.parse(text)) - 1
+    sizes.check_values(text, inside, "f")
+    with pytest.raises(InputError, match="values"):
+        sizes.check_values(text, inside - 1, "f")
+
+
+def test_a_long_text_counts_as_many_values_where_aliases_repeat_it(write, refused):
+    path = write("a.yaml", f"a: &a {'x' * 200_000}\nb: [{'*a,' * 300}]")
+    refused(lambda: documents.read_document(path, []), (2, "aliases repeat more"))
+
+
+def test_separators_within_quotation_marks_make_no_columns(refused):
+    sizes.check_csv(b'a,"' + b"1," * 100_000 + b'"\n', ",", "f")
+    refused(lambda: sizes.check_csv(b'"1,",' * 20_000, ",", "f"), (None, "20,000 columns"))

@@ -11,6 +11,7 @@ from opsim.files.sources import Source
 from opsim.files.tables import Table, read_table
 from opsim.files.text import raise_faults, refusal
 from opsim.files.values import parse_between, quoted
+from opsim.files.vocabulary import column_synonyms
 from opsim.units import KMH, PERMILLE
 
 REQUIRED = ("time_s", "speed_kmh")
@@ -23,7 +24,8 @@ _RANGES = {"time_s": (-1e10, 1e10), "speed_kmh": (0, 1000), "gradient_permille":
 def read_coastdown(path: str | Source) -> list[Coast]:
     """The runs of a log, each up to where it comes to rest. Raises InputError with all faults."""
     faults: list[Fault] = []
-    table = read_table(path, (*_RANGES, "run"), REQUIRED, faults, sheet="log")
+    columns = (*_RANGES, "run")
+    table = read_table(path, columns, REQUIRED, faults, "log", column_synonyms(columns))
     if len(table.lines) > MAX_SAMPLES:
         raise refusal(path, f"the log has more than the limit of {MAX_SAMPLES:,} rows")
     if not table.lines:

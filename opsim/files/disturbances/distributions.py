@@ -10,6 +10,7 @@ from opsim.files.documents import Entries, beside
 from opsim.files.tables import read_table
 from opsim.files.validation import Checker, Model, Name, Number, one_of
 from opsim.files.values import parse_between
+from opsim.files.vocabulary import column_synonyms
 from opsim.timetable.disturbances import LONGEST, Distribution, Family
 from opsim.units import MINUTE
 
@@ -75,7 +76,8 @@ class Sized(Model):
         factors = {f"{self.column}_{unit}": factor for unit, factor in self.units.items()}
         faults: list[Fault] = []
         try:
-            table = read_table(beside(node.place.file, name), factors, list(factors)[:1], faults)
+            path, words = beside(node.place.file, name), column_synonyms(factors)
+            table = read_table(path, factors, list(factors)[:1], faults, synonyms=words)
         except InputError as error:
             for fault in error.faults:
                 checker.fault(node.place_of("observed"), f"observed: {fault}")

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from opsim.errors import Fault, Place
+from opsim.files.headings import synonyms_of
 from opsim.files.saved_run.reader import saved_rows
 from opsim.files.sources import Source
 from opsim.files.tables import read_table
@@ -28,6 +29,13 @@ _PLACE_WORDS = {
     **dict.fromkeys(("latitude", "stop_lat"), "lat"),
     **dict.fromkeys(("longitude", "stop_lon"), "lon"),
 }
+_OTHER_PLACE_WORDS = synonyms_of(
+    {
+        "station": "nom, libellé, gares, nom de la gare, nom gare, station name",
+        "lat": "latitude °, latitude wgs84",
+        "lon": "long, lng, longitude °, longitude wgs84",
+    }
+)
 
 _Row = dict[str, Any]
 _Point = tuple[float, float]
@@ -118,8 +126,12 @@ def _schematic(calls: list[_Row]) -> dict[str, _Point]:
 
 def _read_places(path: Source, calls: list[_Row]) -> dict[str, _Point]:
     """The first row that names each station."""
-    faults: list[Fault] = []
-    table = read_table(path, _PLACE_COLUMNS, _PLACE_COLUMNS, faults, "stations", _PLACE_WORDS)
+    # Other columns are allowed, so a word such as "Nom" counts only where no surer one is found.
+    for words in (_PLACE_WORDS, _PLACE_WORDS | _OTHER_PLACE_WORDS):
+        faults: list[Fault] = []
+        table = read_table(path, _PLACE_COLUMNS, _PLACE_COLUMNS, faults, "stations", words)
+        if len(table.columns) == len(_PLACE_COLUMNS):
+            break
     # All three columns are required, so another cannot be a misspelt one that is lost.
     if len(table.columns) == len(_PLACE_COLUMNS):
         faults = [fault for fault in faults if not fault.cause.startswith("unknown column")]

@@ -11,9 +11,11 @@ from pydantic import ValidationError
 from opsim.errors import Fault, Faults, Place
 from opsim.files.importing.notes import Notes
 from opsim.files.railjson.schema import Infrastructure, Part, RollingStock, Schedule
+from opsim.files.sizes import check_values
 from opsim.files.text import MEGABYTE, decode, raise_faults, read_bytes, refusal
 
 MAX_BYTES = 100 * MEGABYTE
+MAX_VALUES = 15_000_000
 
 _LISTS = "train_schedules", "paced_trains", "results"
 _BOOKKEEPING = "version", "railjson_version", "locked"
@@ -74,6 +76,7 @@ def read_files(paths: Sequence[Path], notes: Notes) -> Contents:
 
 def _load(path: Path) -> object:
     text = decode(read_bytes(path, MAX_BYTES), path)
+    check_values(text, MAX_VALUES, path)
     try:
         return json.loads(text, object_pairs_hook=_distinct)
     except json.JSONDecodeError as error:

@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from opsim.errors import Fault, InputError
-from opsim.files.tables import Headings, decimal_mark, find_separator, read_table
+from opsim.files.headings import Headings
+from opsim.files.tables import decimal_mark, find_separator, read_table
 from opsim.files.text import MEGABYTE, as_typed, decode, raise_faults, read_bytes, refusal
 from opsim.files.values import parse_flag, parse_number
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from opsim.errors import Fault, Place
-from opsim.files.tables import REMARKS, TITLE_ROWS, Headings, Sheet, Table, tidy_column
+from opsim.files.headings import Headings
+from opsim.files.merged import Merged, without_repeats
+from opsim.files.tables import REMARKS, TITLE_ROWS, Sheet, Table, tidy_column
 from opsim.files.timetable.headings import COLUMNS, OF_A_TRAIN, REQUIRED, SYNONYMS
 from opsim.files.timetable.times import time_reader
 from opsim.files.values import folded, parse_time, quoted
@@ -21,9 +23,9 @@ _PASSES = frozenset(("|", "¦", "│", "↓", "↑", "i", "p", "pass", "passe"))
 _ABSENT = re.compile(r"[-–—.…·<>]*")
 _PASSING_TIME = re.compile(r"\((.+)\)|\[(.+)\]|[p|] ?(\d.+)", re.IGNORECASE)
 _MARKED_NAME = re.compile(r"(.+?) \(?([^\s()]+)\)?")
-_TIME_LIKE = re.compile(r"\d ?[:h.] ?\d", re.IGNORECASE)
+_TIME_LIKE = re.compile(r"\d ?[:h.,] ?\d|^\d{3,6}$", re.IGNORECASE)
 
-_Row = tuple[int, Sequence[str]]
+_Row = tuple[int, list[str]]
 
 
 @dataclass
@@ -55,6 +57,12 @@ def read_grids(
     return Table(first.file, columns, lines, first.decimal_mark, first.workbook, first.numbers)
 
 
+def _passing_time(cell: str) -> str:
+    """The time in a cell such as `(8h36)`, if it is one."""
+    passing = _PASSING_TIME.fullmatch(cell)
+    return passing[passing.lastindex or 0].strip() if passing else ""
+
+
 class _Reader:
     def __init__(
         self, sheets: Sequence[Sheet], stations: Collection[str], faults: list[Fault]
@@ -66,15 +74,19 @@ class _Reader:
         self.trains: set[str] = set()
         self.file = sheets[0].file if sheets else ""
         self.time: Callable[[str], float] = parse_time
+        self.positions: Sequence[int] = ()
+        self.lines: Sequence[int] = ()
+        self.merged: dict[int, list[Merged]] = {}
+        """The ranges that begin on each line."""
 
     def fault(self, line: int, cause: str) -> None:
         self.faults.append(Fault(Place(self.file, line), cause))
 
     def read(self, sheet: Sheet) -> bool:
         """Read the grids of a sheet, one under another. False if it has none."""
-        columns = [tidy_column(column) for column in sheet.columns]
+        columns = [tidy_column(column) for column in without_repeats(sheet.columns, sheet.merged)]
         rows: list[_Row] = [
-            (line, cells)
+            (line, list(cells))
             for line, cells in zip(sheet.lines, zip(*columns, strict=True), strict=False)
             if any(cells) and not cells[0].startswith("# ")
         ]
@@ -87,7 +99,11 @@ class _Reader:
         for line, cells in rows[: tops[0]]:
             if sum(map(bool, cells)) > 1 and self._labelled(cells, OF_A_TRAIN):
                 self.fault(line, "this row must be under the row that names the trains")
-        self.time = time_reader(sheet, *(column[1:] for column in self._timed(rows, tops)))
+        self.time = time_reader(sheet, self._timed(rows, tops))
+        self.positions = sheet.positions or range(1, len(columns) + 1)
+        self.lines, self.merged = sheet.lines, {}
+        for each in sheet.merged:
+            self.merged.setdefault(sheet.lines[each.rows[0]], []).append(each)
         for top, end in pairwise([*tops, len(rows)]):
             body = rows[top + 1 : end]
             if end < len(rows) and body and not any(body[-1][1][1:]):
@@ -95,12 +111,18 @@ class _Reader:
             self._grid(rows[top], body)
         return True
 
-    def _timed(self, rows: list[_Row], tops: list[int]) -> list[Sequence[str]]:
-        """The cells that should be times, by which to tell how a workbook writes them."""
-        first = self._first_train(rows[tops[0]][1])
-        others = {"train", "station", *OF_A_TRAIN, *_OF_A_CALL}
-        body = (cells for _, cells in rows[tops[0] + 1 :])
-        return [cells[first - 1 :] for cells in body if not self._labelled(cells, others)]
+    def _timed(self, rows: list[_Row], tops: list[int]) -> list[str]:
+        """The cells that should be times, by which to tell how the sheet writes them."""
+        others = {"train", "station", *OF_A_TRAIN, *_OF_A_CALL, *REMARKS}
+        found: set[str] = set()
+        for top, end in pairwise([*tops, len(rows)]):
+            header = rows[top][1]
+            trains = range(self._first_train(header), len(header))
+            read = [i for i in trains if folded(header[i]) not in _UNREAD]
+            for _, cells in rows[top + 1 : end]:
+                if not self._labelled(cells, others):
+                    found.update(cells[i] for i in read)
+        return [_passing_time(cell) or cell for cell in found]
 
     def _labelled(self, cells: Sequence[str], labels: Collection[str]) -> bool:
         return any(self.heading(cell) in labels for cell in cells[:3] if cell)
@@ -140,6 +162,7 @@ class _Reader:
     def _grid(self, top: _Row, body: list[_Row]) -> None:
         line, header = top
         first = self._first_train(header)
+        self._spread(body, {i for i in range(first, len(header)) if header[i]})
         heads = [header, *(cells for _, cells in body if self._labelled(cells, ["station"]))]
         labels = [i for i in range(first) if all(folded(h[i]) not in _UNREAD for h in heads)]
         settings, stations = self._body(body, labels, first)
@@ -147,7 +170,8 @@ class _Reader:
             if not (name := header[column]):
                 for at, cells in body:
                     if cell := cells[column]:
-                        self.fault(at, f"{quoted(cell)} is in column {column + 1}, under no train")
+                        where = f"in column {self.positions[column]}"
+                        self.fault(at, f"{quoted(cell)} is {where}, under no train")
             elif name in self.trains:
                 self.fault(line, f"train {quoted(name)} heads two columns")
             elif folded(name) not in _UNREAD:
@@ -161,6 +185,17 @@ class _Reader:
                     (call.line, call.cells | {"train": name, "station": call.station.name})
                     for call in calls
                 ]
+
+    def _spread(self, body: list[_Row], trains: Collection[int]) -> None:
+        """A train's merged cell holds for each train that it covers. A label holds only down."""
+        rows = dict(body)
+        for line, cells in body:
+            for each in self.merged.get(line, ()):
+                start = each.across[0]
+                across = [i for i in each.across if i in trains] if start in trains else [start]
+                for covered in filter(None, (rows.get(self.lines[i]) for i in each.rows)):
+                    for i in across:
+                        covered[i] = cells[start]
 
     def _body(
         self, body: list[_Row], labels: list[int], first: int
@@ -239,8 +274,8 @@ class _Reader:
             if mark in _TIMED and cell.casefold() in _PASSES:
                 passes = True
                 continue
-            if mark in _TIMED and (passing := _PASSING_TIME.fullmatch(cell)):
-                cell, passes = passing[passing.lastindex or 0].strip(), True
+            if mark in _TIMED and (passing := _passing_time(cell)):
+                cell, passes = passing, True
             passes = passes or mark == "pass"
             key = "departure" if mark in ("", "pass") else mark
             if call.cells.setdefault(key, cell) != cell:

@@ -1,5 +1,7 @@
 """The columns of a timetable, and the other words that planners head them with."""
 
+from opsim.files.headings import synonyms_of
+
 REQUIRED = ("train", "stock", "station", "arrival", "departure")
 LINKING = (
     *("every_min", "until"),
@@ -38,4 +40,4 @@ _WORDS = {
     "min_turnaround_s": "retournement min s",
     "waits_for": "correspondance",
 }
-SYNONYMS = {word: column for column, words in _WORDS.items() for word in words.split(", ")}
+SYNONYMS = synonyms_of(_WORDS)

@@ -3,9 +3,10 @@
 from collections.abc import Collection
 
 from opsim.errors import Fault
+from opsim.files.headings import Headings
 from opsim.files.sources import Source
 from opsim.files.stock.fleet import DEFAULT_CATEGORY, Fleet
-from opsim.files.tables import Headings, Table, as_table, choose_sheet, load_sheets
+from opsim.files.tables import Table, as_table, choose_sheet, load_sheets
 from opsim.files.text import raise_faults, refusal
 from opsim.files.timetable.connections import connect
 from opsim.files.timetable.grid import read_grids

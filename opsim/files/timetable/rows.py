@@ -6,6 +6,7 @@ and what repeats is parsed once.
 
 from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
+from itertools import accumulate
 from typing import TypeVar
 
 from opsim.dynamics.formation import LOAD_CASES, load_case
@@ -31,6 +32,12 @@ DEFAULT_BOARDING = 0.1
 T = TypeVar("T")
 
 
+def _fill_down(trains: list[str]) -> None:
+    """Merged cells leave each train named only on its first row, once they are saved as CSV."""
+    if "" in trains and len(set(trains)) - 1 == len(trains) - trains.count(""):
+        trains[:] = accumulate(trains, lambda above, name: name or above)
+
+
 class Rows:
     """The columns of a timetable. Rows are known by their index."""
 
@@ -40,12 +47,13 @@ class Rows:
         self.blank = [""] * len(table.lines)
         for column in ("train", "stock", "station", "category", "track", "turns_into"):
             self.parse(column, cache(parse_name))
+        _fill_down(table.columns.get("train", []))
         for column in ("train", "station"):
             if "" in table.columns.get(column, ()):
                 for row, cell in enumerate(table.columns[column]):
                     if not cell:
-                        self.fault(row, f"{column} is missing")
-        self.time = time = time_reader(table, self.cells("arrival"), self.cells("departure"))
+                        self.fault(row, f"{column} is missing; write it on every row")
+        self.time = time = time_reader(table, *map(self.cells, ("arrival", "departure", "until")))
         self.stations = self.cells("station")
         self.arrivals = self.parse("arrival", time)
         self.departures = self.parse("departure", time)

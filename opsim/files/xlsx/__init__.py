@@ -1,1 +1,1 @@
-"""Workbooks of results."""
+"""Workbooks: reading tables from them, and writing results to them."""

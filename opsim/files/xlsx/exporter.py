@@ -14,8 +14,9 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from opsim.files.documents import MAX_BYTES
+from opsim.files.documents import MAX_BYTES, MAX_VALUES
 from opsim.files.saved_run.reader import saved_rows
+from opsim.files.sizes import check_values
 from opsim.files.text import decode, read_bytes, refusal
 from opsim.units import DAY, clock
 
@@ -121,6 +122,7 @@ def _table(file: Path, is_time_of_day: Callable[[str], bool]) -> Iterator[list[A
 
 def _summary(file: Path, is_time_of_day: Callable[[str], bool]) -> Iterator[list[Any]]:
     text = decode(read_bytes(file, MAX_BYTES), file)
+    check_values(text, MAX_VALUES, file)
     try:
         rows = list(_flat("", json.loads(text)))
     except (ValueError, RecursionError):

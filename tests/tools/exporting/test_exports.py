@@ -54,9 +54,10 @@ def test_gtfs_has_the_simulated_times(saved):
     assert (route["route_type"], day["date"]) == ("2", "20260302")
 
 
-def test_gtfs_coordinates(saved):
+@pytest.mark.parametrize("headings", ["stop_id,stop_name,stop_lat,stop_lon", "N°,Nom,Lat,Long"])
+def test_gtfs_coordinates(saved, headings):
     places, feed = saved / "places.txt", saved / "feed.zip"
-    places.write_text("stop_id,stop_name,stop_lat,stop_lon\n1,a,43.291,-0.37\n")
+    places.write_text(f"{headings}\n1,a,43.291,-0.37\n")
     with pytest.raises(opsim.InputError, match="station 'C' is not listed"):
         export.export_gtfs(saved, feed, coordinates=places)
     assert not feed.exists()
