@@ -22,6 +22,8 @@ RUSSIAN = "Уфа;Самара;Челябинск;Рязань;Нижний Но
         ("İzmir;Eskişehir;Söğütlüçeşme;Elazığ;Kadıköy", "cp1254"),
         (RUSSIAN, "cp1251"),
         (RUSSIAN, "koi8-r"),
+        ("Уфа;Москва;Самара;Казань;Пермь", "cp1251"),
+        ("Łódź;Poznań;Wrocław;Gdańsk;Częstochowa", "cp1250"),
         ("東京;品川;新横浜;さいたま新都心", "cp932"),
         ("Sète", "cp1252"),
         ("N° de train;Arrivée;Èze;Hœrdt;L’Haÿ;« Châlons »;5 ‰", "cp1252"),

@@ -15,6 +15,8 @@ MOST_WORDS = 500
 _WORD = re.compile(rb"(?<![0@-~\x80-\xff])[0@-~]*+[\x80-\xff][0@-~\x80-\xff]*+")
 _DIGITS_ALIKE = bytes.maketrans(b"123456789", b"0" * 9)
 _PIECE = 1 << 16
+_CONTROL = re.compile("[\x80-\x9f]")
+"""No text has these, so one of them rules a code page out."""
 # An unusual sign, a word of accented letters alone, an accented capital inside a word, or a piece
 # of UTF-8.
 _NEVER_WESTERN = re.compile(
@@ -88,9 +90,9 @@ def code_page_of(data: bytes) -> str | Doubt:
     if not usual.odd:
         return WESTERN
     possible = not any(map(_NEVER_WESTERN.search, usual.words))
-    readings = sorted(
-        [usual, *(_read(words, page) for page in _OTHERS)], key=lambda each: len(each.odd)
-    )
+    others = (_read(words, page) for page in _OTHERS)
+    readings = [usual, *(each for each in others if not any(map(_CONTROL.search, each.words)))]
+    readings.sort(key=lambda each: len(each.odd))
     best = readings[0]
     rivals = [each for each in readings if each.words != best.words]
     lead = len(rivals[0].odd) - len(best.odd)

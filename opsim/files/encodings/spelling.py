@@ -89,7 +89,11 @@ CYRILLIC = (
     Language("абвгдежзиклмнопрстуфхцчшђјљњћџѓѕќ", "^[^аеиоур]{4}", latin=False),  # Serbian
 )
 GREEK = (
-    Language("αβγδεζηθικλμνξοπρστυφχψωςάέήίόύώϊϋΐΰ", "ς.|σ$|[άέήίόύώ].*[άέήίόύώ]", latin=False),
+    Language(
+        "αβγδεζηθικλμνξοπρστυφχψωςάέήίόύώϊϋΐΰ",
+        "ς.|σ$|[άέήίόύώ].*[άέήίόύώ]|(?<![αεηουω])[ϊϋΐΰ]",
+        latin=False,
+    ),
 )
 HEBREW = (Language("".join(map(chr, range(0x5D0, 0x5EB))), "[ךםןףץ].", latin=False),)
 ARABIC = (Language("".join(map(chr, range(0x621, 0x64B))), "[ةى].", latin=False),)
