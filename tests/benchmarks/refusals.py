@@ -36,6 +36,12 @@ def late_far_cell():
     return raw_workbook([*rows, '<row r="1000000"><c r="XFD1000000"><v>1</v></c></row>'])
 
 
+def numbered_rows():
+    """As a spreadsheet writes them, and just small enough to be unpacked."""
+    row = "".join(f'<c r="{column}{{0}}" s="1"><v>{{0}}</v></c>' for column in "ABC")
+    return raw_workbook(map(f'<row r="{{0}}">{row}</row>'.format, range(1, 2_100_000)))
+
+
 def aliases():
     levels = (f"a{i}: &a{i} [{f'*a{i - 1},' * 10}]\n" for i in range(1, 12))
     return text("a0: &a0 [x]\n", *levels)
@@ -49,6 +55,7 @@ CASES = {
         ["<row>", *many(CELL, 19_000_000), "</row>"]
     ),
     "2.1 million rows.xlsx": lambda: raw_workbook(many(f"<row>{CELL * 5}</row>", 2_100_000)),
+    "2.1 million numbered rows.xlsx": numbered_rows,
     "21 million blank cells.xlsx": lambda: raw_workbook(
         many(f"<row>{'<c/>' * 20}</row>", 1_050_000)
     ),

@@ -13,6 +13,8 @@ from opsim.files.text import MEGABYTE, refusal
 
 MAX_PARTS = 20_000
 MAX_UNPACKED_BYTES = 300 * MEGABYTE
+_PIECE = 120_000
+"""Pieces this small stay in the processor's cache, which makes counting them faster."""
 
 Attributes = dict[str, str]
 
@@ -48,7 +50,7 @@ class Package:
 
     def pieces(self, part: str) -> Iterator[bytes]:
         with self._zip.open(self._members[part.lower()]) as file:
-            while piece := file.read(MEGABYTE):
+            while piece := file.read(_PIECE):
                 yield piece
 
     def parse(

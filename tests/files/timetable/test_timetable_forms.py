@@ -202,6 +202,7 @@ def test_times_as_people_type_them(tmp_path, form, save, cells, times):
         ([805, 830, 875, 900], "must be a time .* not '875'"),
         ([8.3, 840, 9, 910], "'9' may be hours or minutes"),
         (["1/2/26 8:00", "1/2/26 8:05", "3/4/26 8:06", "3/4/26 8:10"], "the day or the month"),
+        (["2026-03-02 8:00", "8:05", "8:06", "2028-03-02 8:10"], "more than 400 days after"),
         (["2026-02-30 8:00", "8:05", "8:06", "8:10"], "no date of the calendar"),
         ([date(2026, 5, 8), "8:30", "8:40", "9:00"], "must be a time .* not '2026-05-08'"),
     ],
