@@ -6,7 +6,6 @@ and what repeats is parsed once.
 
 from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
-from itertools import accumulate
 from typing import TypeVar
 
 from opsim.dynamics.formation import LOAD_CASES, load_case
@@ -35,7 +34,8 @@ T = TypeVar("T")
 def _fill_down(trains: list[str]) -> None:
     """Merged cells leave each train named only on its first row, once they are saved as CSV."""
     if "" in trains and len(set(trains)) - 1 == len(trains) - trains.count(""):
-        trains[:] = accumulate(trains, lambda above, name: name or above)
+        for row in range(1, len(trains)):
+            trains[row] = trains[row] or trains[row - 1]
 
 
 class Rows:
