@@ -59,6 +59,11 @@ def _crosses(option: Option, own: Option) -> bool:
     )
 
 
+def track_of(block: Block) -> int:
+    """The section of the station track that a block ends on."""
+    return block.spans[-1].sections[0]
+
+
 def on_running_line(network: Network, berth: Berth) -> bool:
     """Whether a berth's track is a halt's, or the straight way on from a signal. If not, it is a
     loop or a siding."""

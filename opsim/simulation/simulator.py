@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
+from typing import NamedTuple
 
 from simpy.events import URGENT
 
@@ -26,6 +27,7 @@ from opsim.simulation.incidents import effects
 from opsim.simulation.plans.duty import Duties, Duty
 from opsim.simulation.plans.loops import with_loops
 from opsim.simulation.plans.planner import Planner
+from opsim.simulation.plans.reserves import Reserves, reserves
 from opsim.simulation.recorder import Recorder
 from opsim.simulation.simulation import Simulation
 from opsim.simulation.track.disruption import Disruption
@@ -69,6 +71,13 @@ class Setting:
     caution: Caution = field(default_factory=Caution)
 
 
+class Roll(NamedTuple):
+    """The trains of a day by number, as they are planned for each other."""
+
+    duties: dict[int, Duty]
+    reserves: Reserves
+
+
 @dataclass(frozen=True)
 class Simulator:
     """A network and a way of working it. What one run computes, the next ones reuse."""
@@ -81,8 +90,10 @@ class Simulator:
     """Without it, routes are granted with no thought of deadlock."""
     traced: bool = True
     """Without it, a run with no detail records no stride and no cause either."""
+    works: Scenario = UNDISTURBED
+    """Planned works and restrictions. They are the scenario of every run that is given none."""
     _alone: dict[tuple[object, ...], list[History]] = field(default_factory=dict)
-    _numbered: dict[tuple[Duty, ...], dict[int, Duty]] = field(default_factory=dict)
+    _rolls: dict[tuple[Duty, ...], Roll] = field(default_factory=dict)
     _forecasts: dict[tuple[Duty, ...], Forecast] = field(default_factory=dict)
     """These two are kept for the last day alone, since Monte Carlo runs one day many times."""
 
@@ -93,8 +104,16 @@ class Simulator:
         return self.start(duties, detail, scenario).finish()
 
     def run_unhindered(self, duties: Sequence[Duty]) -> list[History]:
-        """The day in detail as it would be if no train were ever held by another."""
-        return self._start(Setting(tuple(duties), unhindered=True)).finish()
+        """The day in detail as it would be if no train were ever held by another, or by works."""
+        return self._start(Setting(tuple(duties), scenario=self.works, unhindered=True)).finish()
+
+    def under(self, works: Scenario) -> "Simulator":
+        """The same railway with these planned works."""
+        return replace(self, works=works, _alone={}, _forecasts={})
+
+    def driven(self, driving: Driving) -> "Simulator":
+        """The same railway with trains driven in another way."""
+        return replace(self, driving=driving, _alone={}, _rolls={}, _forecasts={})
 
     def alone(self, duty: Duty, detail: bool = True) -> list[History]:
         """One train with no other and no incident. It waits for no connection."""
@@ -118,14 +137,14 @@ class Simulator:
         amender: Amender | None = None,
     ) -> Simulation:
         """A day on which nothing has happened yet."""
-        return self._start(Setting(tuple(duties), detail, scenario or UNDISTURBED, amender))
+        return self._start(Setting(tuple(duties), detail, scenario or self.works, amender))
 
     @collector_paused()
     def _start(self, day: Setting) -> Simulation:
-        numbered, incidents = self._number(day.duties), day.scenario.incidents
-        world = self._world(numbered, day)
+        roll, incidents = self.roll(day.duties), day.scenario.incidents
+        world = self._world(roll, day)
         mishaps, trains, detail = _mishaps(incidents), {}, day.detail
-        for number, duty in numbered.items():
+        for number, duty in roll.duties.items():
             recorder = Recorder(detail, self.traced or detail, History.blank(duty.itineraries[0]))
             trains[number] = new_train(world, number, duty, mishaps, recorder)
         _post_incidents(world, incidents)
@@ -137,20 +156,22 @@ class Simulator:
 
         return Simulation(world, trains, [], again)
 
-    def _number(self, duties: tuple[Duty, ...]) -> dict[int, Duty]:
+    def roll(self, duties: tuple[Duty, ...]) -> Roll:
         """Trains are numbered by priority, planned start and name. That is the order in which they
         act at one instant, so the order of the input changes nothing."""
         if len(duties) == 1:
-            return {FIRST_NUMBER: duties[0]}
-        if duties not in self._numbered:
+            return Roll({FIRST_NUMBER: duties[0]}, {})
+        if duties not in self._rolls:
             planned = with_loops(self.duties, sorted(duties, key=_rank))
-            self._numbered.clear()
-            self._numbered[duties] = dict(enumerate(planned, start=FIRST_NUMBER))
-        return self._numbered[duties]
+            paced, eco = self.driving != "flat-out", self.driving == "eco"
+            kept = reserves(self.duties, planned, eco) if paced else {}
+            self._rolls.clear()
+            self._rolls[duties] = Roll(dict(enumerate(planned, start=FIRST_NUMBER)), kept)
+        return self._rolls[duties]
 
-    def _world(self, duties: Mapping[int, Duty], day: Setting) -> World:
+    def _world(self, roll: Roll, day: Setting) -> World:
         network, clock, disruption = self.duties.network, Clock(), Disruption()
-        rules, reports = network.rules, {}
+        rules, duties, reports = network.rules, roll.duties, {}
         locks = Locks(rules.release, network.opposites, clock.remind)
         for number, duty in duties.items():
             stage = duty.itineraries[0].stages[0]
@@ -165,6 +186,7 @@ class Simulator:
             self.duties,
             self.planner,
             self.driving,
+            roll.reserves,
             calm=foreseeable and orderly and not stations.feeders,
             clock=clock,
             locks=locks,
@@ -182,13 +204,13 @@ class Simulator:
         responses = day.scenario.responses
         single_line = any(isinstance(each, SingleLineWorking) for each in responses)
         tracks = Tracks(self.duties, single_line)
-        if day.unhindered:
-            return Unhindered(picture, tracks)
         guard = Guard(tracks, day.caution) if self.guarded and len(duties) > 1 else None
         dispatcher = None
         if self.rule is not first_come and len(duties) > 1:
             forecast, paced = self._forecast(duties, day), self.driving != "flat-out"
             dispatcher = Dispatcher(self.rule, forecast, picture, self.unhindered, paced)
+        if day.unhindered:
+            return Unhindered(picture, tracks, guard, dispatcher)
         for_good = any(isinstance(each, SHUTTING) and each.end == inf for each in incidents)
         if single_line or for_good or any(isinstance(each, StandingOrder) for each in responses):
             services = tuple(each for duty in day.duties for each in duty.services)
@@ -201,7 +223,8 @@ class Simulator:
 
     def _forecast(self, duties: Mapping[int, Duty], day: Setting) -> Forecast:
         if day.duties not in self._forecasts:
-            ran = {each.service.name: each for each in self.run_unhindered(day.duties)}
+            free = replace(self, rule=first_come, guarded=False).run_unhindered(day.duties)
+            ran = {each.service.name: each for each in free}
             worked = {n: [ran[each.name] for each in duty.services] for n, duty in duties.items()}
             self._forecasts.clear()
             self._forecasts[day.duties] = Forecast(worked, self.duties.network.opposites)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from math import inf
-from typing import Self
+from typing import NamedTuple, Self
 
 from opsim.network.choices import Option, blocks_over, wrong_line
 from opsim.network.model import Block
@@ -16,6 +16,14 @@ from opsim.simulation.control.tracks import Route, Tracks, shutting
 from opsim.simulation.control.waits import Waits
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.track.locks import UNUSED
+
+
+class Tried(NamedTuple):
+    """The routes that a train has been refused, and the blockage that they go round, if any."""
+
+    at: Position
+    avoided: Blockage | None
+    routes: list[Route]
 
 
 class Signaller(AutomaticBlock):
@@ -107,26 +115,36 @@ class Signaller(AutomaticBlock):
         refusals = [Refusal(Reason.CLOSED, (shut.obstacle,))] if shut else []
         if not avoided and not self._is_on_the_wrong_line(at):
             options, rival = self._consult(train, options, time)
+        tried = []
         for route in self._tracks.routes(at, options):
             if not (refusal := self._refusal(train, at, route, time)):
                 obstacle = refusals[0].obstacles[0] if refusals else rival
                 return self._grant(train, at, route, avoided, obstacle)
+            tried.append(route)
             if refusal.reason is Reason.GIVE_WAY:
-                return self._hold(train, refusal)
+                refusals = [refusal]
+                break
             refusals.append(refusal)
             if blockages or self._diversions.wishes(train):
                 self._note_refusal(train, route)
             if route.option is own and self._worth_waiting(train, route, refusal.obstacles[0]):
                 break
         if rival and not options:
-            return self._hold(train, Refusal(Reason.GIVE_WAY, (rival,)))
-        for blockage in blockages:
-            if isinstance(blockage.obstacle, int) and blockage.until < inf:
-                self._clock.remind(train, blockage.until)
-        obstacles = tuple(obstacle for each in refusals for obstacle in each.obstacles)
-        refusal = self._waits.refuse(
-            train, Refusal(refusals[0].reason, obstacles, self._background(train, obstacles))
-        )
+            refusals = [Refusal(Reason.GIVE_WAY, (rival,))]
+        return self._turn_down(train, Tried(at, avoided, tried), refusals)
+
+    def _turn_down(self, train: int, tried: Tried, refusals: list[Refusal]) -> Answer:
+        """The train can have none of the routes. It waits for the first that comes free."""
+        if refusals[0].reason is Reason.GIVE_WAY:
+            self._waits.hold(train, refusal := refusals[0])
+        else:
+            for blockage in self._picture.affecting(train):
+                if isinstance(blockage.obstacle, int) and blockage.until < inf:
+                    self._clock.remind(train, blockage.until)
+            obstacles = tuple(obstacle for each in refusals for obstacle in each.obstacles)
+            refusal = self._waits.refuse(
+                train, Refusal(refusals[0].reason, obstacles, self._background(train, obstacles))
+            )
         self.review()
         return refusal
 
@@ -168,6 +186,9 @@ class Signaller(AutomaticBlock):
         rival = self._diversions.whose_turn(self._picture, train, at, route, self._waits.holds)
         if rival and (train, rival) not in self._waits.waived:
             return Refusal(Reason.GIVE_WAY, (rival,))
+        return self._objection(train, at, route)
+
+    def _objection(self, train: int, at: Position, route: Route) -> Refusal | None:
         if not (self._guard and (found := self._guard.objection(self._picture, train, route.end))):
             return None
         for other in found.trains:
@@ -236,11 +257,6 @@ class Signaller(AutomaticBlock):
             return False
         behind = theirs.blocks[max(0, theirs.taken - 6) : theirs.taken - 1]
         return route.option[0] in behind and theirs.holds.isdisjoint(route.sections)
-
-    def _hold(self, train: int, refusal: Refusal) -> Refusal:
-        self._waits.hold(train, refusal)
-        self.review()
-        return refusal
 
     def review(self) -> None:
         self._waits.review()

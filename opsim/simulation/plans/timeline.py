@@ -43,6 +43,7 @@ class Timeline:
                     leaves = max(arrival + call.min_dwell, call.departure or -inf)
                     spare += leaves - arrival - call.min_dwell
             ready = arrival + service.turnaround
+        self._gone = arrival + call.min_dwell * call.stop
         self._ends = [lap.end for lap in self.laps]
 
     def lap(self, step: int) -> Lap:
@@ -53,6 +54,23 @@ class Timeline:
         """When the head comes to the block of a step, or leaves a stop that is in that block."""
         lap = self.lap(step)
         return lap.departure + _share(lap, step) * (lap.arrival - lap.departure)
+
+    def asks(self, step: int) -> float:
+        """When it asks for the block of a step. After its last step, when it leaves the line."""
+        lap = self.lap(step)
+        leg, block = lap.stage.leg, step - lap.stage.block
+        if step >= lap.end:
+            return self._gone
+        needed = leg.stopping.needed_at(max(0, block), leg.flat_out)
+        return _when(lap, needed or 0.0) - leg.rules.setup
+
+    def clears(self, step: int) -> float:
+        """When its tail comes to the block of a step."""
+        lap = self.lap(step)
+        if step >= lap.end:
+            return self._gone
+        leg = lap.stage.leg
+        return _when(lap, leg.outlook.signals[max(0, step - lap.stage.block)] + leg.stock.length)
 
     def spare(self, step: int, paced: bool = True) -> float:
         """All the time in hand that the train has spent by a step. A delay shrinks by as much as
@@ -73,6 +91,14 @@ def _share(lap: Lap, step: int) -> float:
         return 1.0
     x = lap.stage.leg.outlook.signals[max(0, step - lap.stage.block)]
     return _time_to(lap.stage, max(0.0, x)) / lap.running
+
+
+def _when(lap: Lap, x: float) -> float:
+    """When the head is at x. Time in hand is spent at full speed, and not in starting or stopping,
+    so it is shared out by distance."""
+    spare, length = lap.arrival - lap.departure - lap.running, lap.stage.places[-1]
+    x = min(max(0.0, x), length)
+    return lap.departure + _time_to(lap.stage, x) + (spare * x / length if length else 0.0)
 
 
 def _time_to(stage: Stage, x: float) -> float:

@@ -49,6 +49,8 @@ def _heed_incidents(train: Train, x: float, speed: float | None) -> float | None
         train.blame_incident(cause)
     if disruption.failed_signals:
         requests.heed_failures(train, (x, speed or 0.0))
+    if not train.world.control.keeps_apart:
+        return None
     closure, barrier = disruption.closure(leg, authority.held, (x, speed or 0.0))
     train.report.obstacle = barrier or train.report.obstacle
     return closure
@@ -59,7 +61,7 @@ def _deadlines(train: Train, x: float) -> tuple[Deadline, ...]:
     calls, stage, deadlines = train.report.service.calls, train.report.stage, []
     for index, place in enumerate(stage.places, start=stage.first + 1):
         if place > x and (time := due(calls[index])) is not None:
-            deadlines.append((place, round(time - train.now, 6)))
+            deadlines.append((place, round(time - train.reserve(place) - train.now, 6)))
             if len(deadlines) == 2:
                 break
     return tuple(deadlines)

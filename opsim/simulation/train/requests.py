@@ -56,12 +56,13 @@ def want(train: Train, blocks: int) -> bool:
 
 
 def ask_for_route(train: Train, block: int) -> bool:
-    """Ask for a route before the driver is told of it. True if that changes where to stop."""
+    """Ask for a route before the driver is told of it. True if that changes where to stop, or the
+    time in hand."""
     authority = train.authority
-    before = authority.stop_at(train.consist.leg)
+    before = authority.stop_at(train.consist.leg), train.reserve()
     authority.asked = max(authority.asked, block + 1)
     extend(train)
-    return authority.stop_at(train.consist.leg) != before
+    return (authority.stop_at(train.consist.leg), train.reserve()) != before
 
 
 def extend(train: Train, hears: bool = False) -> None:

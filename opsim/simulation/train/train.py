@@ -107,6 +107,14 @@ class Train:
         """Words for what was last in its way."""
         return f"behind {self.world.name(self.report.obstacle)}"
 
+    def reserve(self, x: float = inf) -> float:
+        """The seconds that it keeps in hand for the routes before x that it has yet to be given."""
+        if not (kept := self.world.reserves.get(self.name)):
+            return 0.0
+        leg = self.consist.leg
+        ahead = (i for i in leg.routes if i >= self.authority.locked and leg.outlook.signals[i] < x)
+        return sum(kept.get(leg.course.blocks[i], 0.0) for i in ahead)
+
     def wait(self, phase: Phase) -> float:
         """Stand until another train or an incident lets it go on."""
         self.phase, self.report.waiting = phase, True

@@ -8,6 +8,7 @@ from opsim.simulation.control.automatic import AutomaticBlock, Panel
 from opsim.simulation.control.messages import Obstacle, Report
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
+from opsim.simulation.plans.reserves import Reserves
 from opsim.simulation.track.disruption import Barrier, Disruption
 from opsim.simulation.track.locks import Locks
 from opsim.simulation.track.occupation import Occupation
@@ -20,6 +21,7 @@ class World:
     duties: Duties
     planner: Planner
     driving: Driving
+    reserves: Reserves
     calm: bool
     """Whether only a refused block can disturb a moving train, which may then act ahead of time."""
     clock: Clock
