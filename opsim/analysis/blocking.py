@@ -6,7 +6,8 @@ from itertools import groupby, pairwise
 from math import inf
 from typing import Literal, NamedTuple
 
-from opsim.network.model import Block, Network
+from opsim.network.choices import passing_tracks
+from opsim.network.model import Block, Network, Span
 from opsim.simulation.history import History, Locking
 
 TOUCHING = 1e-6
@@ -155,11 +156,21 @@ def kind_of(network: Network, first: Hold, second: Hold) -> ConflictKind:
         for each in (first, second)
     )
     if first.block.room < inf and ours.sections == first.block.spans[-1].sections:
-        return "platform"
+        berths = network.berths_in.get(first.block, ())
+        line = not (
+            passing_tracks(network, first.block) or any(b.platform.dead_end for b in berths)
+        )
+        return "following" if line and ours == theirs else "platform"
     if first.block is second.block or ours == theirs:
         return "following"
     on_points = first.block.route and ours is first.block.spans[0]
     return "crossing" if on_points else "opposing"
+
+
+def span_of(hold: Hold) -> Span:
+    """The part of its block that a hold is for."""
+    spans = hold.block.spans
+    return next((span for span in spans if hold.section in span.sections + span.locks), spans[0])
 
 
 def shared(

@@ -1,5 +1,6 @@
 """Options that the studies of a timetable share."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -10,6 +11,13 @@ Start = Annotated[
 ]
 End = Annotated[
     str | None, Option("--to", metavar="HH:MM", help="Its end (the hour after the last train's).")
+]
+Works = Annotated[
+    Path | None,
+    Option("--scenario", metavar="FILE", help="Planned works and restrictions, in YAML or JSON."),
+]
+Buffer = Annotated[
+    float, Option("--buffer-s", metavar="S", help="The least gap between two blocking times.")
 ]
 Workers = Annotated[
     int | None,

@@ -4,7 +4,7 @@ from math import inf
 from typing import NamedTuple
 
 from opsim.network.description import INCREASING, Line
-from opsim.network.model import Block, Network, Span
+from opsim.network.model import Block, Network, Platform, Span
 from opsim.network.profile import general_limits
 from opsim.network.tracks import running_tracks
 
@@ -88,3 +88,9 @@ def starts_lower_limit(line: Line, position: float, direction: int) -> bool:
     limits = general_limits(line, direction)
     below, above = limits.before(position), limits.at(position)
     return above < below if direction == INCREASING else below < above
+
+
+def station_tracks(network: Network, station: str) -> list[Platform]:
+    """One platform for each track of a station, in the order in which the network gives them."""
+    tracks = {berth.platform.section: berth.platform for berth in network.berths[station]}
+    return [tracks[section] for section in sorted(tracks)]

@@ -160,10 +160,20 @@ def get_ready(train: Train) -> Sleep:
     if authority.held < authority.wanted:
         requests.count_aspects(train, (0.0, 0.0))
         leg = train.consist.leg
+        if train.new_trip and _starts_under_caution(train):
+            train.count("restrictive_aspect", f"at its entry, {train.behind}")
         if (block := authority.stop_at(leg)) is not None and block == leg.waits_at_stop:
             signals.come_to(train, block, Phase.HELD)
             return None
     return _depart(train)
+
+
+def _starts_under_caution(train: Train) -> bool:
+    """Whether a route is refused of which only the signal behind the train tells. It is asked for
+    too late to be counted when the train appears."""
+    leg, held = train.consist.leg, train.authority.held
+    unseen = not (leg.outlook.in_sight(0.0) or leg.outlook.in_cab(0.0, held))
+    return train.authority.hindered and held in leg.routes and unseen
 
 
 def wait_to_depart(train: Train) -> Sleep:

@@ -1,15 +1,23 @@
 """The time that a timetable allows for each leg, stop, turnaround and connection, and the time
 that each needs. The histories are those of a run in which no train is held by another."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from math import inf
 from typing import Literal, NamedTuple
 
+from opsim.analysis.planned import PlannedDay
 from opsim.analysis.summary import NOTICEABLE
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
-from opsim.simulation.simulator import Simulator
-from opsim.timetable.model import Service
+
+
+class Diversion(NamedTuple):
+    """At `time` a train is sent to another track, since a train or a closure has its own."""
+
+    station: str
+    track: str
+    by: str
+    time: float
 
 
 class Allowance(NamedTuple):
@@ -25,6 +33,11 @@ class Allowance(NamedTuple):
     other: str
     planned: float
     needed: float
+    kept: bool = False
+    """Whether the train keeps its time at the end, or its connection."""
+    lost: float = 0.0
+    """How late the train ends a leg that it began on time."""
+    diversion: Diversion | None = None
 
     @property
     def lack(self) -> float:
@@ -32,27 +45,25 @@ class Allowance(NamedTuple):
 
     @property
     def short(self) -> bool:
-        return self.lack > NOTICEABLE
+        """A lack is no fault if the train makes up for it by coming early."""
+        return self.lack > NOTICEABLE and not self.kept
 
 
-def allowances(
-    simulator: Simulator, duties: Sequence[Duty], histories: Mapping[str, History]
-) -> list[Allowance]:
-    flat_out = replace(simulator, driving="flat-out")
+def allowances(day: PlannedDay) -> list[Allowance]:
+    flat_out, histories = day.simulator.driven("flat-out"), day.histories
     found: list[Allowance] = []
-    for duty in duties:
+    for duty in day.duties:
         ran = [histories[service.name] for service in duty.services]
         # A train that finds its usual track taken runs over the points to another, more slowly.
-        fastest = {h.service.name: h for h in flat_out.alone(ran[0].duty or duty, detail=False)}
+        fastest = {h.service.name: h for h in flat_out.run_unhindered([ran[0].duty or duty])}
         for before, history in zip([None, *ran], ran, strict=False):
-            if before is not None:
-                found += _turnaround(before, history.service)
-            found += _legs(history, fastest[history.service.name])
+            found += _origin(history) if before is None else _turnaround(before, history)
+            found += _legs(day, duty, history, fastest[history.service.name])
             found += _connections(history, histories)
     return found
 
 
-def _legs(history: History, fastest: History) -> Iterator[Allowance]:
+def _legs(day: PlannedDay, duty: Duty, history: History, fastest: History) -> Iterator[Allowance]:
     """From each timed row to the next, and each stop too short for the train to leave on time."""
     service = history.service
     name, calls = service.name, service.calls
@@ -69,21 +80,52 @@ def _legs(history: History, fastest: History) -> Iterator[Allowance]:
         went, came = _leaving(history, origin), history.arrivals[i]
         if began is None or ended is None or went is None or came is None:
             return
-        needed = ended - began
-        punctual = went <= left + NOTICEABLE
-        if punctual and came > reached + NOTICEABLE:
-            # Boarding, a connection or a loop on the way costs time that a lone train saves.
-            needed = max(needed, came - left)
-        yield Allowance("leg", name, i, call.station, calls[origin].station, reached - left, needed)
-        if call.stop and call.departure is not None and not last:
+        # Boarding or a connection at a stop on the way costs time that a lone train saves.
+        stood = sum(_stood(history, j) - _stood(fastest, j) for j in range(origin + 1, i))
+        needed, late = ended - began + max(0.0, stood), came - reached
+        punctual, kept = went <= left + NOTICEABLE, late <= NOTICEABLE
+        times = reached - left, needed, kept, late * punctual
+        diversion = None if kept else _diversion(day, duty, history, went, came)
+        yield Allowance("leg", name, i, call.station, calls[origin].station, *times, diversion)
+        gone = history.departures[i]
+        if call.stop and call.departure is not None and gone is not None and not last:
             # A train that can arrive early makes up that way for a stop that is planned too short.
             ready = min(reached, left + needed) + dwell
-            if punctual and not call.connections and (gone := history.departures[i]) is not None:
-                ready = max(ready, gone - max(0.0, came - reached))
-            if ready > call.departure + NOTICEABLE:
+            if punctual and not call.connections:
+                ready = max(ready, gone - max(0.0, late))
+            if min(ready, gone) > call.departure + NOTICEABLE:
                 planned = call.departure - reached
                 yield Allowance("stop", name, i, call.station, "", planned, ready - reached)
         origin, left = i, reached + dwell if call.departure is None else call.departure
+
+
+def _stood(history: History, call: int) -> float:
+    came, left = history.arrivals[call], history.departures[call]
+    return 0.0 if came is None or left is None else left - came
+
+
+def _diversion(
+    day: PlannedDay, duty: Duty, history: History, start: float, end: float
+) -> Diversion | None:
+    """The first station track that a train is sent to between two times, instead of its own."""
+    for cause in history.causes:
+        if start - day.network.rules.setup <= cause.time <= end and cause.kind != "turnaround":
+            blocks = (each.block for each in history.lockings if each.claimed == cause.time)
+            for block in (each for each in blocks if each not in duty.path.blocks):
+                for berth in day.network.berths_in.get(block, ()):
+                    return Diversion(berth.station, berth.track, cause.name, cause.time)
+    return None
+
+
+def _origin(history: History) -> Iterator[Allowance]:
+    """A first row with an arrival is a stop like any other."""
+    service, came, gone = history.service, history.arrivals[0], history.departures[0]
+    if came is not None and gone is not None and gone > service.start + NOTICEABLE:
+        call = service.calls[0]
+        needed = call.min_dwell if call.connections else gone - came
+        planned = service.start - came
+        if needed > planned + NOTICEABLE:
+            yield Allowance("stop", service.name, 0, call.station, "", planned, needed)
 
 
 def _leaving(history: History, call: int) -> float | None:
@@ -97,13 +139,12 @@ def arrival(history: History, call: int) -> float | None:
     return history.arrivals[call] if planned is None else planned
 
 
-def _turnaround(before: History, service: Service) -> Iterator[Allowance]:
+def _turnaround(before: History, history: History) -> Iterator[Allowance]:
     if (came := arrival(before, -1)) is not None:
-        first, station = before.service, service.calls[0].station
-        planned = service.start - came
-        yield Allowance(
-            "turnaround", service.name, 0, station, first.name, planned, first.turnaround
-        )
+        first, service = before.service, history.service
+        where = service.name, 0, service.calls[0].station, first.name
+        kept = (before.arrivals[-1] or inf) + first.turnaround <= service.start + NOTICEABLE
+        yield Allowance("turnaround", *where, service.start - came, first.turnaround, kept)
 
 
 def _connections(history: History, histories: Mapping[str, History]) -> Iterator[Allowance]:
@@ -122,6 +163,7 @@ def _connections(history: History, histories: Mapping[str, History]) -> Iterator
             if known := [time for time in times if time is not None]:
                 in_time = (time for time in known if time <= leaves - transfer + NOTICEABLE)
                 came = max(in_time, default=min(known))
-                yield Allowance(
-                    "connection", service.name, i, call.station, name, leaves - came, transfer
-                )
+                waited = (history.departures[i] or inf) > leaves + NOTICEABLE
+                kept = not waited and (call.station, name) not in history.missed
+                where = service.name, i, call.station, name
+                yield Allowance("connection", *where, leaves - came, transfer, kept)

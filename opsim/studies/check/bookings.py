@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 from math import ceil, inf
 from typing import NamedTuple
 
-from opsim.analysis.blocking import TOUCHING, Hold, holds
+from opsim.analysis.blocking import TOUCHING, Hold
+from opsim.analysis.works import Works
+from opsim.network.choices import track_of
 from opsim.network.model import Network
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties
@@ -25,11 +27,6 @@ class Need(NamedTuple):
     last: int = 0
 
 
-def ended_holds(network: Network, history: History) -> list[Hold]:
-    """Without those of a train that stands for ever, which no retiming would clear."""
-    return [hold for hold in holds(network, history) if hold.end < inf]
-
-
 def tracks_for(duties: Duties, history: History, hold: Hold) -> tuple[int, ...]:
     """The section of a hold and, if it is a station track, the others that the train could take."""
     if not history.duty or hold.section not in hold.block.spans[-1].sections:
@@ -38,30 +35,43 @@ def tracks_for(duties: Duties, history: History, hold: Hold) -> tuple[int, ...]:
     options = () if hold.step in holdings.wished else holdings.choices.get(hold.step, ())
     if not options or options[0][0] is not hold.block:
         return (hold.section,)
-    return hold.section, *(option[0].spans[-1].sections[0] for option in options[1:])
+    return hold.section, *(track_of(option[0]) for option in options[1:])
 
 
 class Bookings:
-    """The times at which each section is taken, as intervals in order that do not touch."""
+    """The times at which each section is taken, as intervals in order that do not touch.
 
-    def __init__(self, network: Network, step: float = 1.0) -> None:
-        self._network, self._opposites, self._step = network, network.opposites, step
+    A train's booking has `buffer` seconds more at each end.
+    """
+
+    def __init__(self, network: Network, step: float = 1.0, buffer: float = 0.0) -> None:
+        self._network, self._opposites = network, network.opposites
+        self._step, self._buffer = step, buffer
         self._under: Bookings | None = None
         self._taken: dict[int, tuple[list[float], list[float]]] = {}
 
     def trial(self) -> "Bookings":
         """Bookings on top of these, which leave them as they are."""
-        trial = Bookings(self._network, self._step)
+        trial = Bookings(self._network, self._step, self._buffer)
         trial._under = self
         return trial
 
+    def close(self, works: Works) -> "Bookings":
+        """Book each closure that will end. No delay is of use against the others."""
+        for _, hold in works.closures:
+            if hold.end < inf:
+                self._taken[hold.section] = [hold.start], [hold.end]
+        return self
+
     def book(self, needs: Iterable[Need], delays: Sequence[float] = (0.0,)) -> None:
-        spans = [(n.sections, n.start + delays[n.first], n.end + delays[n.last]) for n in needs]
+        tracks = (need for need in needs if need.sections[0] >= 0)
+        spans = [(n.sections, n.start + delays[n.first], n.end + delays[n.last]) for n in tracks]
         chosen = [
             (next((s for s in sections if self._until(s, start, end) is None), sections[0]))
             for sections, start, end in spans
         ]
-        for section, (_, start, end) in zip(chosen, spans, strict=True):
+        for section, (_, since, until) in zip(chosen, spans, strict=True):
+            start, end = since - self._buffer, until + self._buffer
             starts, ends = self._taken.setdefault(section, ([], []))
             low, high = bisect_left(ends, start), bisect_right(starts, end)
             starts[low:high] = [min([start, *starts[low:high]])]

@@ -1,8 +1,8 @@
 """A train graph with blocking-time stairs, its conflicts marked, and the worst seen closely."""
 
 from collections import Counter
-from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,28 +30,31 @@ from opsim.results.words import Summary
 from opsim.units import clock
 
 _CONFLICT = "#d7191c"
+_WORKS: dict[str, Any] = {"fill": False, "edgecolor": _CONFLICT, "hatch": "////"}
 _PAIR = (BLUE, ORANGE)
 _CLOSE_UPS = 3
 _CLOSE_UP_IN, _GAP_IN, _FOOT_IN, _HEAD_IN = 2.6, 1.5, 0.4, 0.5
 _LEFT, _WIDTH = 0.16, 0.78
 
 
-def check_charts(outcome: Outcome, blocks: DataFrame, conflicts: Sequence[Summary]) -> Charts:
+def check_charts(outcome: Outcome, blocks: DataFrame, summary: Summary) -> Charts:
     """A train graph for each line: those with most conflicts first, then with most traffic."""
-    clashes, traffic = Counter(row["line"] for row in conflicts), Counter(blocks["line"])
+    found = summary["conflicts"] + summary["in_works"]
+    clashes, traffic = Counter(row["line"] for row in found), Counter(blocks["line"])
     lines = outcome.network.lines
     first, *others = sorted(lines, key=lambda name: (-clashes[name], -traffic[name]))
     names = [first, *(name for name in others if traffic[name])][:MOST_GRAPHS]
-    charts = (partial(_chart, lines[name], outcome, blocks, conflicts) for name in names)
+    charts = (partial(_chart, lines[name], outcome, blocks, summary) for name in names)
     return numbered("check", charts)
 
 
 @house_style()
-def _chart(line: Line, outcome: Outcome, blocks: DataFrame, conflicts: Sequence[Summary]) -> Figure:
+def _chart(line: Line, outcome: Outcome, blocks: DataFrame, summary: Summary) -> Figure:
     """`blocks` is the table of blocking times. Trains of one category share a colour."""
     kinds = {each.name: each.category for each in outcome.timetable.services}
     figure = train_graph(line, outcome.trajectories, outcome.stops, kinds)
     blocks = blocks[blocks["line"] == line.name]
+    conflicts = summary["conflicts"]
     here = sorted((c for c in conflicts if c["line"] == line.name), key=lambda c: -c["overlap_s"])
     (axes,) = figure.axes
     graph = figure.get_figheight()
@@ -66,7 +69,11 @@ def _chart(line: Line, outcome: Outcome, blocks: DataFrame, conflicts: Sequence[
         [(c["km"] + c["to_km"]) / 2 for c in here],
     )
     axes.plot(times, kms, "o", mfc="none", mec=_CONFLICT, mew=1.6, ms=10, clip_on=False)
-    _legend(axes)
+    closed = [row for row in summary["in_works"] if row["line"] == line.name]
+    for row in closed:
+        size = row["overlap_s"] or 0.0, row["to_km"] - row["km"]
+        axes.add_patch(Rectangle((row["time_s"], row["km"]), *size, **_WORKS))
+    _legend(axes, bool(closed))
     width = _WIDTH / _CLOSE_UPS
     for i, conflict in enumerate(here[:_CLOSE_UPS]):
         at = times[i], kms[i]
@@ -85,7 +92,7 @@ def _stairs(axes: Axes, blocks: DataFrame, colour: str, edges: bool) -> None:
     axes.add_collection(stairs, autolim=False)
 
 
-def _legend(axes: Axes) -> None:
+def _legend(axes: Axes, works: bool) -> None:
     old = axes.get_legend()
     assert old is not None
     keys = [
@@ -95,7 +102,8 @@ def _legend(axes: Axes) -> None:
     ]
     labels = [text.get_text() for text in old.get_texts()]
     labels = ["unhindered" if label == "actual" else label for label in labels]
-    labels += ["blocking time", "conflict"]
+    labels += ["blocking time", "conflict"] + ["in the works"] * works
+    keys += [Patch(**_WORKS)] * works
     named_legend(
         axes, keys, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=8, frameon=False
     )

@@ -11,9 +11,9 @@ from math import inf
 from typing import NamedTuple
 
 from opsim.analysis.blocking import TOUCHING, Hold, by_place
+from opsim.analysis.planned import ended_holds
 from opsim.simulation.history import History
 from opsim.simulation.simulator import Simulator
-from opsim.studies.check.bookings import ended_holds
 from opsim.timetable.model import Service
 
 DRIFT = 120.0

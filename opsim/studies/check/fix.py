@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
-from math import ceil, floor
+from math import ceil, floor, inf
 from typing import Literal, NamedTuple
 
 from opsim.analysis.blocking import TOUCHING
@@ -15,14 +15,15 @@ from opsim.simulation.plans.duty import Duty
 from opsim.studies.check.allowances import Allowance, arrival
 from opsim.studies.check.bookings import Bookings, Need, tracks_for
 from opsim.studies.check.precedence import precedence
-from opsim.studies.check.study import Feasibility, Row
+from opsim.studies.check.rows import Row
+from opsim.studies.check.study import Feasibility
 from opsim.timetable.model import Service, Timetable
 
 ROUNDS = 200
 """How often the timetable may be mended and checked again."""
 _ROUNDS_TO_TIGHTEN = 6
 _LEAST_NUDGE = 15
-"""A train that the deadlock guard holds is moved by at least this many seconds."""
+"""A train that loses time with no conflict is moved by at least this many seconds."""
 
 MOVES = "train change station by_s reason"
 
@@ -50,9 +51,13 @@ class Fix(NamedTuple):
         checked, reason = self.checked, None
         if checked.unfinished:
             reason = "no retiming helps a train that cannot finish"
+        elif shut := [each for each in checked.intrusions if each.closure.hold.end == inf]:
+            reason = f"no delay helps {shut[0].hold.train}, since its track never reopens"
         elif not checked.feasible:
             left = [each.train for each in checked.shortages]
             left += [hold.train for each in checked.conflicts for hold in each]
+            left += [each.hold.train for each in checked.intrusions]
+            left += [hold.train for each in checked.short_buffers for hold in each]
             left += [each.train for each in checked.hindrances]
             names = ", ".join(list(dict.fromkeys(left))[:5])
             reason = f"up to {ROUNDS} rounds of moves found no times that work for {names}"
@@ -110,10 +115,10 @@ class _Draft:
                 break
             if study.shortages:
                 self._allow()
-            elif not study.conflicts:
-                train, _, _, _, loss = study.hindrances[0]
+            elif not study.faults:
+                train, _, other, _, loss, _ = study.hindrances[0]
                 self.stops[train, 0] += max(_LEAST_NUDGE, ceil(loss))
-                self._note((train, 0), "a route refused for fear of deadlock")
+                self._note((train, 0), f"time lost for {other}" if other else "time lost")
             elif not (self.place() or self.place(on_these_tracks=True)):
                 break
             self.check()
@@ -122,7 +127,9 @@ class _Draft:
     def check(self) -> None:
         day = self._original.day
         timetable = Timetable(tuple(map(self._mended, day.timetable.services)))
-        self.study = Feasibility(Day(day.network, timetable, simulator=day.simulator))
+        self.study = Feasibility(
+            Day(day.network, timetable, simulator=day.simulator), self.study.buffer
+        )
 
     def _mended(self, service: Service) -> Service:
         for i in range(len(service.calls)):
@@ -165,7 +172,7 @@ class _Draft:
         """
         study, moved = self.study, False
         self._order = self._order or self._choose_order()
-        bookings = Bookings(study.network)
+        bookings = self._bookings()
         for duty in self._order:
             histories = [study.histories[each.name] for each in duty.services]
             keys, cuts, slack, least = self._parts(histories)
@@ -178,6 +185,9 @@ class _Draft:
                     moved = True
         self.waits = +self.waits
         return moved
+
+    def _bookings(self) -> Bookings:
+        return Bookings(self.study.network, buffer=self.study.buffer).close(self.study.works)
 
     def _choose_order(self) -> list[Duty]:
         study = self.study
@@ -195,7 +205,9 @@ class _Draft:
             bookings.book(needs, delays)
             return sum(delays[k] for k in ends)
 
-        return precedence(study.day.duties, study.conflicts, Bookings(study.network), place)
+        return precedence(
+            study.day.duties, [*study.conflicts, *study.short_buffers], self._bookings(), place
+        )
 
     def _parts(
         self, histories: Sequence[History]
@@ -225,7 +237,8 @@ class _Draft:
     ) -> Iterator[Need]:
         network, duties = self.study.network, self.study.day.simulator.duties
         for history in histories:
-            for hold in self.study.holds[history.service.name]:
+            held = self.study.planned.holds[history.service.name]
+            for hold in (*held, *self.study.works.needs(history)):
                 # A route that is claimed on arrival is for a departure that follows at once.
                 first = bisect_left(
                     cuts, hold.start + (TOUCHING if hold.block.route else -TOUCHING)
@@ -235,6 +248,7 @@ class _Draft:
                 yield Need(tracks, hold.start, hold.end, first, max(first, last))
 
     def moves(self) -> Iterator[Move]:
+        works = " or works" * bool(self.study.works.closures)
         for service in self._original.day.timetable.services:
             for i, call in enumerate(service.calls):
                 name, key = service.name, (service.name, i)
@@ -242,7 +256,7 @@ class _Draft:
                     yield Move(name, "longer leg", call.station, seconds, "planned too fast")
                 if seconds := self.stops[key] + self.waits[key]:
                     reasons = [*self._reasons.get(key, ())] if self.stops[key] else []
-                    reasons += ["other trains in the way"] * bool(self.waits[key])
+                    reasons += [f"other trains{works} in the way"] * bool(self.waits[key])
                     change: Change = "longer stop" if i else "later departure"
                     yield Move(name, change, call.station, seconds, "; ".join(reasons))
 

@@ -1,23 +1,37 @@
 """The least delay of one whole train that parts it from another."""
 
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from math import inf
 from typing import NamedTuple
 
-from opsim.analysis.blocking import Hold, overlaps
+from opsim.analysis.blocking import Hold, Overlap, overlaps
+from opsim.analysis.planned import PlannedDay, ended_holds
 from opsim.analysis.retiming import shifted
 from opsim.simulation.history import History
-from opsim.simulation.plans.duty import Duties
-from opsim.simulation.simulator import Simulator
-from opsim.studies.check.bookings import Bookings, Need, ended_holds, tracks_for
+from opsim.simulation.plans.duty import Duties, Duty
+from opsim.studies.check.bookings import Bookings, Need, tracks_for
 from opsim.studies.check.excerpts import Excerpt, Solo, excerpts
 
 REACH = 600.0
 """Delays of up to this many seconds are tried first, on the stretch where they could matter."""
 
+MOST_LOCKINGS = 60_000
+"""The runs that prove retimings make no more than this many lockings between them."""
+
 _STEP = 0.01
 """A delay is rounded up to this many seconds."""
 _TRIES = 12
+
+
+class Retiming(NamedTuple):
+    """The train that needs the lesser delay, that delay, and the one that the other would need."""
+
+    train: str
+    seconds: float
+    other_seconds: float
+    proved: bool
+    """Whether it is known to hold with all the other trains there too."""
 
 
 class _Ran(NamedTuple):
@@ -31,17 +45,32 @@ class _TooShort(Exception):
 
 class Parting:
     """A later train may get another track at a station, and so meet or follow the other there.
-    Where it could, each delay is tried by running the two."""
+    Where it could, each delay is tried by running the two, and then by running the day."""
 
-    def __init__(self, simulator: Simulator) -> None:
-        self._simulator, self._network = simulator, simulator.duties.network
-        self._solo = lru_cache(1024)(partial(Solo, simulator))
+    def __init__(self, day: PlannedDay) -> None:
+        self._day, self._simulator, self._network = day, day.simulator, day.network
+        self._solo = lru_cache(1024)(partial(Solo, day.simulator))
+        self._duty_of = {each.name: duty for duty in day.duties for each in duty.services}
+        self._lockings_left = MOST_LOCKINGS
 
-    def least_delay(self, fixed: History, moved: History) -> float:
+    def retiming(self, conflict: Overlap) -> Retiming:
+        first, second = (hold.train for hold in conflict)
+        other = {second: first, first: second}
+        delays = {name: self._least_delay(other[name], name) for name in other}
+        proved: dict[str, bool] = {}
+        while (train := min(delays, key=lambda name: round(delays[name], 2))) not in proved:
+            found = self._proved(other[train], train, delays[train])
+            delays[train], proved[train] = found or delays[train], found is not None
+            if found is None and (found := self._proved(train, other[train], delays[other[train]])):
+                return Retiming(other[train], found, delays[train], True)
+        return Retiming(train, delays[train], delays[other[train]], proved[train])
+
+    def _least_delay(self, fixed: str, moved: str) -> float:
         """How much later the whole of one train must run to be clear of another."""
-        network, delay = self._network, None
-        if any(each.block.room < inf for each in moved.lockings):
-            solos, reach = [self._solo(h.service) for h in (fixed, moved)], REACH
+        day, delay = self._day, None
+        histories = day.histories[fixed], day.histories[moved]
+        if any(each.block.room < inf for each in histories[1].lockings):
+            solos, reach = [self._solo(each.service) for each in histories], REACH
             while True:
                 try:
                     delay = self._search(*excerpts(solos[0], solos[1], reach), reach)
@@ -49,9 +78,43 @@ class Parting:
                 except _TooShort:
                     reach *= 4
         if delay is None:
-            one, other = (_Ran(each, ended_holds(network, each)) for each in (fixed, moved))
-            return _fit(self._simulator.duties, one, other, free=False)
+            return _fit(self._simulator.duties, *_both(day, fixed, moved), free=False)
         return delay
+
+    def _proved(self, fixed: str, moved: str, delay: float) -> float | None:
+        """The delay, raised until it parts the two among all the trains. None if that is too much
+        work, or if no delay does."""
+        if all(map(self._is_independent, (fixed, moved))):
+            return delay
+        histories = self._day.histories
+        ends = max(hold.end for name in (fixed, moved) for hold in self._day.unbroken[name])
+        for _ in range(_TRIES):
+            duties = list(self._until(ends + delay + REACH, moved, delay))
+            lockings = sum(
+                len(histories[s.name].lockings) for each in duties for s in each.services
+            )
+            if lockings > self._lockings_left:
+                return None
+            self._lockings_left -= lockings
+            both = _both(PlannedDay(self._simulator, duties), fixed, moved)
+            if not _fit(self._simulator.duties, *both, free=False):
+                return delay
+            delay += _step(self._simulator.duties, *both)
+        return None
+
+    def _is_independent(self, name: str) -> bool:
+        """Whether a train runs in just the same way, whenever it runs and whatever others do."""
+        duty = self._duty_of[name]
+        linked = any(call.dwell_growth or call.connections for call in duty.services[0].calls)
+        chooses = self._simulator.duties.holdings(duty).choices or self._simulator.works.incidents
+        return not (linked or chooses or len(duty.services) > 1)
+
+    def _until(self, end: float, moved: str, delay: float) -> Sequence[Duty]:
+        """The day with one train delayed, and without the stock that comes after a time."""
+        duties, own = self._simulator.duties, self._duty_of[moved]
+        services = tuple(shifted(s, delay) if s.name == moved else s for s in own.services)
+        others = (each for each in self._day.duties if each is not own and _begins(each) < end)
+        return [*others, duties.duty(services, own.visits, own.path)]
 
     def _search(self, fixed: Excerpt, moved: Excerpt, reach: float) -> float | None:
         """None if the conflict comes of the tracks that other trains, or a turnaround, leave to
@@ -72,14 +135,31 @@ class Parting:
 
         one, other, clear = run(delay := 0.0)
         for _ in range(0 if clear else _TRIES):
-            delay += _fit(simulator.duties, one, other) or _fit(
-                simulator.duties, one, other, free=False
-            )
+            delay += _step(simulator.duties, one, other)
             one, other, clear = run(delay)
             if clear:
                 less = delay + _fit(simulator.duties, one, other, least=-delay)
                 return less if less < delay - _STEP / 2 and run(less)[2] else delay
         return None
+
+
+def _begins(duty: Duty) -> float:
+    first = duty.services[0]
+    return first.start if first.calls[0].arrival is None else first.calls[0].arrival
+
+
+def _both(day: PlannedDay, fixed: str, moved: str) -> tuple[_Ran, _Ran]:
+    """A train that turns round is in the way until its stock has left the station again."""
+    history, held = day.histories[fixed], day.unbroken[fixed]
+    if history.service.turns_into:
+        ends = max(hold.end for hold in held)
+        held = held + [h for h in day.unbroken[history.service.turns_into] if h.start < ends]
+    return _Ran(history, held), _Ran(day.histories[moved], day.unbroken[moved])
+
+
+def _step(duties: Duties, fixed: _Ran, moved: _Ran) -> float:
+    """The further delay to try, for two trains that are still in conflict."""
+    return _fit(duties, fixed, moved) or _fit(duties, fixed, moved, free=False)
 
 
 def _fit(duties: Duties, fixed: _Ran, moved: _Ran, free: bool = True, least: float = 0.0) -> float:

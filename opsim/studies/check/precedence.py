@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import networkx as nx
 
-from opsim.analysis.blocking import Overlap
+from opsim.analysis.blocking import Hold
 from opsim.simulation.plans.duty import Duty
 from opsim.studies.check.bookings import Bookings
 
@@ -14,7 +14,7 @@ _MOST_TOGETHER = 6
 
 def precedence(
     duties: Sequence[Duty],
-    conflicts: Iterable[Overlap],
+    conflicts: Iterable[tuple[Hold, Hold]],
     bookings: Bookings,
     place: Callable[[Duty, Bookings], float],
 ) -> list[Duty]:

@@ -6,11 +6,13 @@ from opsim.units import clock
 _FAULTS = {
     "unfinished": ("train", " that cannot finish"),
     "conflicts": ("conflict", ""),
+    "in_works": ("train", " on closed track"),
     "too_fast": ("leg", " planned too fast"),
     "short_stops": ("stop", " too short"),
     "short_turnarounds": ("turnaround", " too short"),
     "short_connections": ("connection", " too short"),
-    "hindered": ("train", " held although no blocking times overlap"),
+    "short_buffers": ("buffer", " too short"),
+    "hindered": ("train", " losing time although no blocking times overlap"),
 }
 
 
@@ -30,6 +32,12 @@ def _headline(summary: Summary) -> str:
         text = f"Not feasible: {', '.join(faults)}."
     if long := {row["train"] for row in summary["too_long"]}:
         text += f" Warning: {count(len(long), 'train')} too long for a platform."
+    if moved := {row["train"] for row in summary["other_track"]}:
+        text += f" Warning: {count(len(moved), 'train')} cannot have the track that is named."
+    if (plan := summary["platform_plan"])["changed"]:
+        left = f"leaves {count(plan['findings'], 'finding')}" if plan["findings"] else "is feasible"
+        left = "mends that" if summary["feasible"] else left
+        text += f" With {count(plan['changed'], 'other track')}, the platform plan {left}."
     if (fix := summary.get("fix")) and not summary["feasible"]:
         if fix["feasible"]:
             text += f" Fixed by moving {count(fix['trains_moved'], 'train')}."
@@ -58,8 +66,14 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
     return {
         "Cannot finish": [f"{row['train']}: {row['reason']}" for row in summary["unfinished"]],
         "Conflicts": list(map(conflict_words, worst("conflicts", "overlap_s"))),
+        "On closed track": list(map(works_words, summary["in_works"])),
         "Planned faster than the train can run": [
             f"{row['train']}: {row['from']} to {row['to']}, {_lack(row)}"
+            + (
+                f"; {_sent(row['sent_to_track'], row['sent_to_station'], row['sent_by'])}"
+                if row["sent_by"]
+                else ""
+            )
             for row in worst("too_fast")
         ],
         "Stops too short": [
@@ -72,21 +86,20 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
             ]
             for kind in ("turnarounds", "connections")
         },
-        "Held to rule out a deadlock": [
-            f"{clock(row['time_s'])} {row['train']}"
-            + (f" at {row['place']}, for {row['by']}" if row["by"] else "")
-            + f": loses {_seconds(row['delay_s'])}"
-            for row in summary["hindered"]
+        f"Buffers under {summary['buffer_s']:g} s": list(map(_spare, summary["short_buffers"])),
+        "Time lost with no conflict": list(map(_hindered, summary["hindered"])),
+        "Not on the track that is named": [
+            f"{row['train']} at {row['station']}: track {row['planned_track']} is not free,"
+            f" so it takes track {row['track']}"
+            for row in summary["other_track"]
         ],
         "Too long for the platform": [
             f"{row['train']} at {row['station']}, track {row['track']}: "
             f"{row['length_m']:g} m for {row['platform_m']:g} m"
             for row in summary["too_long"]
         ],
-        "Tightest buffers": [
-            f"{_meeting(row)}, {_seconds(row['buffer_s'])} to spare"
-            for row in summary["tightest_buffers"][:3]
-        ],
+        "Tightest buffers": list(map(_spare, summary["tightest_buffers"][:3]))
+        * (not summary["short_buffers"]),
         "Moves": [
             f"{row['train']}: {row['change']} {_PREPOSITIONS[row['change']]} {row['station']}, "
             f"by {duration(row['by_s'])} ({row['reason']})"
@@ -99,10 +112,39 @@ _PREPOSITIONS = {"later departure": "from", "longer stop": "at", "longer leg": "
 
 
 def conflict_words(row: Summary) -> str:
+    cure = f"cleared if {row['retime_train']} runs {_seconds(row['retime_s'], up=True)} later"
+    doubt = "" if row["retime_proved"] else "probably "
+    return f"{_meeting(row)}, overlap {_seconds(row['overlap_s'])}; {doubt}{cure}"
+
+
+def works_words(row: Summary) -> str:
+    ways = [
+        f"{_seconds(row[f'{way}_s'], up=True)} {way}"
+        for way in ("earlier", "later")
+        if row[f"{way}_s"]
+    ]
+    cure = f"cleared if it runs {' or '.join(ways)}" if ways else "no other time would help"
+    return f"{clock(row['time_s'])} {row['train']}: {row['works']}; {cure}"
+
+
+def _hindered(row: Summary) -> str:
+    text = f"{clock(row['time_s'])} {row['train']}: loses {_seconds(row['delay_s'])}"
+    if row["track"]:
+        sent = _sent(row["track"], row["place"], row["by"])
+        return f"{text}; {sent}. Name that track in the timetable, so that the driver knows in time"
     return (
-        f"{_meeting(row)}, overlap {_seconds(row['overlap_s'])}; "
-        f"cleared if {row['retime_train']} runs {_seconds(row['retime_s'], up=True)} later"
+        text
+        + (f" at {row['place']}" if row["place"] else "")
+        + (f", for {row['by']}" if row["by"] else "")
     )
+
+
+def _sent(track: str, station: str, by: str) -> str:
+    return f"it takes track {track} at {station}, because of {by}"
+
+
+def _spare(row: Summary) -> str:
+    return f"{_meeting(row)}, {_seconds(row['buffer_s'])} to spare"
 
 
 def _meeting(row: Summary) -> str:
