@@ -70,6 +70,14 @@ def clock(seconds):
     return f"{int(seconds // 3600):02}:{int(seconds // 60 % 60):02}:{seconds % 60:05.2f}"
 
 
+def later(rows, seconds):
+    def moved(text):
+        hours, minutes, rest = map(float, text.split(":"))
+        return clock(hours * 3600 + minutes * 60 + rest + seconds)
+
+    return [",".join(moved(c) if ":" in c else c for c in row.split(",")) for row in rows]
+
+
 def write(folder, net, rows="", fleet=FLEET, header=HEADER):
     """Write the network, the timetable and the stock. Short rows are filled with blanks."""
     rows = [row.strip() for row in (rows.splitlines() if isinstance(rows, str) else rows)]

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
-from opsim.analysis.blocking import TOUCHING, Hold, blocking_times, holds, shared
+from opsim.analysis.blocking import TOUCHING, Hold, blocking_times, holds, shared, span_of
 from opsim.analysis.passings import passings
 from opsim.analysis.retiming import shifted
 from opsim.network.model import Network
@@ -28,6 +29,20 @@ class Contact(NamedTuple):
         """How much later the follower must run for the two to touch."""
         return self.leader.end - self.follower.start
 
+    @property
+    def same_way(self) -> bool:
+        ours, theirs = map(span_of, self)
+        alike = ours.line is theirs.line and ours.direction == theirs.direction
+        return alike and self.leader.section == self.follower.section
+
+    @property
+    def on_plain_line(self) -> bool:
+        """Not on points, and not on a track of a station that has some."""
+        block, span = self.follower.block, span_of(self.follower)
+        points = block.route and span is block.spans[0]
+        track = block.room < inf and span is block.spans[-1]
+        return self.follower.section in span.sections and not (points or track)
+
 
 class Pair(NamedTuple):
     """Two runs, and the contact that keeps them furthest apart."""
@@ -35,6 +50,8 @@ class Pair(NamedTuple):
     leader: History
     follower: History
     contact: Contact
+    following: bool
+    """Whether they share a line in one direction. If not, they only cross or oppose."""
 
     @property
     def gap(self) -> float:
@@ -67,16 +84,31 @@ class Pair(NamedTuple):
 
 
 def paired(network: Network, leader: History, follower: History) -> Pair | None:
-    contact = tightest(network, holds(network, leader), holds(network, follower))
-    return Pair(leader, follower, contact) if contact else None
+    """A train that follows stays behind where the two run the same way, and keeps clear of the
+    leader elsewhere. One that only crosses or opposes goes second at every place."""
+    contacts = [
+        Contact(*each) for each in shared(network, holds(network, leader), holds(network, follower))
+    ]
+    behind = [each for each in contacts if each.same_way]
+    following = any(each.on_plain_line for each in behind)
+    if (best := _greatest(behind if following else contacts)) is None:
+        return None
+    for each in sorted(contacts, key=lambda each: each.leader.start - each.follower.end):
+        if each.leader.start - each.follower.end + TOUCHING < best.shift < each.shift - TOUCHING:
+            best = each
+    return Pair(leader, follower, best, following)
 
 
 def tightest(network: Network, leader: Sequence[Hold], follower: Sequence[Hold]) -> Contact | None:
-    """The contact that needs the greatest shift, and of equals the first."""
-    best, most = None, 0.0
-    for first, second in shared(network, leader, follower):
-        if best is None or first.end - second.start > most + TOUCHING:
-            best, most = Contact(first, second), first.end - second.start
+    return _greatest(Contact(*each) for each in shared(network, leader, follower))
+
+
+def _greatest(contacts: Iterable[Contact]) -> Contact | None:
+    """The one that needs the greatest shift, and of equals the first."""
+    best = None
+    for each in contacts:
+        if best is None or each.shift > best.shift + TOUCHING:
+            best = each
     return best
 
 

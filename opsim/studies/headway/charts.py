@@ -25,7 +25,7 @@ def stairs_chart(
     figure = Figure(figsize=(11, 6.5), layout="constrained")
     grid = figure.add_gridspec(2, 2, width_ratios=(5, 2))
     whole, near, parts = (figure.add_subplot(at) for at in (grid[:, 0], grid[0, 1], grid[1, 1]))
-    figure.suptitle(headline(summary), weight="bold")
+    figure.suptitle(headline(summary), weight="bold", wrap=True)
     critical = stairs[stairs.critical]
     length = stations[-1][1]
     low = max(critical.from_km.min(), -0.05 * length) if len(critical) else 0.0
@@ -78,7 +78,7 @@ def _steps(axes: Axes, stairs: DataFrame, low: float, high: float) -> None:
 
 @house_style()
 def matrix_chart(matrix: DataFrame) -> Figure:
-    """A blank cell is a pair that shares no track."""
+    """A blank cell is a pair of which the one does not follow the other."""
     rows, columns = matrix.shape
     size = 3.5 + min(0.6 * columns, 10), 2.2 + min(0.45 * rows, 9)
     figure = Figure(figsize=size, layout="constrained")
@@ -86,7 +86,7 @@ def matrix_chart(matrix: DataFrame) -> Figure:
     image = axes.imshow(values, cmap="Blues", aspect="auto")
     axes.set_xticks(range(columns), list(matrix.columns), rotation=40, ha="right")
     axes.set_yticks(range(rows), list(matrix.index))
-    axes.set(xlabel="Follower", ylabel="Leader", title="Minimum headway (s)")
+    axes.set(xlabel="Follower", ylabel="Leader", title="Minimum headway of following trains (s)")
     figure.colorbar(image)
     dark = 0.4 * image.get_clim()[0] + 0.6 * image.get_clim()[1]
     for i, row in enumerate(values if columns <= MOST_FIGURES else ()):

@@ -20,5 +20,6 @@ def headway(
         str | None, Option(metavar="TRAIN", help="The train behind (each kind in turn).")
     ] = None,
     driving: options.DrivingStyle = "timetable",
+    dispatch: options.DispatchRule = "first-come",
 ) -> None:
     """Find how closely one train can follow another, and why."""

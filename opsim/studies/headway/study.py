@@ -11,6 +11,7 @@ from opsim.analysis.passings import extents, passings
 from opsim.analysis.summary import unfinished
 from opsim.errors import InputError
 from opsim.simulation.history import History
+from opsim.studies.headway.meetings import meetings
 from opsim.timetable.model import Service
 from opsim.units import HOUR, KM
 
@@ -18,8 +19,9 @@ MOST_KINDS = 60
 PARTS = ("setting", "sighting", "approach", "running", "clearing", "release", "difference")
 _PAIR = (
     "leader follower headway_s station critical_block opposing start_gap_s own_tracks_headway_s"
-    " trains_per_hour " + " ".join(f"{part}_s" for part in PARTS)
+    " trains_per_hour " + " ".join(f"{part}_s" for part in PARTS) + " move note"
 )
+_MEETING = "leader follower move station leader_does follower_does separation_s critical_block note"
 _KIND = "train stock from to stops trains"
 
 
@@ -51,8 +53,14 @@ class Headways:
         }
         if leader and follower and not self._pairs and len(running) == len(self._runs):
             raise _no_shared_track(leader, follower)
+        self._meetings = {
+            key: list(meetings(day.network, pair))
+            for key, pair in self._pairs.items()
+            if not pair.following
+        }
         self._rows = {key: self._row(*key) for key in self._pairs}
-        self._longest = max(self._rows, key=lambda key: self._rows[key][2], default=None)
+        following = [key for key in self._pairs if key not in self._meetings] or list(self._pairs)
+        self._longest = max(following, key=lambda key: self._rows[key][2], default=None)
 
     def _row(self, first: Service, second: Service) -> tuple[Any, ...]:
         network, pair = self.network, self._pairs[first, second]
@@ -63,11 +71,14 @@ class Headways:
         )
         cycle = max(there.gap + back.gap, *(each.gap for each in alike))
         held = {each.section for each in pair.leader.lockings}
+        headway, station = pair.headway(network), reference(network, *pair[:2])[0]
+        moves = {each.move for each in self._meetings.get((first, second), ())}
+        kinds = ("opposing", "crossing", "platform")
         return (
             first.name,
             second.name,
-            pair.headway(network),
-            reference(network, pair.leader, pair.follower)[0],
+            headway,
+            station,
             pair.contact.follower.block.name,
             first is not second
             and any(network.opposites.get(each.section) in held for each in pair.follower.lockings),
@@ -75,14 +86,24 @@ class Headways:
             there.headway(network),
             round(2 * HOUR / cycle, 2),
             *pair.parts(network).values(),
+            "following" if pair.following else next((k for k in kinds if k in moves), "crossing"),
+            _note(headway, first.name, second.name, f"be at {station}" if station else "start"),
         )
+
+    def _meeting_rows(self) -> Records:
+        for (first, second), found in self._meetings.items():
+            for each in found:
+                does = f"be at {each.station}" if each.station else "enter its block"
+                note = _note(each.separation, first.name, second.name, does)
+                yield first.name, second.name, *each, note
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """Its first keys are those of the pair with the longest headway."""
+        """Its first keys are those of the longest headway of a train that follows another."""
         pairs = {key: record(_PAIR, row) for key, row in self._rows.items()}
         return (pairs[self._longest] if self._longest else dict.fromkeys(_PAIR.split())) | {
             "pairs": list(pairs.values()),
+            "meetings": [record(_MEETING, row) for row in self._meeting_rows()],
             "kinds": [record(_KIND, row) for row in self._kinds()],
             "unfinished": unfinished(self._runs.values()),
         }
@@ -101,8 +122,13 @@ class Headways:
         return frame(_PAIR, self._rows.values())
 
     @cached_property
+    def meetings(self) -> Frame:
+        return frame(_MEETING, self._meeting_rows())
+
+    @cached_property
     def matrix(self) -> Frame:
-        table = self.pairs.pivot(index="leader", columns="follower", values="headway_s")
+        following = self.pairs[self.pairs["move"] == "following"]
+        table = following.pivot(index="leader", columns="follower", values="headway_s")
         rows, columns = ([each.name for each in side] for side in (self.leaders, self.followers))
         return table.reindex(index=rows, columns=columns).rename_axis(index="leader")
 
@@ -135,6 +161,16 @@ class Headways:
                     times = hold.start + shift, hold.end + shift
                     whole = touching.section in network.opposites and hold.step == touching.step
                     yield *names, low / KM, high / KM, *times, whole or hold == touching
+
+
+def _note(seconds: float, leader: str, follower: str, does: str) -> str | None:
+    """The words for a time that is below zero."""
+    if seconds > -0.05:
+        return None
+    return (
+        f"{follower} can {does} {-seconds:.1f} s before {leader}, and still comes second"
+        " to the track that they share"
+    )
 
 
 def _no_shared_track(*services: Service) -> InputError:

@@ -10,7 +10,20 @@ from opsim.analysis.minimum_headway import paired
 from opsim.interface.inputs import read_day
 from opsim.studies.headway.study import PARTS
 from tests import strategies
-from tests.support import EIGHT, EXPRESS, FLEET, IDEAL, clock, line, network, signals, write
+from tests.support import (
+    EIGHT,
+    EXPRESS,
+    FLEET,
+    IDEAL,
+    clock,
+    later,
+    line,
+    network,
+    run,
+    signals,
+    stop,
+    write,
+)
 
 THROUGH = "1,ideal,A,,08:00,no\n1,,B,,,no"
 
@@ -106,14 +119,6 @@ def test_a_train_that_stalls_has_no_headway(tmp_path):
     assert len(result.write(tmp_path / "out")) == 4
 
 
-def later(rows, seconds):
-    def moved(text):
-        hours, minutes, rest = map(float, text.split(":"))
-        return clock(hours * 3600 + minutes * 60 + rest + seconds)
-
-    return [",".join(moved(c) if ":" in c else c for c in row.split(",")) for row in rows]
-
-
 @pytest.mark.parametrize("system", sorted(set(strategies.SYSTEMS)))
 @settings(max_examples=settings().max_examples // 4)
 @given(data=st.data())
@@ -136,3 +141,74 @@ def test_theory_and_simulation_agree(system, data):
             write(folder, net, first + later(second, shift + extra), fleet)
             assert bool(opsim.run(*files, stock=stock).summary["restrictive_aspects"]) == hindered
             assert bool(opsim.check(*files, stock=stock).summary["conflicts"]) == hindered
+
+
+JUNCTION = network(
+    line({"Term": 0, "Jct": 10, "North": 20}, name="trunk"),
+    line({"Jct": 0, "East": 9}, name="branch"),
+)
+CROSSING = "out,ideal,Term,,08:00,no\nout,,North,,,no\nin,ideal,East,,08:20,no\nin,,Term,,,no"
+
+
+def test_trains_that_only_cross_are_given_apart_at_the_junction(tmp_path):
+    result = headway(tmp_path, JUNCTION, CROSSING)
+    facts = result.summary
+    assert (facts["move"], facts["leader"]) == ("following", facts["follower"])
+    assert result.matrix.isna().loc["out", "in"]
+    assert facts["headway_s"] == result.matrix.max().max()
+    met = result.meetings.set_index("leader").loc["out"]
+    assert (met.move, met.station, met.leader_does, met.follower_does) == (
+        ("crossing", "Jct", "passes", "passes")
+    )
+    ran = run(
+        JUNCTION,
+        "\n".join(
+            CROSSING.replace("\nout,,N", "\nout,,Jct,,,no\nout,,N")
+            .replace("\nin,,T", "\nin,,Jct,,,no\nin,,T")
+            .split()
+        ),
+    )
+    apart = stop(ran, "in", "Jct").arrival_s - stop(ran, "out", "Jct").arrival_s
+    for extra, hindered in ((0.5, False), (-2, True)):
+        rows = CROSSING.split()
+        moved = rows[:2] + later(
+            [r.replace("08:20", "08:20:00") for r in rows[2:]], met.separation_s - apart + extra
+        )
+        assert bool(run(JUNCTION, moved).summary["restrictive_aspects"]) == hindered
+
+
+def test_a_named_pair_that_only_crosses_is_not_said_to_follow(tmp_path):
+    result = headway(tmp_path, JUNCTION, CROSSING, leader="in", follower="out")
+    assert "out does not follow in: they only cross; out can pass Jct" in repr(result)
+    assert "Trains an hour" not in result._html
+
+
+def test_a_time_below_zero_comes_with_words(tmp_path):
+    """The leader stands at the junction for 5 min after it has crossed the points."""
+    rows = "in,ideal,East,,08:00\nin,,Jct,,,,300\nin,,Term\nout,ideal,Term,,08:00\nout,,North"
+    facts = headway(tmp_path, JUNCTION, rows, leader="in", follower="out").summary
+    assert facts["headway_s"] < -200
+    assert facts["note"].startswith(f"out can be at Jct {-facts['headway_s']:.1f} s before in")
+
+
+def test_opposing_trains_are_given_at_each_loop(tmp_path):
+    loops = {name: {"km": km, "tracks": 2} for name, km in {"A": 0, "B": 6, "C": 12}.items()}
+    rows = "U,ideal,A,,08:00\nU,,B\nU,,C\nD,ideal,C,,09:00\nD,,B\nD,,A"
+    met = headway(tmp_path, network(line(loops, tracks=1)), rows, leader="U", follower="D").meetings
+    assert list(met.station) == ["C", "B"]
+    assert set(zip(met.move, met.leader_does, met.follower_does, strict=True)) == {
+        ("opposing", "arrives", "leaves")
+    }
+    assert (met.note.notna() == (met.separation_s < 0)).all()
+
+
+def test_a_train_that_comes_back_need_not_be_home_before_the_next_leaves(tmp_path):
+    """Out and back over 20 km takes more than 2,000 s. The two cross only at the terminus."""
+    ends = {"A": {"km": 0, "dead_end": True}, "B": {"km": 20, "dead_end": True}}
+    rows = "1,ideal,A,,08:00\n1,,B\n1,,A"
+    net = network(line(ends, block_length_m=1000))
+    facts = headway(tmp_path, net, rows, leader="1", follower="1").summary
+    assert facts["headway_s"] < 400
+    for extra, hindered in ((0.5, False), (-2, True)):
+        second = f"2,ideal,A,,{clock(EIGHT + facts['start_gap_s'] + extra)}\n2,,B\n2,,A"
+        assert bool(run(net, f"{rows}\n{second}").summary["restrictive_aspects"]) == hindered
