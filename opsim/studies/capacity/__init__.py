@@ -1,1 +1,1 @@
-"""How full each line section and throat is."""
+"""How full each line section, throat and station track is."""

@@ -4,8 +4,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from pandas import DataFrame
 
-from opsim.analysis.occupancy import CEILINGS
-from opsim.results.style import BLUE, GREEN, INK, MUTED, ORANGE, RED, house_style
+from opsim.analysis.occupancy.ranking import GROUP, TRACK, ranked
+from opsim.analysis.occupancy.study import CEILINGS
+from opsim.results.style import BLUE, GREEN, GREY, INK, MUTED, ORANGE, RED, house_style
 from opsim.results.words import Summary, hour_and_minute, window
 
 MOST_BARS = 40
@@ -15,22 +16,22 @@ MOST_HOURS = 30
 @house_style()
 def occupancy_chart(summary: Summary) -> Figure:
     """The busiest places first, against the ceiling."""
-    rows, ceiling = summary["sections"][:MOST_BARS], summary["ceiling_percent"]
+    rows, ceiling = ranked(summary)[:MOST_BARS], summary["ceiling_percent"]
     figure = Figure(figsize=(9, 1.6 + 0.28 * len(rows)), layout="constrained")
     axes = figure.add_subplot()
-    colours = [
-        RED if row["over_ceiling"] else GREEN if row["kind"] == "throat" else BLUE for row in rows
-    ]
-    percents = [row["occupancy_percent"] for row in rows]
+    kinds = {"throat": GREEN, TRACK: GREY, GROUP: MUTED}
+    colours = [RED if each.row["over_ceiling"] else kinds.get(each.kind, BLUE) for each in rows]
+    percents = [each.percent for each in rows]
     bars = axes.barh(range(len(rows)), percents, color=colours)
     axes.bar_label(bars, fmt="{:.1f}", padding=2)
-    axes.set_yticks(range(len(rows)), [f"{row['section']} ({row['trains']})" for row in rows])
+    axes.set_yticks(range(len(rows)), [f"{each.name} ({each.trains})" for each in rows])
     line = axes.axvline(ceiling, color=MUTED, ls="--", label=f"Advised ceiling, {ceiling:g} %")
     axes.set(xlim=(0, 1.08 * max([95, *percents])), ylim=(len(rows) - 0.4, -0.6))
     axes.set(xlabel="Occupancy (%)", title=f"UIC 406 occupancy {window(summary)} (trains)")
-    names = {BLUE: "Line section", GREEN: "Throat", RED: "Over the ceiling"}
+    names = {BLUE: "Line section", GREEN: "Throat", GREY: "Station track"}
+    names |= {MUTED: "Group of tracks", RED: "Over the ceiling"}
     keys = [Patch(color=each, label=name) for each, name in names.items() if each in colours]
-    figure.legend(handles=[*keys, line], loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(handles=[*keys, line], loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 

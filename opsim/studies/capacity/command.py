@@ -25,5 +25,6 @@ def capacity(
         str | None, Option(metavar="TRAIN", help="Count how many more trains like this one fit.")
     ] = None,
     driving: options.DrivingStyle = "timetable",
+    dispatch: options.DispatchRule = "first-come",
 ) -> None:
-    """Measure how full each line section and throat is (UIC 406)."""
+    """Measure how full each line section, throat and station track is (UIC 406)."""

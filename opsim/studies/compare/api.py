@@ -163,16 +163,20 @@ class CompareResult(StudyResult[Comparison]):
     variants = StudyTable("A row for each variant, the base first.")
     trains = StudyTable("By variant: each train's flat-out time, like-train headway and delay.")
     sections = StudyTable("The occupancy of each line section and throat, in each variant.")
+    places = StudyTable("How each variant changes the occupancy of each place of any kind.")
 
     _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
-        return self._csv("variants") | self._csv("trains", "sections", prefix="variant_")
+        return self._csv("variants") | self._csv("trains", "sections", "places", prefix="variant_")
 
     def _charts(self) -> Charts:
-        from opsim.studies.compare.charts import compare_chart
+        from opsim.studies.compare.charts import compare_chart, places_chart
 
-        return {"compare": lambda: compare_chart(self.summary)}
+        charts: Charts = {"compare": lambda: compare_chart(self.summary)}
+        if self.summary["places"]:
+            charts["places"] = lambda: places_chart(self.summary)
+        return charts
 
     def _page(self) -> Page:
         brief = self._brief()
@@ -180,11 +184,11 @@ class CompareResult(StudyResult[Comparison]):
             f"Comparison: {self._study.network.name}",
             f"{words.best_variants(self.summary)} {brief.headline}",
             words.key_figures(self.summary),
-            charts={"The variants against the base": self.figure()},
+            charts=self._drawn(compare="The variants against the base", places="Place by place"),
             findings=brief.findings,
             tables={
                 "Side by side": brief.table,
-                "Sections and throats": self.sections,
+                "Occupancy, place by place": self.places,
                 "Trains": self.trains,
             },
         )

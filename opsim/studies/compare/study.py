@@ -6,11 +6,11 @@ from functools import cached_property
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from opsim.analysis.blocking import holds, overlaps
 from opsim.analysis.day import Day
-from opsim.analysis.frames import Frame, frame, record
+from opsim.analysis.frames import Frame, Records, frame, record
 from opsim.analysis.minimum_headway import closest, kinds, paired, run_alone
-from opsim.analysis.occupancy import Capacity
+from opsim.analysis.occupancy.ranking import Ranked, ranked
+from opsim.analysis.occupancy.study import Capacity
 from opsim.errors import InputError
 from opsim.network.description import Description
 from opsim.network.model import ExplicitDescription
@@ -20,8 +20,9 @@ from opsim.timetable.scenario import Scenario
 _VARIANT = (
     "variant trains arrived total_delay_s max_delay_s punctuality_percent restrictive_aspects"
     " kvb_alerts legs_too_fast conflicting_pairs mean_flat_out_s longest_headway_s"
-    " occupancy_percent busiest_section net_kwh fuel_l"
+    " occupancy_percent busiest_section net_kwh fuel_l tightest_percent tightest_place"
 )
+_CHANGE = "variant place kind base_percent occupancy_percent change_percent"
 
 
 class Variant(NamedTuple):
@@ -55,6 +56,7 @@ class Comparison:
         self._rows: list[tuple[object, ...]] = []
         self._trains: list[tuple[object, ...]] = []
         self._sections: list[tuple[object, ...]] = []
+        self._places: dict[str, dict[str, Ranked]] = {}
         self._unfinished: list[dict[str, str]] = []
         self._window = start, end
         for name, (day, scenario) in variants.items():
@@ -75,8 +77,8 @@ class Comparison:
         keys = "section", "kind", "trains", "occupancy_percent"
         self._sections += [(name, *(row[key] for key in keys)) for row in load["sections"]]
         self._unfinished += [{"variant": name} | each for each in run["unfinished"]]
-        held = [hold for history in capacity.histories for hold in holds(day.network, history)]
-        clashes = overlaps(day.network, held, day.stock_of)
+        self._places[name] = {each.name: each for each in ranked(load)}
+        clashes = capacity.planned.conflicts
         self._rows.append(
             (
                 name,
@@ -89,13 +91,31 @@ class Comparison:
                 load["busiest_section"],
                 run["energy"].get("net_kwh", 0.0),
                 run["energy"].get("fuel_l", 0.0),
+                load["tightest_percent"],
+                load["tightest_place"],
             )
         )
+
+    def _changes(self) -> Records:
+        """Each variant's places beside the base's. One that only either has gets no change."""
+        base, *_ = self._places.values()
+        for variant, places in list(self._places.items())[1:]:
+            for name, place in (base | places).items():
+                before, after = (
+                    each[name].percent if name in each else None for each in (base, places)
+                )
+                change = None if before is None or after is None else round(after - before, 3)
+                yield variant, name, place.kind, before, after, change
+
+    @cached_property
+    def places(self) -> Frame:
+        return frame(_CHANGE, self._changes()).astype(dict.fromkeys(_CHANGE.split()[3:], float))
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         return {
             "variants": [record(_VARIANT, row) for row in self._rows],
+            "places": [record(_CHANGE, row) for row in self._changes()],
             "from_s": self._window[0],
             "to_s": self._window[1],
             "unfinished": self._unfinished,

@@ -1,17 +1,19 @@
 from random import Random
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 
 import opsim
 from opsim.analysis.blocking import Hold
-from opsim.analysis.compression import Compressor
-from opsim.analysis.line_sections import Passage
+from opsim.analysis.occupancy.compression import Compressor
+from opsim.analysis.occupancy.passages import Shape
 from opsim.network.description import Rules
 from opsim.network.model import Layout, Network
-from tests import railways
+from tests import railways, strategies
 from tests.strategies import flat
-from tests.support import EIGHT, FLEET, HEADER, IDEAL, clock, line, network, signals, write
+from tests.support import EIGHT, FLEET, HEADER, IDEAL, clock, later, line, network, signals, write
 
 HOUR = {"start": "08:00", "end": "09:00"}
 PLAIN = network(line({"A": 0, "M": 3, "B": 6}, signals=signals(*range(-3, 7))), release_s=0)
@@ -61,11 +63,25 @@ def test_unlike_trains_take_the_sum_of_their_headways_round_the_circle(tmp_path)
     assert list(result.sections.compressed_s) == approx([sum(headways)])
 
 
-def test_sections_are_cut_by_direction_and_where_the_set_of_trains_changes(tmp_path):
-    rows = through(1, 0) + through(2, 600, "M") + through(3, 0, "B", "A")
-    sections = study(opsim.capacity, tmp_path, PLAIN, rows).sections.set_index("section")
-    assert dict(sections.trains) == {"A to M": 1, "M to B": 2, "B to A": 1}
-    assert sections.cuts["A to M"] == "A: the line ends; M: the set of trains changes"
+def test_a_train_that_joins_on_the_way_goes_between_those_that_pass_there(tmp_path):
+    """Train 1 leaves A before train 2 leaves M, but passes M after it, at 150 s."""
+    rows = through(1, 0) + through(2, 20, "M") + through(3, 0, "B", "A") + through(4, 900)
+    result = study(opsim.capacity, tmp_path, PLAIN, rows)
+    sections = result.sections.set_index("section")
+    assert dict(sections.trains) == {"A to B": 3, "B to A": 1}
+    assert sections.cuts["A to B"] == "A: the line ends; B: the line ends"
+    assert list(result.sequence.train[:3]) == ["2", "1", "4"]
+    assert sections.compressed_s["A to B"] == approx(3 * HEADWAY)
+
+
+def test_trains_on_two_halves_of_a_section_share_a_path(tmp_path):
+    net = network(
+        line({"A": 0, "M": 3, "N": 7, "B": 10}, signals=signals(*range(-3, 11))), release_s=0
+    )
+    rows = through(1, 0) + through(2, 600, "A", "M") + through(3, 1200, "N", "B")
+    sections = study(opsim.capacity, tmp_path, net, rows).sections
+    assert list(sections.trains) == [3]
+    assert list(sections.compressed_s) == approx([2 * HEADWAY])
 
 
 def test_single_track_takes_both_directions_and_is_cut_at_loops_only(tmp_path):
@@ -93,10 +109,10 @@ def test_single_track_takes_both_directions_and_is_cut_at_loops_only(tmp_path):
 def test_moves_through_a_throat_run_side_by_side_where_they_can(moves, expected):
     """Each move holds some sections for so many seconds, all from its start."""
     order = [
-        Passage("", 0, [Hold("", section, None, 0, 0, end) for section, end in move.items()])
+        Shape(tuple(Hold("", section, None, 0, 0, end) for section, end in move.items()))
         for move in moves
     ]
-    compressor = Compressor(Network("", Rules(), {}, Layout()), parallel=True)
+    compressor = Compressor(Network("", Rules(), {}, Layout()), order)
     assert compressor.time(order) == approx(expected)
 
 
@@ -127,3 +143,61 @@ def test_a_comparison_changes_one_thing_at_a_time(tmp_path):
     assert list(table.mean_flat_out_s) == approx([300, 150, 300, 600])
     assert list(table.conflicting_pairs) == [1, 1, 0, 1]
     assert list(table.restrictive_aspects > 0) == [True, True, False, True]
+
+
+def test_a_comparison_shows_a_gain_beside_a_place_that_does_not_change(tmp_path):
+    """The branch gets blocks half as long. The main line is the busier in both."""
+
+    def railway(step):
+        main = line({"A": 0, "B": 6}, signals=signals(*range(-3, 7)))
+        posts = signals(*(step * i for i in range(-4, 14)))
+        return network(
+            main, line({"C": 0, "D": 6}, name="branch", signals=posts), release_s=0, kvb=False
+        )
+
+    (other := tmp_path / "other").mkdir()
+    rows = through(1, 0) + through(2, 600) + through(3, 0, "C", "D")
+    result = study(
+        opsim.compare, tmp_path, railway(1), rows, networks=write(other, railway(0.5))[0]
+    )
+    assert list(result.variants.occupancy_percent) == approx([2 * HEADWAY / 36] * 2, abs=0.001)
+    changes = dict(zip(result.places.place, result.places.change_percent, strict=True))
+    assert changes == approx({"A to B": 0, "C to D": -1000 / 20 / 36}, abs=0.002)
+    assert "C to D: 3.2 to 1.9 % (-1.4)" in result._html
+
+
+@pytest.mark.parametrize("system", sorted(set(strategies.SYSTEMS) - {"moving-block"}))
+@settings(max_examples=settings().max_examples // 10)
+@given(data=st.data())
+def test_taking_signals_away_never_lowers_an_occupancy(tmp_path_factory, system, data):
+    net, fleet, trains = data.draw(strategies.days(strategies.networks([system]), most=3))
+    net["kvb"], found = False, []
+    net["lines"][0].pop("block_length_m", None)
+    for step in (3, 6):
+        net["lines"][0]["signals"] = signals(*(0.2 + km for km in range(-6, 19, step)))
+        result = study(opsim.capacity, tmp_path_factory.mktemp("line"), net, flat(trains), fleet)
+        found.append(result.sections.set_index("section").compressed_s.sort_index())
+    assert (found[1] >= found[0] - 0.01).all()
+
+
+@pytest.mark.parametrize("system", sorted(set(strategies.SYSTEMS)))
+@settings(max_examples=settings().max_examples // 10)
+@given(data=st.data())
+def test_the_compressed_sequence_really_runs(tmp_path_factory, system, data):
+    """On a line that is one section, with trains that start and end anywhere on it."""
+    net, fleet, trains = data.draw(strategies.days(strategies.networks([system]), most=4))
+    net["lines"][0]["tracks"] = data.draw(st.sampled_from([1, 2]))
+    folder = tmp_path_factory.mktemp("line")
+    sequence = study(opsim.capacity, folder, net, flat(trains), fleet).sequence
+    rows = {True: [], False: []}
+    for _, section in sequence.groupby("section"):
+        for name, enter, pushed in section[["train", "enter_s", "compressed_enter_s"]].values:
+            for lap in range(2):
+                for runs, spare in ((True, 0.5), (False, -2)):
+                    number = lap * len(section) + list(section.train).index(name)
+                    by = pushed - enter + lap * section.headway_s.sum() + number * spare
+                    own = later(trains[int(name[1:])], by)
+                    rows[runs] += [f"{lap}{row}" for row in own]
+    for runs, timetable in rows.items():
+        facts = study(opsim.run, folder, net, timetable, fleet).summary
+        assert (facts["restrictive_aspects"] == 0) == runs

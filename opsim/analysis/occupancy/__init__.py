@@ -1,0 +1,1 @@
+"""How full each line section, throat and station track is, by UIC 406."""

@@ -1,0 +1,103 @@
+"""Each train's trips as the line sees them: alone, by the straight track of every station, and
+with no layover. A trip ends where its train turns back."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple
+
+from opsim.analysis.blocking import TOUCHING
+from opsim.analysis.planned import PlannedDay
+from opsim.analysis.retiming import shifted
+from opsim.network.choices import track_of
+from opsim.network.paths import Point
+from opsim.simulation.history import History
+from opsim.simulation.plans.duty import Duties, Duty
+from opsim.simulation.simulator import Simulator
+from opsim.timetable.model import DEFAULT_DWELL, Call, Service
+from opsim.units import HOUR
+
+START = 12 * HOUR
+"""Every trip is run as if it began then, so that like trips are run once."""
+
+
+class Trip(NamedTuple):
+    """A train runs as `history` did, but `later` seconds later."""
+
+    train: str
+    history: History
+    later: float
+
+
+def trips(day: PlannedDay) -> Iterator[Trip]:
+    """Those of the trains that can finish."""
+    runs: dict[object, History] = {}
+    for duty in day.duties:
+        for number, service in enumerate(duty.services):
+            if (planned := day.histories[service.name]).left is None:
+                continue
+            for part in _parts(day.simulator, duty, number, planned):
+                model = shifted(part, START - part.start)
+                if (key := (model.stock, model.calls)) not in runs:
+                    (runs[key],) = day.simulator.alone(_straight(day.simulator.duties, model))
+                ran = runs[key]
+                if ran.left is None:
+                    # It cannot start from the straight track, so it keeps the one that it has.
+                    (ran,) = day.simulator.alone(day.simulator.duties.alone(model))
+                if ran.left is not None:
+                    yield Trip(service.name, ran, part.start - START)
+
+
+def _parts(simulator: Simulator, duty: Duty, number: int, planned: History) -> Iterator[Service]:
+    """Each begins and ends on the track that the whole duty is routed by."""
+    service, _, stages = duty.itineraries[number]
+    calls = [_unlinked(planned, i) for i in range(len(service.calls))]
+    ends = sorted({0, len(calls) - 1, *(stage.last for stage in stages if stage.leg.turning)})
+    service = replace(service, calls=tuple(calls), turns_into=None)
+    leaves: list[float | None] = [service.start]
+    if any(calls[row].departure is None for row in ends[1:-1]):
+        leaves += simulator.alone(_straight(simulator.duties, service))[0].departures[1:]
+    for low, high in pairwise(ends):
+        first = _on(calls[low], duty.path.departures[duty.visit(number, low)])
+        last = _on(calls[high], duty.path.arrivals[duty.visit(number, high)])
+        departure = leaves[low] if first.departure is None else first.departure
+        if departure is None:
+            return
+        first = first._replace(arrival=None, departure=departure)
+        arrival = last.planned_arrival if last.stop else last.reached
+        dwell = min(last.min_dwell, DEFAULT_DWELL)
+        last = last._replace(arrival=arrival, departure=None, min_dwell=dwell)
+        yield replace(service, calls=(first, *calls[low + 1 : high], last))
+
+
+def _unlinked(planned: History, row: int) -> Call:
+    """A stop that takes as long as boarding and connections make it, with no other train there."""
+    call, came, left = planned.service.calls[row], planned.arrivals[row], planned.departures[row]
+    dwell = call.min_dwell
+    linked = (call.dwell_growth or call.connections) and 0 < row < len(planned.arrivals) - 1
+    if linked and came is not None and left is not None and left > (call.departure or 0) + TOUCHING:
+        dwell = round(left - came, 6)
+    return call._replace(min_dwell=dwell, line=None, dwell_growth=0.0, connections=())
+
+
+def _on(call: Call, point: Point) -> Call:
+    return call._replace(track=point.berth.track if point.berth.block.room < inf else None)
+
+
+def _straight(duties: Duties, service: Service) -> Duty:
+    """On its own running tracks, and through each station by the straightest way that it fits."""
+    duty = duties.alone(service)
+    if any(call.track for call in service.calls):
+        calls = tuple(call._replace(track=None) for call in service.calls)
+        unwished = duties.alone(replace(service, calls=calls))
+        duty = unwished if _running_tracks(unwished) == _running_tracks(duty) else duty
+    for step, options in duties.holdings(duty).choices.items():
+        best = min(options, key=lambda each: (sum(b.penalty for b in each), track_of(each[0])))
+        if best is not options[0]:
+            duty = duties.rerouted(duty, step, best)
+    return duty
+
+
+def _running_tracks(duty: Duty) -> list[tuple[int, ...]]:
+    return [block.spans[-1].sections for block in duty.path.blocks if block.room == inf]
