@@ -10,17 +10,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from opsim.analysis import tables
-from opsim.arguments import Driving, out_of_range
+from opsim.arguments import Dispatch, Driving, out_of_range
 from opsim.errors import Faults, InputError, suggestion
 from opsim.files.objects import DocumentLike, TableLike
 from opsim.files.stock.fleet import Fleet
 from opsim.files.timetable.writer import timetable_table
 from opsim.files.values import parse_name, parse_time, quoted
 from opsim.interface.choosing import read_flag
-from opsim.interface.inputs import Inputs, read_day
+from opsim.interface.driving import rule_name
+from opsim.interface.inputs import Inputs
+from opsim.interface.planning import read_plan
 from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable, settings_in
+from opsim.simulation.control.rules import Rule
 from opsim.studies.slot import words
 from opsim.studies.slot.study import SlotStudy
 from opsim.timetable.model import Call, Service
@@ -49,12 +52,17 @@ def slot(
     max_wait_min: float = 30.0,
     path: int | None = None,
     driving: Driving = "timetable",
+    dispatch: Dispatch | Rule = "first-come",
+    scenario: DocumentLike | None = None,
+    buffer_s: float = 0.0,
 ) -> SlotResult:
     """Find when one more train can leave, from `start` to `end`, and disturb no other.
 
     It runs `like` a train of the timetable, or else is a `train_stock` that runs flat out from
     `origin` to `destination` and calls at `stops`. Waiting in loops may lengthen its journey by
     `max_wait_min`. `path` is the number of the path to add to the timetable, if not the quickest.
+    `scenario` has planned works and restrictions, and the train keeps `buffer_s` from the blocking
+    times of others. `driving` and `dispatch` are as in `opsim.run`.
 
     Raises `InputError` with every fault found.
     """
@@ -79,7 +87,8 @@ def slot(
         cause = "give either --like, or --train-stock, --origin and --destination with any --stop"
         faults.add(cause)
         like = train_stock = None
-    if (inputs := faults.attempt(read_day, network, timetable, stock, driving)) is None:
+    plan = network, timetable, stock, driving, dispatch, scenario, buffer_s
+    if (inputs := faults.attempt(read_plan, *plan)) is None:
         raise InputError(faults)
     services = inputs.day.timetable.by_name()
     if name in services:
@@ -92,12 +101,13 @@ def slot(
         model = _new_train(faults, inputs, name, train_stock, [origin, *stops, destination])
     if faults or model is None or first is None or last is None:
         raise InputError(faults)
-    study = SlotStudy(inputs.day, model, name, ceil(first), floor(last), max_wait_min * MINUTE)
-    if path is not None and study.slots:
-        if path not in range(1, len(study.slots) + 1):
-            raise InputError(f"--path must be from 1 to {len(study.slots)}, not {path!r}")
-        study.chosen = int(path)
-    settings |= {"stops": ", ".join(stops) or None, "name": name}
+    window = ceil(first), floor(last)
+    study = SlotStudy(inputs.day, model, name, window, max_wait_min * MINUTE, float(buffer_s))
+    study.choose(int(path) if path is not None and path >= 1 else None)
+    if path is not None and study.slots and path != study.chosen:
+        raise InputError(f"--path must be from 1 to {len(study.slots)}, not {path!r}")
+    settings |= {"stops": ", ".join(stops) or None, "name": name, "scenario": None}
+    settings |= {"dispatch": rule_name(dispatch), "buffer_s": buffer_s or None}
     return SlotResult(inputs.origin(**settings), study, inputs.fleet)
 
 
@@ -127,7 +137,9 @@ class SlotResult(StudyResult[SlotStudy]):
 
     ranges = StudyTable("Each range of departure times, with its best path.")
     paths = StudyTable("The calls of each best path, as it ran.")
-    obstacles = StudyTable("When and where each other train shuts out a train that does not wait.")
+    obstacles = StudyTable(
+        "When and where each train or closure shuts out a train that does not wait."
+    )
 
     def __init__(self, origin: Origin, study: SlotStudy, fleet: Fleet) -> None:
         super().__init__(origin, study)

@@ -60,7 +60,7 @@ def slot_chart(
     keys = {
         "chosen path": _CHOSEN,
         "free": _FREE,
-        "free with a wait or another track": _WAITS,
+        "free with a wait, another track or a restriction": _WAITS,
         "no path": RULE,
         "other trains": _OTHER,
     }

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from opsim.interface import options
+from opsim.interface import options, timetable_options
 from opsim.interface.answering import study_command
 
 
@@ -40,5 +40,8 @@ def slot(
         int | None, Option("--path", metavar="N", help="Add this path, and not the quickest.")
     ] = None,
     driving: options.DrivingStyle = "timetable",
+    dispatch: options.DispatchRule = "first-come",
+    scenario: timetable_options.Works = None,
+    buffer_s: timetable_options.Buffer = 0,
 ) -> None:
     """Find the free paths for one more train."""

@@ -8,10 +8,11 @@ from math import ceil, inf
 from typing import NamedTuple
 
 from opsim.analysis.blocking import Hold, holds
+from opsim.analysis.works import Works
 from opsim.errors import InputError
 from opsim.network.model import Berth
 from opsim.simulation.history import History
-from opsim.simulation.simulator import Simulator
+from opsim.studies.slot.regimes import Regimes, Slowing
 from opsim.timetable.model import Call, Service
 
 _LATER = 1e6
@@ -50,13 +51,19 @@ class Hop(NamedTuple):
     holds: list[Hold]
     standing: list[Hold]
     """Those that last for as long as it stands at `end`."""
+    opens: float = -inf
+    closes: float = inf
+    """It runs in this way if it leaves from `opens` until `closes`."""
+    slowed: bool = False
+    """Whether works that come and go make it slower."""
 
 
 class Ways:
     """The hops of a train that runs like `model`, the history of a train alone."""
 
-    def __init__(self, simulator: Simulator, model: History) -> None:
-        self._simulator, self._model = simulator, model
+    def __init__(self, regimes: Regimes, works: Works, model: History) -> None:
+        self._simulator = simulator = regimes.simulator(frozenset())
+        self._regimes, self._works, self._model = regimes, works, model
         self.service = model.service
         self.network = simulator.duties.network
         self.rows: list[Waypoint] = []
@@ -65,7 +72,7 @@ class Ways:
         self._lay_rows()
         self.last = len(self.rows) - 1
         self.booked = [i for i, row in enumerate(self.rows) if row.call.stop or i in (0, self.last)]
-        self._hops: dict[tuple[Stand, Stand], Hop | None] = {}
+        self._hops: dict[tuple[Stand, Stand, Slowing], Hop | None] = {}
 
     def _lay_rows(self) -> None:
         calls = self.service.calls
@@ -115,19 +122,35 @@ class Ways:
     def hops_from(self, start: Stand) -> Iterator[Hop]:
         following = next(row for row in self.booked if row > start.row)
         for row in range(start.row + 1, following + 1):
-            yield from filter(None, (self.hop(start, end) for end in self.stands(row)))
+            for hop in filter(None, (self.hop(start, end) for end in self.stands(row))):
+                yield from self.by_time(hop)
 
-    def hop(self, start: Stand, end: Stand) -> Hop | None:
+    def by_time(self, hop: Hop) -> Iterator[Hop]:
+        """The hop under the works of each time of day. While one begins or ends, the train has the
+        slower times, and holds all that it would with it or without."""
+        met = self._regimes.met(hop.holds)
+        slowest = self.hop(hop.start, hop.end, met) or hop
+        before = min((each.start for each in hop.holds), default=0.0)
+        for opens, closes, some, whole in self._regimes.spells(met, before, slowest.running):
+            slow, quick = (self.hop(hop.start, hop.end, each) for each in (some, whole))
+            if slow and quick:
+                held = slow.holds if some == whole else _hulls(slow.holds + quick.holds)
+                slowed = slow.running > hop.running + _SLACK
+                yield slow._replace(holds=held, opens=opens, closes=closes, slowed=slowed)
+            else:
+                yield hop._replace(opens=opens, closes=closes)
+
+    def hop(self, start: Stand, end: Stand, slowing: Slowing = frozenset()) -> Hop | None:
         """None if no track leads that way, or the train cannot run it."""
-        if (start, end) not in self._hops:
+        if (key := (start, end, slowing)) not in self._hops:
             try:
-                self._hops[start, end] = self._try(start, end)
+                self._hops[key] = self._try(start, end, slowing)
             except InputError:
-                self._hops[start, end] = None
-        return self._hops[start, end]
+                self._hops[key] = None
+        return self._hops[key]
 
-    def _try(self, start: Stand, end: Stand) -> Hop | None:
-        planned = self._planned(start, end)
+    def _try(self, start: Stand, end: Stand, slowing: Slowing) -> Hop | None:
+        planned, simulator = self._planned(start, end), self._regimes.simulator(slowing)
         rows = [
             start.row,
             *(i for i in range(start.row + 1, end.row) if self.rows[i].listed),
@@ -135,8 +158,8 @@ class Ways:
         ]
         for _ in rows:
             # A time that the train cannot keep is put back, which may change how it drives.
-            trial, first, last = self._trial(start, end, planned)
-            (history,) = self._simulator.alone(self._simulator.duties.alone(trial))
+            trial, first, last = self._trial(start, end, planned, self._regimes.diverts(slowing))
+            (history,) = simulator.alone(simulator.duties.alone(trial))
             late = {
                 row: float(ceil(time - _LATER))
                 for row, time in zip(rows, history.arrivals[first:], strict=False)
@@ -156,7 +179,7 @@ class Ways:
         opens = _LATER - _STAND / 2 if start.row else -inf
         closes = arrived + _STAND / 2 if end.row < self.last else inf
         moving, standing = [], []
-        for hold in holds(self.network, history):
+        for hold in holds(self.network, history) + self._works.needs(history):
             if hold.end > opens and hold.start < closes:
                 begins = 0.0 if hold.start < opens else hold.start - _LATER
                 ends = running if hold.end > closes else hold.end - _LATER
@@ -196,11 +219,13 @@ class Ways:
         return {end.row: float(ceil(share * _flat_out(History.blank(itinerary), stage)))}
 
     def _trial(
-        self, start: Stand, end: Stand, planned: dict[int, float]
+        self, start: Stand, end: Stand, planned: dict[int, float], whole: bool = False
     ) -> tuple[Service, int, int]:
-        """The hop between the booked stops around it, and the numbers of its own two calls."""
-        low = max((row for row in self.booked if row < start.row), default=0)
-        high = min((row for row in self.booked if row > end.row), default=self.last)
+        """The hop between the booked stops around it, or in the `whole` run, and the numbers of its
+        own two calls."""
+        stops = [] if whole else self.booked
+        low = max((row for row in stops if row < start.row), default=0)
+        high = min((row for row in stops if row > end.row), default=self.last)
         calls = {i: self._untimed(i) for i in range(low, high + 1) if self.rows[i].listed}
         calls[low] = calls[low]._replace(departure=0.0)
         calls |= self._timed(start, end, planned, _LATER)
@@ -237,6 +262,15 @@ class Ways:
                 timed[row] = calls[row]._replace(departure=float(departure))
             calls |= timed
         return replace(self.service, calls=tuple(calls[i] for i in sorted(calls)))
+
+
+def _hulls(holds: list[Hold]) -> list[Hold]:
+    """One hold for each section of each step, from the first claim to the last release."""
+    found: dict[tuple[int, int], Hold] = {}
+    for hold in holds:
+        known = found.get(key := (hold.step, hold.section), hold)
+        found[key] = hold._replace(start=min(hold.start, known.start), end=max(hold.end, known.end))
+    return list(found.values())
 
 
 def _flat_out(history: History, stage: int) -> float:

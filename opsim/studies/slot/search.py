@@ -27,7 +27,7 @@ class Obstacle(NamedTuple):
 
 
 class Traffic:
-    """What the other trains hold."""
+    """What the other trains and the works hold."""
 
     def __init__(self, network: Network, holds: Iterable[Hold]) -> None:
         self._shutting = shutting(network, holds)
@@ -48,6 +48,10 @@ class Traffic:
         return free
 
 
+def _within(hop: Hop, times: NDArray[np.int64]) -> NDArray[np.bool_]:
+    return (hop.opens <= times) & (times < hop.closes)
+
+
 class Search:
     """Arrays have an item for each second from `first`. A cost is the time of the last arrival."""
 
@@ -62,8 +66,11 @@ class Search:
         self._costs: dict[Stand, Floats] = {}
         self.direct = np.ones(self._width, dtype=bool)
         """Whether the train can leave then and run just as its model does."""
-        for holds, since in self._direct_holds():
+        for hop, holds, since in self._direct_holds():
             self.direct &= traffic.free(holds, first + since, self._width)
+            for other in ways.by_time(hop):
+                if other.holds != hop.holds:
+                    self.direct &= ~_within(other, first + since + self._seconds[: self._width])
         arrivals = self._seconds[: self._width] + self.journey
         if not self.direct.all():
             self._reach()
@@ -76,16 +83,16 @@ class Search:
         """The journey time of the best path at each departure; infinite where there is none."""
         self.durations[self.durations > self.journey + most + 0.5] = inf
 
-    def _direct_holds(self) -> Iterator[tuple[list[Hold], int]]:
+    def _direct_holds(self) -> Iterator[tuple[Hop, list[Hold], int]]:
         since = 0
         for hop in self._ways.direct:
             stood = [each._replace(start=hop.running, end=hop.onward) for each in hop.standing]
-            yield hop.holds + stood, since
+            yield hop, hop.holds + stood, since
             since += hop.onward
 
     def obstacles(self) -> Iterator[Obstacle]:
         """What shuts departures in the window to a train that runs just as its model does."""
-        for holds, since in self._direct_holds():
+        for _, holds, since in self._direct_holds():
             low = self._first + since
             for hold, start, end in self._traffic.obstacles(holds, low, low + self._width - 1):
                 yield Obstacle(hold, start - since, end - since)
@@ -102,6 +109,7 @@ class Search:
                 self._hops[stand] = []
                 for hop in ways.hops_from(stand):
                     free = self._traffic.free(hop.holds, self._first, len(self._seconds))
+                    free &= _within(hop, self._first + self._seconds)
                     free[: earliest[stand]] = False
                     if not row:
                         free[self._width :] = False
@@ -145,7 +153,7 @@ class Search:
         """The best path that leaves so many seconds after `first`: each hop with its time."""
         ways, found = self._ways, []
         if self.direct[second]:
-            starts = (self._first + second + since for _, since in self._direct_holds())
+            starts = (self._first + second + since for *_, since in self._direct_holds())
             return list(zip(ways.direct, starts, strict=True))
         stand = min(ways.stands(0), key=lambda each: self._leaving(each)[second])
         while stand.row < ways.last:

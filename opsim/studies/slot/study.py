@@ -1,4 +1,4 @@
-"""The free paths for one more train, each proved by running the whole timetable with it."""
+"""The free paths for one more train, each proved by running it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,20 +13,27 @@ import numpy as np
 from opsim.analysis.blocking import holds
 from opsim.analysis.day import Day
 from opsim.analysis.frames import Frame, Records, frame, framed, record
+from opsim.analysis.works import Works
 from opsim.dynamics.roots import last_good
 from opsim.errors import InputError
 from opsim.network.description import Line
 from opsim.simulation.history import History
+from opsim.simulation.simulator import Simulator
 from opsim.studies.slot.pathing import Hop, Ways
+from opsim.studies.slot.proof import Proof
+from opsim.studies.slot.regimes import Regimes
 from opsim.studies.slot.search import Obstacle, Search, Traffic
 from opsim.timetable.model import Service, Timetable
+from opsim.timetable.scenario import Scenario
 from opsim.units import KM
 
 TOLERANCE = 0.02
 """How far a run may differ from what was worked out for it, in seconds."""
 
-_RANGES = "path from_s to_s direct departure_s arrival_s journey_s extra_s added_stops waits_at"
-_OBSTACLES = "train place from_s to_s"
+_RANGES = (
+    "path from_s to_s direct departure_s arrival_s journey_s extra_s added_stops waits_at slowed"
+)
+_OBSTACLES = "train place from_s to_s works"
 
 
 class Offer(NamedTuple):
@@ -49,24 +56,54 @@ class SlotStudy:
     """Where a train called `name`, which runs like `like`, can leave from `first` to `last`."""
 
     def __init__(
-        self, day: Day, like: Service, name: str, first: int, last: int, most: float
+        self,
+        day: Day,
+        like: Service,
+        name: str,
+        window: tuple[int, int],
+        most: float,
+        buffer: float,
     ) -> None:
-        """A path may take `most` seconds longer than the train does alone."""
+        """A path may take `most` seconds longer than the train does alone. Its blocking times are
+        `buffer` seconds or more from those of other trains."""
+        first, last = window
         self.day, self.name, self.first, self.last, self.most = day, name, first, last, most
-        self.others = day.simulator.run(day.duties)
-        self._ways = ways = Ways(day.simulator, self._model(like))
+        self.others, self.buffer = day.simulator.run(day.duties), buffer
+        self.works = Works(day.network, day.simulator.works)
+        free = self._model(like, day.simulator.under(Scenario()))
+        journey = (free.left or 0.0) - (free.entered or 0.0)
+        regimes = Regimes(day.simulator, first, last + journey + most)
+        model = self._model(like, regimes.simulator(frozenset())) if regimes.always else free
+        self._ways = ways = Ways(regimes, self.works, model)
         if len(ways.direct) < len(ways.booked) - 1:
             raise InputError(f"train {like.name} cannot keep to its tracks from stop to stop")
-        taken = (hold for history in self.others for hold in holds(day.network, history))
-        self._search = Search(ways, Traffic(day.network, taken), first, last, most)
+        taken = [
+            hold._replace(start=hold.start - buffer, end=hold.end + buffer)
+            for history in self.others
+            for hold in holds(day.network, history)
+        ]
+        taken += [closure.hold for closure in self.works.closures]
+        traffic = Traffic(day.network, taken)
+        self._search = Search(ways, traffic, first, last, most)
+        self._proof = Proof(day, self.others, traffic, self.works)
         self._offers: dict[int, Offer | None] = {}
         self.withdrawn = 0
         """The ranges that were cut or dropped because their run did not bear them out."""
         self.slots = [slot for each in self._candidates() if (slot := self._proved(each))]
-        self.chosen = self._quickest()
+        self.chosen: int | None = None
         """The number, from 1, of the path to add to the timetable, if there is one."""
 
-    def _model(self, like: Service) -> History:
+    def choose(self, number: int | None) -> None:
+        """That path, or else the quickest, which is then run with the whole timetable. If that
+        fails, so is every path."""
+        self.chosen = number if number and number <= len(self.slots) else self._quickest()
+        best = self.chosen and self.slots[self.chosen - 1].best
+        if best and not self._proof.linked and not self._proof.run_with_all(best.service):
+            self._proof.linked, self._offers, self.withdrawn = True, {}, 0
+            self.slots = [slot for each in self._candidates() if (slot := self._proved(each))]
+            self.choose(number)
+
+    def _model(self, like: Service, simulator: Simulator) -> History:
         """The train alone. It has no connection, and stands as long as its boarding takes today."""
         today = next((each for each in self.others if each.service is like), None)
         calls = []
@@ -77,7 +114,7 @@ class SlotStudy:
                 dwell = dwell if arrival is None or departure is None else departure - arrival
             calls.append(call._replace(min_dwell=dwell, dwell_growth=0.0, connections=()))
         service = replace(like, name=self.name, calls=tuple(calls), turns_into=None)
-        (history,) = self.day.simulator.alone(self.day.simulator.duties.alone(service))
+        (history,) = simulator.alone(simulator.duties.alone(service))
         if history.left is None:
             raise InputError(f"train {like.name} cannot finish even alone: {history.reason}")
         return history
@@ -108,18 +145,10 @@ class SlotStudy:
         """The path that leaves so long after `first`, if it runs to time and disturbs no train."""
         if second not in self._offers:
             hops = self._search.hops(second)
-            service, simulator = self._ways.service_of(hops), self.day.simulator
-            duties = [*self.day.duties, simulator.duties.alone(service)]
-            run = {each.service.name: each for each in simulator.run(duties, detail=False)}
-            history, (hop, departure) = run[self.name], hops[-1]
-            arrival = history.arrivals[-1]
-            sound = (
-                arrival is not None
-                and arrival <= departure + hop.running + TOLERANCE
-                and not history.counts["restrictive_aspect"]
-                and all(_undisturbed(before, run[before.service.name]) for before in self.others)
-            )
-            self._offers[second] = Offer(hops, service, history) if sound else None
+            service, (hop, departure) = self._ways.service_of(hops), hops[-1]
+            history, self._offers[second] = self._proof.run(service), None
+            if history and (history.arrivals[-1] or inf) <= departure + hop.running + TOLERANCE:
+                self._offers[second] = Offer(hops, service, history)
         return self._offers[second]
 
     def _quickest(self) -> int | None:
@@ -161,6 +190,7 @@ class SlotStudy:
                 round(journey - self._search.journey, 2),
                 sum(row not in self._ways.booked for row in waits),
                 "; ".join(self._ways.rows[row].call.station for row in waits if waits[row]),
+                any(hop.slowed for hop, _ in offer.hops),
             )
 
     @cached_property
@@ -182,8 +212,8 @@ class SlotStudy:
                 )
 
     @cached_property
-    def _obstacles(self) -> list[tuple[str, str, float, float]]:
-        """Each train's spells in the way, each with the place that shuts most of it."""
+    def _obstacles(self) -> list[tuple[str, str, float, float, bool]]:
+        """Each spell of a train or a closure in the way, with the place that shuts most of it."""
         found = []
         ordered = sorted(self._search.obstacles(), key=attrgetter("hold.train", "start"))
         for train, obstacles in groupby(ordered, attrgetter("hold.train")):
@@ -198,7 +228,9 @@ class SlotStudy:
                 worst = max(spell, key=lambda o: min(o.end, self.last) - max(o.start, self.first))
                 start = max(spell[0].start, float(self.first))
                 end = min(max(each.end for each in spell), float(self.last))
-                found.append((train, self.day.network.sections[worst.hold.section], start, end))
+                section, works = worst.hold.section, worst.hold.section < 0
+                place = worst.hold.block.name if works else self.day.network.sections[section]
+                found.append((train, place, start, end, works))
         return sorted(found, key=lambda row: (row[2], -row[3], row[0]))
 
     @cached_property
@@ -221,6 +253,7 @@ class SlotStudy:
             "from_s": self.first,
             "to_s": self.last,
             "max_wait_s": self.most,
+            "buffer_s": self.buffer,
             "journey_s": round(self._search.journey, 4),
             "found": bool(self.slots),
             "chosen": self.chosen,
@@ -231,10 +264,3 @@ class SlotStudy:
             "withdrawn": self.withdrawn,
             "already_hindered": sum(bool(h.counts["restrictive_aspect"]) for h in self.others),
         }
-
-
-def _undisturbed(before: History, after: History) -> bool:
-    if after.counts["restrictive_aspect"] > before.counts["restrictive_aspect"]:
-        return False
-    times = zip(before.arrivals + before.departures, after.arrivals + after.departures, strict=True)
-    return all(old is None or (new is not None and new <= old + 1e-3) for old, new in times)

@@ -3,9 +3,11 @@
 from opsim.results.words import Brief, Summary, count, duration
 from opsim.units import clock
 
+MOST_NAMED = 10
+
 
 def brief(summary: Summary) -> Brief:
-    findings = {"Departures shut by other trains": _shutting(summary)}
+    findings = {"Departures shut by other trains or works": _shutting(summary)}
     return Brief(_headline(summary), _figures(summary), findings, _table(summary))
 
 
@@ -26,10 +28,12 @@ def _figures(summary: Summary) -> dict[str, str]:
     figures = {
         "New train": f"{summary['train']} ({summary['stock']})",
         "Journey alone": duration(summary["journey_s"]),
-        "Can wait at": ", ".join(summary["loops"]) or "no station on the way",
+        "Can wait at": _loops(summary["loops"]),
     }
     if summary["loops"]:
         figures["Most time added"] = duration(summary["max_wait_s"])
+    if summary["buffer_s"]:
+        figures["Least buffer"] = f"{summary['buffer_s']:g} s"
     if summary["loops_too_short"]:
         figures["Too long to wait at"] = ", ".join(summary["loops_too_short"])
     if summary["already_hindered"]:
@@ -39,18 +43,30 @@ def _figures(summary: Summary) -> dict[str, str]:
     return figures
 
 
+def _loops(stations: list[str]) -> str:
+    if len(stations) > MOST_NAMED:
+        return f"{len(stations):,} stations, from {stations[0]} to {stations[-1]}"
+    return ", ".join(stations) or "no station on the way"
+
+
 def _table(summary: Summary) -> list[list[str]]:
     rows = [
         [
             str(path["path"]),
             *(clock(path[key]) for key in ("from_s", "to_s", "departure_s", "arrival_s")),
             duration(path["extra_s"]) if path["extra_s"] >= 0.5 else "-",
-            path["waits_at"] or ("-" if path["direct"] else "(other tracks)"),
+            path["waits_at"] or _no_wait(path),
         ]
         for path in summary["paths"]
     ]
     heading = ["Path", "Leave from", "Until", "Best", "Arrives", "Longer by", "Waits at"]
     return [heading, *rows] if rows else []
+
+
+def _no_wait(path: Summary) -> str:
+    if path["direct"]:
+        return "-"
+    return "(slowed by works)" if path["slowed"] else "(other tracks)"
 
 
 def _shutting(summary: Summary) -> list[str]:
@@ -61,10 +77,8 @@ def _shutting(summary: Summary) -> list[str]:
     while left:
         opens = max(reached, left[0]["from_s"])
         worst = max((each for each in left if each["from_s"] <= opens), key=lambda o: o["to_s"])
-        lines.append(
-            f"{clock(worst['from_s'])} to {clock(worst['to_s'])}: train {worst['train']},"
-            f" at {worst['place']}"
-        )
+        cause = worst["train"] if worst["works"] else f"train {worst['train']}, at {worst['place']}"
+        lines.append(f"{clock(worst['from_s'])} to {clock(worst['to_s'])}: {cause}")
         reached = worst["to_s"]
         left = [each for each in left if each["to_s"] > reached]
     return lines

@@ -135,3 +135,51 @@ def test_the_command_writes_a_timetable_that_runs(tmp_path, capsys):
     ran = opsim.run(net, tmp_path / "out" / "timetable.csv", stock=stock)
     assert ran.summary["restrictive_aspects"] == 0
     assert ran.trains.set_index("train").arrival_s["extra-1"] == approx(path["arrival_s"])
+
+
+def works(**incident):
+    return {"format": 1, "incidents": [{"line": "main", "km": 4.5, "to_km": 5.5} | incident]}
+
+
+def test_a_buffer_is_kept_on_each_side_of_every_train(tmp_path):
+    result = slot(tmp_path, PLAIN, THREE, like="1", start="07:55", end="08:20", buffer_s=30)
+    assert ranges(result) == [(-300, -250), (250, 600 - 250), (900 + 250, 1200)]
+
+
+def test_a_closure_shuts_departures_as_a_train_does(tmp_path):
+    """The tail leaves km 5.5 after 280 s. The block is claimed 12 s before km 2."""
+    closure = works(kind="track_closure", **{"from": "10:00", "to": "11:00"})
+    result = slot(tmp_path, PLAIN, THREE, like="1", start="09:30", end="11:30", scenario=closure)
+    assert ranges(result) == [(5400, 7200 - 280), (10_800 - 88, 12_600)]
+    assert list(result.obstacles.works) == [True]
+
+
+def test_a_restriction_slows_the_paths_that_meet_it(tmp_path):
+    """1,100 m at 10 m/s take 55 s more than at 20, and slowing and gaining speed 5 s each."""
+    slow = works(kind="speed_restriction", kmh=36, **{"from": "10:00", "to": "11:00"})
+    net = PLAIN | {"kvb": False}
+    for time, journey in (("09:40", 600), ("10:30", 665), ("11:10", 600)):
+        result = slot(tmp_path, net, THREE, like="1", start=time, end=time, scenario=slow)
+        assert list(result.ranges.journey_s) == approx([journey], abs=0.01)
+    result = slot(tmp_path, PLAIN, THREE, like="1", start="09:30", end="11:30", scenario=slow)
+    assert list(result.ranges.direct) == [True, False, True]
+    assert result.summary["withdrawn"] == 0
+
+
+def test_single_line_working_gives_a_path_past_a_closure(tmp_path):
+    stations = {
+        "A": 0,
+        "P": {"km": 3, "crossover": True},
+        "Q": {"km": 8, "crossover": True},
+        "B": 12,
+    }
+    net = network(line(stations, wrong_line_kmh=36))
+    closure = works(
+        kind="track_closure", direction="increasing", **{"from": "09:00", "to": "15:00"}
+    )
+    options = {"like": "1", "start": "10:00", "end": "10:30"}
+    assert not slot(tmp_path, net, THREE, scenario=closure, **options).summary["found"]
+    closure["responses"] = [{"kind": "single_line_working"}]
+    result = slot(tmp_path, net, THREE, scenario=closure, **options)
+    assert ranges(result) == [(7200, 9000)]
+    assert result.ranges.journey_s[0] > 600 + 4000 / 10 - 4000 / 20
