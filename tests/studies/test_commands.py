@@ -1,6 +1,6 @@
 """A command that only declares its options passes them to its study by name."""
 
-from inspect import signature
+from inspect import signature, unwrap
 
 import pytest
 
@@ -8,9 +8,10 @@ import opsim
 from opsim.commands import application
 
 DECLARED = [
-    each.callback.__wrapped__
+    declared
     for each in application().registered_commands
-    if hasattr(each.callback, "__wrapped__")
+    if "as_json" in signature(each.callback).parameters
+    if "as_json" not in signature(declared := unwrap(each.callback)).parameters
 ]
 
 
