@@ -159,6 +159,14 @@ def guard(folder):
         report(what, f"{ours:.2f} s and {usual:.2f} s, at most twice", ours <= 2 * usual)
 
 
+def slot(folder):
+    window = "--like", "2", "--from", "06:00", "--to", "08:00", "--out", folder / "out"
+    found = cost(*OPSIM, "slot", *single_track(400, 10).files(folder), *window, "--json")
+    ranges = len(json.loads(found.printed)["paths"])
+    figures = f"{ranges} ranges in {found.seconds:.1f} s, at most 5"
+    report("slot on 400 km of single track", figures, ranges and found.seconds <= 5)
+
+
 def start(folder):
     for words, most in ((["--help"], 0.3), (["demo", "--out", folder], 5)):
         seconds = cost(*OPSIM, *words).seconds
@@ -230,6 +238,7 @@ PARTS = {
     "error": error,
     "scaling": scaling,
     "guard": guard,
+    "slot": slot,
     "start": start,
     "fork": fork,
     "national": national,
