@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from opsim.network.choices import passing_tracks
 from opsim.network.model import Block, Network, Span
+from opsim.signalling.following import too_early
 from opsim.simulation.history import History, Locking
 
 TOUCHING = 1e-6
@@ -23,6 +24,24 @@ class Hold(NamedTuple):
     step: int
     start: float
     end: float
+    fine: "tuple[Locking, float] | None" = None
+    """For a step of a moving block, its locking and the release time. `start` and `end` are then
+    those of the whole step, so compare two holds with `excess`."""
+
+
+def excess(first: Hold, second: Hold) -> float:
+    """How much later the second must be to keep behind the first. Time to spare is negative."""
+    whole = first.end - second.start
+    if not (first.fine and second.fine):
+        return whole
+    (ahead, release), claim = first.fine, second.fine[0].claim
+    if not (ahead.wake and claim and ahead.wake.step.towards == claim.step.towards):
+        return whole
+    # The holds may have been moved in time. One that has been made longer ends in no wake.
+    moved, free = first.start - ahead.claimed, _released(ahead) + release
+    if first.end - moved > free + 1e-3:
+        return whole
+    return whole - max(0.0, free - claim.time - too_early(claim, ahead.wake, release))
 
 
 class BlockingTime(NamedTuple):
@@ -60,20 +79,35 @@ class Overlap(NamedTuple):
 
     @property
     def duration(self) -> float:
-        return min(self.first.end, self.second.end) - self.second.start
+        return min(excess(self.first, self.second), self.second.end - self.second.start)
 
 
 def holds(network: Network, history: History) -> list[Hold]:
     """Of a history that was run in detail. A train that never lets go holds for ever."""
     name, release = history.service.name, network.rules.release
     return [
-        Hold(name, each.section, each.block, each.step, each.claimed, _released(each) + release)
+        Hold(
+            name,
+            each.section,
+            each.block,
+            each.step,
+            each.claimed,
+            _released(each) + release,
+            (each, release) if each.claim or each.wake else None,
+        )
         for each in history.lockings
     ]
 
 
 def _released(locking: Locking) -> float:
     return inf if locking.released is None else locking.released
+
+
+def _given_up(locking: Locking, release: float) -> float:
+    """When the train lets go of a section or, under moving block, of the start of a step."""
+    if not (wake := locking.wake):
+        return _released(locking)
+    return min(_released(locking), max(wake.gives_up(0.0), wake.opens - release))
 
 
 def blocking_times(network: Network, history: History) -> list[BlockingTime]:
@@ -83,7 +117,10 @@ def blocking_times(network: Network, history: History) -> list[BlockingTime]:
     found = []
     for (step, block), group in groupby(history.lockings, lambda each: (each.step, each.block)):
         lockings = list(group)
-        claimed, cleared = lockings[0].claimed, max(map(_released, lockings))
+        claimed, cleared = (
+            lockings[0].claimed,
+            max(_given_up(each, rules.release) for each in lockings),
+        )
         # A train that begins in a block is in it from the start, and one that ends its run before
         # a block approaches it to the last.
         begins = step < min(entered, default=inf) and claimed == history.lockings[0].claimed
@@ -141,9 +178,8 @@ def overlaps(
             open_holds = [each for each in open_holds if each.end > hold.start + TOUCHING]
             rival = opposites.get(hold.section, hold.section)
             for other in open_holds:
-                if other.section == rival and same.get(other.train, other.train) != same.get(
-                    hold.train, hold.train
-                ):
+                apart = same.get(other.train, other.train) != same.get(hold.train, hold.train)
+                if other.section == rival and apart and excess(other, hold) > TOUCHING:
                     yield Overlap(other, hold)
             open_holds.append(hold)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from opsim.analysis.blocking import TOUCHING, Hold, Overlap, kind_of
+from opsim.analysis.blocking import TOUCHING, Hold, Overlap, excess, kind_of
 from opsim.network.model import Network
 from opsim.simulation.history import History
 
@@ -19,7 +19,7 @@ class Buffer(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        return max(0.0, self.second.start - self.first.end)
+        return max(0.0, -excess(self.first, self.second))
 
 
 def joined(holds: Iterable[Hold]) -> list[Hold]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from opsim.analysis.blocking import TOUCHING, Hold, blocking_times, holds, shared, span_of
+from opsim.analysis.blocking import TOUCHING, Hold, blocking_times, excess, holds, shared, span_of
 from opsim.analysis.passings import passings
 from opsim.analysis.retiming import shifted
 from opsim.network.model import Network
@@ -27,7 +27,7 @@ class Contact(NamedTuple):
     @property
     def shift(self) -> float:
         """How much later the follower must run for the two to touch."""
-        return self.leader.end - self.follower.start
+        return excess(self.leader, self.follower)
 
     @property
     def same_way(self) -> bool:
@@ -72,7 +72,7 @@ class Pair(NamedTuple):
             for history, hold in zip((self.leader, self.follower), self.contact, strict=True)
         )
         # Points are freed before the rest of their block.
-        cleared = self.contact.leader.end - network.rules.release
+        cleared = self.contact.follower.start + self.contact.shift - network.rules.release
         passed = min(ahead.passed, cleared)
         entered = min(ahead.entered, passed)
         parts = {name: behind.parts[name] for name in ("setting", "sighting", "approach")} | {
@@ -105,10 +105,10 @@ def tightest(network: Network, leader: Sequence[Hold], follower: Sequence[Hold])
 
 def _greatest(contacts: Iterable[Contact]) -> Contact | None:
     """The one that needs the greatest shift, and of equals the first."""
-    best = None
+    best, most = None, -inf
     for each in contacts:
-        if best is None or each.shift > best.shift + TOUCHING:
-            best = each
+        if (shift := each.shift) > most + TOUCHING or best is None:
+            best, most = each, shift
     return best
 
 

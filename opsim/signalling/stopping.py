@@ -6,9 +6,11 @@ from opsim.dynamics.ceiling import UNBOUNDED, Ceiling, braked, clipped, level, l
 from opsim.dynamics.roots import root
 from opsim.dynamics.run import Run
 from opsim.network.description import Rules
+from opsim.signalling.following import head_for, is_steady
 from opsim.signalling.limits import Limits
 from opsim.signalling.outlook import Outlook
 from opsim.signalling.protection import Target, distance
+from opsim.signalling.systems import is_step
 from opsim.units import KMH
 
 VISA_SPEED = 30 * KMH
@@ -135,6 +137,9 @@ class Stopping:
         signal, delay = self._outlook.signals[block], self._limits.motion.stock.brake_delay
         if signal >= end and run.vs[-1] == 0:
             return None
+        motion = self._limits.motion
+        if is_steady(motion) and is_step(self._outlook.course.blocks[block]):
+            return head_for(motion, run, signal - EARLY)  # steps are too many for a curve each
         curve = self.curve(block)
 
         def excess(x: float) -> float:

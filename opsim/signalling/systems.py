@@ -1,5 +1,7 @@
 """The signalling systems, by the name that a network file gives them."""
 
+from math import inf
+
 from opsim.dynamics.stock import Stock
 from opsim.network.description import Rules
 from opsim.network.model import Block, Network
@@ -34,6 +36,12 @@ def horizon(network: Network, stock: Stock) -> tuple[float, float, int]:
 def system_in(block: Block) -> System:
     """The system under which a train comes to the end of a block."""
     return SYSTEMS[block.spans[-1].line.signalling]
+
+
+def is_step(block: Block) -> bool:
+    """Whether a block is a step of a moving block. Routes and station tracks are fixed blocks."""
+    plain = not block.route and block.room == inf and len(block.spans) == 1
+    return plain and len(block.spans[0].sections) == 1 and isinstance(system_in(block), MovingBlock)
 
 
 def overlap_after(block: Block, following: Block, rules: Rules, room: float) -> float:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from opsim.dynamics.run import Run
 from opsim.network.model import Block
+from opsim.signalling.following import Claim, Wake
 from opsim.signalling.protection import TripKind
 from opsim.simulation.plans.duty import Duty, Itinerary
 from opsim.simulation.plans.leg import Leg
@@ -64,6 +65,9 @@ class Locking(NamedTuple):
     block: Block
     claimed: float
     released: float | None = None
+    claim: Claim | None = None
+    wake: Wake | None = None
+    """For a step of a moving block, how the train needed it and gave it up, place by place."""
 
 
 @dataclass(slots=True, eq=False)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from opsim.network.model import Block
+from opsim.signalling.following import Claim, Wake
 from opsim.simulation.copying import twin
 from opsim.simulation.history import Cause, CauseKind, History, Locking
 from opsim.simulation.plans.duty import Duty, Itinerary
@@ -62,17 +63,23 @@ class Recorder:
         if self.traced and not (known and known[-1][1:] == cause[1:]):
             self.history.background += (cause,)
 
-    def lock(self, time: float, sections: list[int], step: int, block: Block) -> None:
+    def lock(
+        self, time: float, sections: list[int], step: int, block: Block, claim: Claim | None
+    ) -> None:
         for section in sections:
             self._held.append(len(self._lockings))
-            self._lockings.append(Locking(section, step, block, time))
+            fields = section, step, block, time, None, claim, None
+            self._lockings.append(tuple.__new__(Locking, fields))  # at C speed
 
-    def release(self, time: float, section: int, latest: bool = False) -> None:
+    def release(
+        self, time: float, section: int, latest: bool = False, wake: Wake | None = None
+    ) -> None:
         """A train that holds a section twice lets go of the earlier, unless it says otherwise."""
         for index in self._held[::-1] if latest else self._held:
             locking = self._lockings[index]
             if locking.section == section:
-                self._lockings[index] = Locking(section, *locking[1:4], time)
+                fields = *locking[:4], time, locking.claim, wake
+                self._lockings[index] = tuple.__new__(Locking, fields)  # at C speed
                 self._held.remove(index)
                 return
 

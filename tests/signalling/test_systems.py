@@ -33,7 +33,7 @@ def pair(gap):
         (plain("TVM430", kmh=230), (2 + 1 + 1) * 2000 + 400, 0),
         (plain("TVM300", kmh=230), (3 + 1 + 1) * 2000 + 400, 0),
         (plain("ETCS-L2"), BRAKING + 2000 + 400, 0),
-        (plain("moving-block"), BRAKING + 50 + 50 + 400, 0),
+        (plain("moving-block"), BRAKING + 50 + 400, 0),
     ],
 )
 def test_the_headway(net, metres, seconds):

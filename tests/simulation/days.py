@@ -175,6 +175,11 @@ def with_orders(rng, _net, _trains, day):
     return {"incidents": incidents, "responses": responses}
 
 
+def _plain(locking):
+    *whole, claim, wake = locking
+    return *whole, claim and claim.trace, wake and (wake.opens, wake.trace)
+
+
 def account(histories):
     """All that was recorded of a day, as values that can be compared."""
     return [
@@ -182,7 +187,7 @@ def account(histories):
             each.service.name,
             [berth.track for berth in each.itinerary.berths],
             (each.entered, each.arrivals, each.departures, each.left, each.reason),
-            (each.counts, each.causes, each.missed, each.overruns, each.lockings),
+            (each.counts, each.causes, each.missed, each.overruns, [*map(_plain, each.lockings)]),
             [(time, event, *rest) for time, event, _, *rest in each.events],
             [(stride.start, stride.end, stride.run.xs) for stride in each.strides],
         )

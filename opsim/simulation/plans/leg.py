@@ -1,10 +1,12 @@
 """A train's way from one stop to the next: all that is known of it before anything runs."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from enum import IntEnum
 from functools import cached_property
 from itertools import zip_longest
 from math import inf
+from sys import maxsize
 from typing import NamedTuple
 
 from opsim.dynamics.ceiling import clipped, lowered
@@ -14,10 +16,12 @@ from opsim.dynamics.stock import Stock
 from opsim.network.course import Course, Zone, snap
 from opsim.network.description import Rules
 from opsim.signalling.cab_supervision import CabSupervision
+from opsim.signalling.following import Step
 from opsim.signalling.limits import Limits
 from opsim.signalling.outlook import Outlook
 from opsim.signalling.protection import Continuous, Protection
 from opsim.signalling.stopping import Stopping
+from opsim.signalling.systems import is_step
 from opsim.simulation.plans.holdings import Held, held_with, within_reach
 
 
@@ -25,22 +29,25 @@ class Kind(IntEnum):
     """What can happen at a place, in the order in which it does when several share one."""
 
     CLEAR = 0
-    RELEASE = 1
-    CLEAR_AND_RELEASE = 2
-    CALL = 3
-    SIGHT = 4
-    NEED = 5
+    CLEAR_STEP = 1
+    RELEASE = 2
+    RELEASE_STEP = 3
+    RELEASE_SPARE = 4
+    CLEAR_AND_RELEASE = 5
+    CALL = 6
+    SIGHT = 7
+    NEED = 8
     # These happen only to a train that goes on past the place, not to one that stops on it.
-    SIGNAL = 6
-    INFILL = 7
-    ENTER = 8
+    SIGNAL = 9
+    INFILL = 10
+    ENTER = 11
     # These belong to one run, and not to the leg.
-    ASK = 9
-    BALISE = 10
-    ALERT = 11
-    EMERGENCY = 12
-    OVERSPEED = 13
-    ZONE = 14
+    ASK = 12
+    BALISE = 13
+    ALERT = 14
+    EMERGENCY = 15
+    OVERSPEED = 16
+    ZONE = 17
 
 
 Mark = tuple[float, Kind, int]
@@ -98,6 +105,8 @@ class Leg:
         """The sections under the train when the leg begins."""
         self.needs: list[list[int]] = [[] for _ in blocks]
         """The sections of each block, less those that the train has left behind."""
+        self.steps: dict[int, Step] = {}
+        """The blocks that are steps of a moving block."""
         marks, going_on = self._section_marks() + self._signal_marks(), Kind.SIGNAL
         marks = [m for m in marks if (0 <= m[0] < end if m[1] >= going_on else 0 < m[0] <= end)]
         self.marks = sorted(marks + [(x, Kind.CALL, i) for i, x in enumerate(passes)])
@@ -114,13 +123,22 @@ class Leg:
 
     @cached_property
     def wanted_at_start(self) -> int:
-        """How many blocks the train needs to know of before it moves, or enters at speed."""
+        """How many blocks the train needs to know of before it moves, or enters at speed.
+
+        Steps of a moving block that lie ahead are left out, since they depend on its own speed.
+        """
         wanted = max(self.outlook.wanted_at(0.0), (self.outlook.starter or 0) + 1)
-        if not self.from_rest:
-            for block in self.on_curve:
-                if block >= wanted and self.stopping.needed_at(block, self.run_at_speed) != 0:
-                    break
-                wanted = max(wanted, block + 1)
+        if self.from_rest:
+            return wanted
+        ahead = (block for block, step in self.steps.items() if step.start > 0)
+        return max(wanted, min(self.wanted_on(self.run_at_speed, wanted), next(ahead, maxsize)))
+
+    def wanted_on(self, run: Run, wanted: int) -> int:
+        """How many blocks a train needs to enter on a run, if it needs at least `wanted`."""
+        for block in self.on_curve[bisect_left(self.on_curve, wanted) :]:
+            if self.stopping.needed_at(block, run) != 0:
+                break
+            wanted = block + 1
         return wanted
 
     @cached_property
@@ -150,18 +168,39 @@ class Leg:
         """Whichever of the two the leg begins with."""
         return self.run_from_rest if self.from_rest else self.run_at_speed
 
+    def steps_in_margin(self, x: float) -> Iterator[Step]:
+        """Those that a train with its head at x has left, and has yet to release."""
+        for block in reversed(range(bisect_right(self.course.signals, x - self.stock.length))):
+            if (step := self.steps.get(block)) and step.cleared <= x < step.passed:
+                yield step
+            if self.course.signals[block] < x - self.stock.length - self.rules.moving_block_margin:
+                return
+
     def _section_marks(self) -> list[Mark]:
         marks: list[Mark] = []
+        blocks = self.course.blocks
+        steps = {i for i, block in enumerate(blocks) if is_step(block)}
         for block, start, end, held in self._held():
             section, cleared = held.section, snap(end + self.stock.length)
             released = snap(cleared + held.overlap) if held.overlap else cleared
             if released > 0:
                 self.needs[block].append(section)
             if not held.track:
-                marks.append((released, Kind.RELEASE, section))
+                # From step to step, a train has locked its direction again before it lets go.
+                spare = (
+                    block in steps and block + 1 in steps and section in blocks[block + 1].sections
+                )
+                marks.append((released, Kind.RELEASE_SPARE if spare else Kind.RELEASE, section))
                 continue
             marks.append((start, Kind.ENTER, section))
-            if released == cleared:
+            if block in steps:
+                begun = snap(start + self.stock.length + self.rules.moving_block_margin)
+                xs = cleared, min(begun, released), released
+                self.steps[block] = Step(
+                    section, blocks[block].spans[0].end, start, end - start, *xs
+                )
+                marks += [(cleared, Kind.CLEAR_STEP, block), (released, Kind.RELEASE_STEP, section)]
+            elif released == cleared:
                 marks.append((cleared, Kind.CLEAR_AND_RELEASE, section))
             else:
                 marks += [(cleared, Kind.CLEAR, section), (released, Kind.RELEASE, section)]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from math import inf
 
+from opsim.signalling.following import Wake
 from opsim.signalling.stopping import Closed
 from opsim.simulation.copying import twin
 from opsim.simulation.plans.leg import Leg
@@ -25,6 +26,10 @@ class Authority:
     """No block from this one on is asked for yet."""
     sections: list[int] = field(default_factory=list)
     """Those that it has locked and not yet released."""
+    wakes: dict[int, Wake] = field(default_factory=dict)
+    """How it will give up those of them that are steps of a moving block behind its tail."""
+    wake_is_due: bool = False
+    """Whether it needs more authority before it can say that of a step."""
     refused: frozenset[int] = frozenset()
     """The blocks that another train or an incident has kept from it."""
     setting: tuple[tuple[int, float], ...] = ()
@@ -80,5 +85,5 @@ class Authority:
 
     def fork(self) -> "Authority":
         authority = twin(self)
-        authority.sections = self.sections[:]
+        authority.sections, authority.wakes = self.sections[:], self.wakes.copy()
         return authority

@@ -21,6 +21,8 @@ class Consist:
     run: Run = AT_THE_START
     since: float = 0.0
     """When that run began."""
+    opening: Run | None = None
+    """The run on which it means to enter at speed, while it asks for steps of a moving block."""
     sections: list[int] = field(default_factory=list)
     """Those that it is in."""
     mark: int = 0

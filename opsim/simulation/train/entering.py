@@ -3,9 +3,10 @@
 from math import inf
 
 from opsim.simulation.control.messages import Reason
+from opsim.simulation.plans.driving import run_in
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.recorder import Recorder
-from opsim.simulation.train import dwell_time, requests
+from opsim.simulation.train import awareness, dwell_time, requests
 from opsim.simulation.train.authority import Authority
 from opsim.simulation.train.consist import Consist
 from opsim.simulation.train.driver import Driver
@@ -113,12 +114,23 @@ def enter(train: Train) -> Sleep:
     else:
         requests.open_gate(train)
         requests.extend(train, hears=True)  # from the signal that it has just passed
+        _ask_for_steps(train)
         leg = train.consist.leg
         train.authority.read_balise(leg, 0.0, leg.outlook.reach_behind(0.0))
         history.departures[0], train.report.at_stop = train.now, False
         train.phase, train.origin = Phase.PLANNING, (0.0, None)
     train.ready = dwell_time.ready_time(train, 0)
     return None
+
+
+def _ask_for_steps(train: Train) -> None:
+    """Under moving block, a train that enters at speed asks for the track as far as its reach."""
+    consist, leg = train.consist, None
+    while consist.leg is not leg and consist.leg.steps:
+        situation = awareness.situation(train, 0.0, None)
+        leg, consist.opening = situation.leg, run_in(situation)
+        requests.want(train, leg.wanted_on(consist.opening, train.authority.wanted))
+    consist.opening = None
 
 
 def leave_queue(train: Train) -> None:

@@ -7,7 +7,7 @@ from opsim.simulation.clock import News, Notice
 from opsim.simulation.plans.agenda import Entry
 from opsim.simulation.plans.duty import due
 from opsim.simulation.plans.leg import Kind
-from opsim.simulation.train import requests, signals
+from opsim.simulation.train import moving_block, requests, signals
 from opsim.simulation.train.train import Train
 from opsim.units import KMH
 
@@ -17,8 +17,23 @@ def _clear(train: Train, entry: Entry) -> bool:
     return False
 
 
+def _clear_step(train: Train, entry: Entry) -> bool:
+    step = train.consist.leg.steps[entry.number]
+    train.vacate(step.section, entry.state)
+    moving_block.leave_step(train, step)
+    return False
+
+
 def _release(train: Train, entry: Entry) -> bool:
     train.release(entry.number)
+    return False
+
+
+def _release_spare(train: Train, entry: Entry) -> bool:
+    train.authority.sections.remove(entry.number)
+    train.world.locks.drop_spare(train.number, entry.number)
+    if train.recorder.detail:
+        train.recorder.release(train.now, entry.number)
     return False
 
 
@@ -48,25 +63,37 @@ def _sight(train: Train, entry: Entry) -> bool:
 
 def _sight_ahead(train: Train, entry: Entry) -> bool:
     """Do the same for an instant still to come, if control is sure that the signal is clear."""
-    authority = train.authority
-    block = authority.held
-    if not block == authority.wanted == authority.locked >= authority.asked:
+    if _want_ahead(train, entry.reach):
         return True
-    if entry.reach > block:
-        if entry.reach > block + 1 or block >= authority.gate:
-            return True
-        if not train.world.control.will_grant(train.consist.leg.needs[block], train.now):
-            return True
-        requests.take(train)
-        authority.held = authority.wanted = entry.reach
     if train.recorder.detail:
         train.note("sight", requests.aspect(train, entry.number), entry.state)
     return False
 
 
+def _need_ahead(train: Train, entry: Entry) -> bool:
+    return train.world.control.follows or _want_ahead(train, entry.number + 1)
+
+
+def _want_ahead(train: Train, blocks: int) -> bool:
+    """Come to hold this many blocks. True if it cannot be known yet whether the train will."""
+    authority = train.authority
+    block = authority.held
+    if not block == authority.wanted == authority.locked >= authority.asked:
+        return True
+    if blocks > block:
+        if blocks > block + 1 or block >= authority.gate:
+            return True
+        if not train.world.control.will_grant(train.consist.leg.needs[block], train.now):
+            return True
+        requests.take(train)
+        authority.held = authority.wanted = blocks
+    return False
+
+
 def _need(train: Train, entry: Entry) -> bool:
     changed = requests.want(train, entry.number + 1)
-    requests.count_aspects(train, entry.state)
+    if train.authority.refused:
+        requests.count_aspects(train, entry.state)
     if train.driver.errs and train.authority.stop_at(leg := train.consist.leg) is None:
         return train.driver.relapses(leg, entry.state) or changed
     return changed
@@ -176,7 +203,10 @@ def _zone(train: Train, entry: Entry) -> bool:
 
 _BY_KIND: dict[Kind, Callable[[Train, Entry], bool]] = {
     Kind.CLEAR: _clear,
+    Kind.CLEAR_STEP: _clear_step,
     Kind.RELEASE: _release,
+    Kind.RELEASE_STEP: _release,
+    Kind.RELEASE_SPARE: _release_spare,
     Kind.CLEAR_AND_RELEASE: _clear_and_release,
     Kind.CALL: _call,
     Kind.SIGHT: _sight,
@@ -195,7 +225,9 @@ _BY_KIND: dict[Kind, Callable[[Train, Entry], bool]] = {
 ON_MARK = tuple(_BY_KIND[kind] for kind in Kind)
 
 _ROUTINE = Kind.CLEAR, Kind.CLEAR_AND_RELEASE, Kind.SIGNAL, Kind.ENTER
-_AHEAD = {kind: _BY_KIND[kind] for kind in _ROUTINE} | {Kind.SIGHT: _sight_ahead}
+_OF_STEPS = Kind.CLEAR_STEP, Kind.RELEASE_STEP, Kind.RELEASE_SPARE
+_AHEAD = {kind: _BY_KIND[kind] for kind in (*_ROUTINE, *_OF_STEPS)}
+_AHEAD |= {Kind.SIGHT: _sight_ahead, Kind.NEED: _need_ahead}
 
 AHEAD = tuple(_AHEAD.get(kind) for kind in Kind)
 """The marks whose outcome can be known before their time. True means that this one's cannot."""

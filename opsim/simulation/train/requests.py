@@ -2,10 +2,12 @@
 
 from math import inf
 
+from opsim.simulation.control.automatic import enters_at_signal
 from opsim.simulation.control.messages import Answer, Obstacle, Refusal
 from opsim.simulation.history import Cause, CauseKind
 from opsim.simulation.plans.braking import State, can_stop
 from opsim.simulation.track.disruption import Barrier
+from opsim.simulation.train import moving_block
 from opsim.simulation.train.authority import Authority
 from opsim.simulation.train.phases import Phase
 from opsim.simulation.train.train import Train
@@ -14,6 +16,10 @@ from opsim.units import INSTANT
 
 def begin_trip(train: Train) -> Refusal | None:
     """Take the blocks under a train that enters, or that turns back, unless that is refused."""
+    if (leg := train.report.stage.leg).steps:
+        moving_block.close_up(
+            train, leg, leg.outlook.next_signal(0.0) - (not enters_at_signal(leg))
+        )
     answer = train.world.control.ask_to_begin(train.number, train.now)
     _accept(train, answer)
     if isinstance(answer, Refusal):
@@ -90,6 +96,8 @@ def _lock(train: Train) -> bool:
     block = leg.course.blocks[number]
     if not train.driver.blind and not (block.route and train.unable is not None):
         step = train.taken_up.block + number
+        if leg.steps:
+            moving_block.close_up(train, leg, number)
         answer = train.world.control.ask(train.number, step, block, leg.needs[number], train.now)
         count = _accept(train, answer)
         if not count:
@@ -140,7 +148,10 @@ def take(train: Train) -> None:
     authority.sections += sections
     authority.locked += 1
     if train.recorder.detail:
-        train.recorder.lock(train.now, sections, step, leg.course.blocks[number])
+        claim = moving_block.claim(train, leg, number) if leg.steps else None
+        train.recorder.lock(train.now, sections, step, leg.course.blocks[number], claim)
+    if authority.wake_is_due and train.phase is Phase.RUNNING:
+        moving_block.renew(train)
 
 
 def give_back(train: Train, number: int) -> None:

@@ -9,7 +9,15 @@ from opsim.simulation.plans.agenda import Entry
 from opsim.simulation.plans.braking import State
 from opsim.simulation.plans.situation import Situation
 from opsim.simulation.track.disruption import Barrier
-from opsim.simulation.train import awareness, entering, lookout, requests, signals, stops
+from opsim.simulation.train import (
+    awareness,
+    entering,
+    lookout,
+    moving_block,
+    requests,
+    signals,
+    stops,
+)
 from opsim.simulation.train.marks import AHEAD, ON_MARK
 from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.train.train import Train
@@ -29,6 +37,8 @@ def plan(train: Train) -> Sleep:
     consist.run, consist.since, consist.agenda = made.run, train.now, made.agenda()
     train.phase, train.report.moving, train.woken = Phase.RUNNING, True, False
     train.free_from = train.now + made.free_from
+    if consist.leg.steps:
+        moving_block.renew(train)
     if world.onlookers:
         lookout.stir(world)
     if speed is None:
@@ -52,7 +62,7 @@ def run(train: Train) -> Sleep:
     if (entry := train.consist.awaited) is None:
         return _run_out(train)
     if train.world.calm and (act := AHEAD[entry.kind]) and not act(train, entry):
-        train.consist.mark = entry.behind
+        train.consist.mark = entry.behind or train.consist.mark
     elif _meet(train, entry):
         return None
     return _follow(train, entry.time)
@@ -72,7 +82,7 @@ def _follow(train: Train, elapsed: float) -> Sleep:
         if time < sure and (act := AHEAD[entry.kind]):
             train.now = since + time
             if not act(train, entry):
-                consist.mark = entry.behind
+                consist.mark = entry.behind or consist.mark
                 continue
         if time > elapsed:
             consist.awaited = entry

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from opsim.simulation.train import dwell_time, entering, lookout, requests, signals
+from opsim.simulation.train import dwell_time, entering, lookout, moving_block, requests, signals
 from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.train.train import Train
 
@@ -32,6 +32,8 @@ def go_on(train: Train) -> Sleep:
     else:
         train.phase, delays = Phase.TERMINATING, dwell_time.delays(train, index, train.ready)
         report.at_stop = False
+        if train.consist.leg.steps:
+            moving_block.renew(train)
         return delays[-1][0] if delays else train.ready
     train.take_stage()
     train.phase, train.new_trip, report.at_stop = Phase.STOPPED, turning, True

@@ -214,8 +214,9 @@ class Train:
     def release(self, section: int) -> None:
         self.authority.sections.remove(section)
         self.world.locks.release(self.number, section, self.now)
+        wake = self.authority.wakes.pop(section, None)
         if self.recorder.detail:
-            self.recorder.release(self.now, section)
+            self.recorder.release(self.now, section, wake=wake)
 
     def end_overrun(self, state: State) -> None:
         """If it has passed a signal at danger, record how far it went."""
