@@ -40,7 +40,7 @@ class Contact(NamedTuple):
         """Not on points, and not on a track of a station that has some."""
         block, span = self.follower.block, span_of(self.follower)
         points = block.route and span is block.spans[0]
-        track = block.room < inf and span is block.spans[-1]
+        track = block.room < inf and span.sections == block.spans[-1].sections
         return self.follower.section in span.sections and not (points or track)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from opsim.analysis.blocking import TOUCHING, Hold, Overlap, holds, overlaps
 from opsim.analysis.conflicts import encounters, joined
 from opsim.network.model import Network, Platform
+from opsim.network.places import platform_of
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.simulator import Simulator
@@ -73,7 +74,8 @@ class PlannedDay:
         network = self.network
         berths = (each for at in network.berths.values() for each in at if each.block.room < inf)
         halts = (each for platform in self.layovers for each in network.berths[platform.station])
-        platforms = {each.platform.section: each.platform for each in (*halts, *berths)}
+        tracks = (platform_of(network, each) for each in (*halts, *berths))
+        platforms = {each.section: each for each in tracks}
         found = (stay for duty in self.duties for stay in self._stays(duty, platforms))
         return sorted(found, key=lambda each: (each.hold.start, each.hold.train))
 
@@ -92,14 +94,14 @@ class PlannedDay:
                 left = history.left if left is None else left
                 stood = came is not None and (left or inf) - came > DEFAULT_DWELL + TOUCHING
                 if stood or i in turns:
-                    yield berths[i].platform
+                    yield platform_of(self.network, berths[i])
 
     def _stays(self, duty: Duty, platforms: dict[int, Platform]) -> Iterator[Stay]:
         calls: dict[int, list[tuple[str, int, Platform, float | None, float | None]]] = {}
         for service in duty.services:
             ran = self.histories[service.name]
             for i, berth in enumerate(ran.itinerary.berths):
-                if (section := berth.platform.section) in platforms:
+                if (section := platform_of(self.network, berth).section) in platforms:
                     call = service.name, i, berth.platform, ran.arrivals[i], ran.departures[i]
                     if berth.station == platforms[section].station:
                         calls.setdefault(section, []).append(call)

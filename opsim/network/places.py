@@ -1,10 +1,11 @@
 """What lies at a place that an incident names."""
 
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
 from opsim.network.description import INCREASING, Line
-from opsim.network.model import Block, Network, Platform, Span
+from opsim.network.model import Berth, Block, Network, Platform, Span
 from opsim.network.profile import general_limits
 from opsim.network.tracks import running_tracks
 
@@ -90,7 +91,19 @@ def starts_lower_limit(line: Line, position: float, direction: int) -> bool:
     return above < below if direction == INCREASING else below < above
 
 
+@lru_cache(maxsize=16_384)
 def station_tracks(network: Network, station: str) -> list[Platform]:
     """One platform for each track of a station, in the order in which the network gives them."""
-    tracks = {berth.platform.section: berth.platform for berth in network.berths[station]}
-    return [tracks[section] for section in sorted(tracks)]
+    platforms = sorted((each.platform for each in network.berths[station]), key=lambda p: p.section)
+    tracks: dict[str, Platform] = {}
+    for platform in platforms:
+        tracks.setdefault(platform.track, platform)
+    return list(tracks.values())
+
+
+def platform_of(network: Network, berth: Berth) -> Platform:
+    """The one that stands for its track. Where a section ends just at a station, each direction
+    has its platform in another section."""
+    return next(
+        each for each in station_tracks(network, berth.station) if each.track == berth.track
+    )

@@ -1,6 +1,6 @@
 """How long trains keep each station track, and each group of tracks that can replace it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import floor, inf
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from networkx.utils import UnionFind
 from opsim.analysis.blocking import TOUCHING, Hold
 from opsim.analysis.occupancy.cuts import cuts, tracks_apart
 from opsim.analysis.planned import PlannedDay
-from opsim.network.choices import passing_tracks
+from opsim.network.choices import passing_tracks, track_of
 from opsim.network.model import Network, Platform
 from opsim.network.places import station_tracks
 
@@ -47,6 +47,12 @@ class Tracks(NamedTuple):
     def percent(self, start: float, end: float) -> float:
         return round(100 * self.busy(start, end) / (end - start) / len(self.platforms), 3)
 
+    def only(self, sections: Collection[int]) -> "Tracks":
+        platforms = tuple(each for each in self.platforms if each.section in sections)
+        return Tracks(
+            platforms, [each for each in self.holds if each.section in sections], self.apart
+        )
+
     def room(self, each: float, start: float, end: float, ceiling: float) -> int:
         """How many more trains that stay `each` seconds fit under a ceiling in percent."""
         allowed = ceiling / 100 * (end - start) * len(self.platforms)
@@ -75,6 +81,21 @@ def groups(day: PlannedDay) -> Iterator[Group]:
             tracks = [Tracks((each,), held[each.section], alone) for each in platforms]
             holds = [hold for each in tracks for hold in each.holds]
             yield Group(Tracks(tuple(platforms), holds, alone), tracks)
+
+
+def stays_of(day: PlannedDay, train: str) -> dict[int, tuple[float, set[int]]]:
+    """By station track: how long a train's stock keeps it, layovers at both ends included, and the
+    tracks that it could have in its place."""
+    found: dict[int, tuple[float, set[int]]] = {}
+    for stay in day.stays:
+        ran = day.histories[stay.hold.train]
+        ends = (ran.service.name, len(ran.service.calls) - 1) in stay.rows
+        if train in stay.trains or (ends and ran.service.turns_into == train):
+            choices = day.simulator.duties.holdings(ran.duty).choices if ran.duty else {}
+            others = {track_of(each[0]) for each in choices.get(stay.hold.step, ())}
+            seconds, known = found.get(section := stay.platform.section, (0.0, {section}))
+            found[section] = seconds + stay.hold.end - stay.hold.start, known | others
+    return found
 
 
 def _alternatives(network: Network, station: str) -> list[list[Platform]]:

@@ -1,6 +1,6 @@
 """How much of a time window the trains take on each line section, throat and station track."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -13,7 +13,7 @@ from opsim.analysis.frames import Frame, Records, frame, framed, record
 from opsim.analysis.occupancy.compression import Compressor
 from opsim.analysis.occupancy.line_sections import line_sections
 from opsim.analysis.occupancy.passages import Passage, Place, Shape
-from opsim.analysis.occupancy.platforms import Tracks, groups
+from opsim.analysis.occupancy.platforms import Tracks, groups, stays_of
 from opsim.analysis.occupancy.ranking import ranked
 from opsim.analysis.occupancy.throats import throats
 from opsim.analysis.occupancy.trips import trips
@@ -135,14 +135,13 @@ class Capacity:
 
     @cached_property
     def _groups(self) -> list[tuple[object, ...]]:
-        stays = defaultdict[int, float](float)
-        for stay in self.planned.stays if self.like else ():
-            if self.like in stay.trains:
-                stays[stay.platform.section] += stay.hold.end - stay.hold.start
+        stays = stays_of(self.planned, self.like) if self.like else {}
         rows: list[tuple[object, ...]] = []
         for whole, _ in self.groups:
-            taken = sum(stays[each.section] for each in whole.platforms) * whole.apart
-            more = whole.room(taken, self.start, self.end, self.ceiling) if taken else None
+            here = [stays[p.section] for p in whole.platforms if p.section in stays and whole.apart]
+            usable = whole.only({section for _, tracks in here for section in tracks})
+            window = sum(seconds for seconds, _ in here), self.start, self.end, self.ceiling
+            more = min(whole.room(*window), usable.room(*window)) if here else None
             rows.append((whole.name, whole.station, whole.listed, *self._use(whole), more))
         return rows
 

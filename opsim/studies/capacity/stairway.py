@@ -51,6 +51,13 @@ class _Axis:
         berths = (each for shape in ordered for each in shape.stations if each.line in used)
         self.stations = {each.station: self.at(each.line, each.position) for each in berths}
 
+    @property
+    def limits(self) -> tuple[float, float]:
+        """From a little beyond the last station to a little before the first."""
+        places = list(self.stations.values()) or [0.0, self.length]
+        margin = 0.04 * (max(places) - min(places)) or self.length
+        return max(places) + margin, min(places) - margin
+
     def at(self, line: Line, position: float) -> float:
         way, offset = self._lines[line]
         return offset + way * position
@@ -91,7 +98,7 @@ def _chart(study: Capacity, load: Load) -> Figure:
     holds = [(p.time + h.start, p.time + h.end) for p in load.order for h in p.shape.holds]
     low = min(start, *(each[0] for each in holds)) - 0.02 * window
     high = max(study.end, *(each[1] for each in holds), *(x for box in again for x, _ in box))
-    planned.set(xlim=(low, high + 0.01 * window), ylim=(axis.length, 0))
+    planned.set(xlim=(low, high + 0.01 * window), ylim=axis.limits)
     for axes in (planned, compressed):
         axes.axvspan(low, start, color=RULE, alpha=0.5, zorder=0)
         axes.axvspan(study.end, high + window, color=RULE, alpha=0.5, zorder=0)
@@ -119,7 +126,7 @@ def _stairs(axes: Axes, axis: _Axis, passages: Sequence[Passage], title: str) ->
     )
     shown, last = {}, -inf
     for name, at in sorted(axis.stations.items(), key=lambda each: each[1]):
-        if at - last >= axis.length / 18:
+        if at - last >= (axis.limits[0] - axis.limits[1]) / 18:
             shown[last := at] = shortened(name)
     axes.set_yticks(list(shown), list(shown.values()))
     axes.set_ylabel(title, weight="bold")

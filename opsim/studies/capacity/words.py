@@ -30,9 +30,7 @@ def _headline(summary: Summary, places: list[Ranked]) -> str:
         f" {window(summary)}: {verdict} the advised {summary['ceiling_percent']:g} %."
     )
     if top.kind == TRACK and top.row["group"] != top.name:
-        text += (
-            f" Spread evenly over {top.row['group']}, it would be {top.row['group_percent']:.1f} %."
-        )
+        text += f" The mean of {top.row['group']} is {top.row['group_percent']:.1f} %."
     return text
 
 

@@ -101,9 +101,11 @@ class Headways:
     def summary(self) -> dict[str, Any]:
         """Its first keys are those of the longest headway of a train that follows another."""
         pairs = {key: record(_PAIR, row) for key, row in self._rows.items()}
+        first = self._longest and self._longest[0]
         return (pairs[self._longest] if self._longest else dict.fromkeys(_PAIR.split())) | {
             "pairs": list(pairs.values()),
             "meetings": [record(_MEETING, row) for row in self._meeting_rows()],
+            "turns_at": first.calls[-1].station if first and first.turns_into else None,
             "kinds": [record(_KIND, row) for row in self._kinds()],
             "unfinished": unfinished(self._runs.values()),
         }

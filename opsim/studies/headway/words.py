@@ -74,6 +74,8 @@ def key_figures(summary: Summary) -> dict[str, str]:
         return {f"To be second everywhere, {summary['follower']} starts": f"{starts}, or later"}
     figures = {"Critical block": summary["critical_block"]}
     figures |= {label: f"{summary[f'{part}_s']:z.1f} s" for part, label in PARTS.items()}
+    if summary["turns_at"]:
+        figures["Left out"] = f"the layover at {summary['turns_at']}; capacity gives its platforms"
     if summary["opposing"]:
         figures["Opposing trains"] = "they also take a single line in opposite directions"
     if abs(summary["start_gap_s"] - summary["headway_s"]) >= 0.05:

@@ -75,3 +75,21 @@ def test_a_layover_on_the_running_line_is_the_tightest_place(tmp_path):
     assert long["occupancy_percent"] == brief["occupancy_percent"]
     assert (brief["tightest_place"], long["tightest_place"]) == ("A to B", "B track 1")
     assert long["tightest_percent"] == approx(brief["tightest_percent"] + 50, abs=0.01)
+
+
+@pytest.mark.parametrize("system", ["BAL", "moving-block"])
+@pytest.mark.parametrize("like", ["in", "out"])
+def test_a_layover_at_a_halt_limits_the_trains_that_come_and_those_that_go(tmp_path, system, like):
+    """Each of six trains an hour stands for 8 min."""
+    net = network(line({"A": 0, "T": 6}, block_length_m=1000), signalling=system)
+    facts = capacity(tmp_path, net, shuttle(480), like=like).summary
+    assert [row["track"] for row in facts["platforms"] if row["station"] == "T"] == ["1", "2"]
+    assert facts["tightest_place"] == "T track 1" == facts["limited_by"]
+    assert facts["tightest_percent"] > 80 and facts["more_trains"] == 0
+
+
+def test_a_track_that_is_too_short_gives_no_room(tmp_path):
+    tracks = [{"length_m": 400}, {"length_m": 50}]
+    net = network(line({"A": 0, "T": {"km": 6, "tracks": tracks, "dead_end": True}}))
+    facts = capacity(tmp_path, net, shuttle(360), like="in").summary
+    assert facts["tightest_percent"] > 75 and facts["more_trains"] == 0

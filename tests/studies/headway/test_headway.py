@@ -212,3 +212,10 @@ def test_a_train_that_comes_back_need_not_be_home_before_the_next_leaves(tmp_pat
     for extra, hindered in ((0.5, False), (-2, True)):
         second = f"2,ideal,A,,{clock(EIGHT + facts['start_gap_s'] + extra)}\n2,,B\n2,,A"
         assert bool(run(net, f"{rows}\n{second}").summary["restrictive_aspects"]) == hindered
+
+
+def test_trains_that_share_only_a_track_of_a_junction_do_not_follow(tmp_path):
+    rows = "1,ideal,Term,,08:00\n1,,East\n2,ideal,Jct,,09:00\n2,,North"
+    assert (
+        headway(tmp_path, JUNCTION, rows, leader="1", follower="2").summary["move"] != "following"
+    )
