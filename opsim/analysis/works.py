@@ -17,6 +17,9 @@ from opsim.simulation.incidents import effects
 from opsim.simulation.track.disruption import Barrier
 from opsim.timetable.scenario import Lasting, Scenario
 
+LONG_AGO = -1e6
+"""Works with no start began then."""
+
 
 class Closure(NamedTuple):
     barrier: Barrier
@@ -47,7 +50,10 @@ class Works:
             for effect in effects(incident, network):
                 if isinstance(effect, Barrier) and effect.blocks:
                     block = min(effect.blocks, key=lambda each: each.name)
-                    section, times = -1 - len(self.closures), (incident.start, incident.end)
+                    section, times = (
+                        -1 - len(self.closures),
+                        (max(incident.start, LONG_AGO), incident.end),
+                    )
                     hold = Hold(incident.label, section, block, 0, *times)
                     self.closures.append(Closure(effect, hold))
 

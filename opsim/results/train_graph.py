@@ -6,18 +6,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from pandas import DataFrame
 
 from opsim.network.description import Line
 from opsim.results.style import (
     MUTED,
+    ORANGE,
     RULE,
     category_colours,
     house_style,
     mark_clock_times,
     named_legend,
 )
+from opsim.timetable.scenario import OnLine, Scenario
 from opsim.units import KM
 
 Floats = NDArray[np.float64]
@@ -147,6 +150,18 @@ def _add_legend(axes: Axes, colours: Mapping[str, str], loops: bool) -> None:
         labels.append("station with a loop")
     names = map(shortened, labels)
     named_legend(axes, keys, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False)
+
+
+def shade_incidents(axes: Axes, scenario: Scenario, line: Line) -> Patch | None:
+    """Where and when each incident on a line is. Returns a key for the legend, if there is any."""
+    (start, end), (bottom, top), key = axes.get_xlim(), axes.get_ylim(), None
+    for each in scenario.incidents:
+        if isinstance(each, OnLine) and each.line == line.name:
+            left, right = np.clip([each.start, each.end], start, end)
+            low, high = np.clip([each.low / KM, each.high / KM], top, bottom)
+            corners = [left, right, right, left], [low, low, high, high]
+            (key,) = axes.fill(*corners, color=ORANGE, alpha=0.3, lw=0)
+    return key
 
 
 def shortened(name: str) -> str:

@@ -22,7 +22,7 @@ from opsim.studies.slot.study import SlotStudy
 from opsim.timetable.model import Timetable
 from opsim.timetable.responses import SingleLineWorking
 from opsim.timetable.scenario import Scenario
-from tests.simulation.days import drawn, undisturbed, with_incidents
+from tests.simulation.days import closed_for_good, drawn, undisturbed, with_incidents
 
 WHOLE_DAY = 0.0, 48 * 3600.0
 
@@ -46,7 +46,9 @@ def with_services(day, services):
 
 def some_trains(seed, most, works=False):
     """A random day with the work of a few of its stocks, and perhaps with planned works."""
-    day, scenario = drawn(seed, with_incidents if works else undisturbed)
+    day, scenario = drawn(
+        seed, (with_incidents if seed % 3 else closed_for_good) if works else undisturbed
+    )
     if works:
         incidents = tuple(each for each in scenario.incidents if isinstance(each, PLANNED))
         responses = tuple(r for r in scenario.responses if isinstance(r, SingleLineWorking))

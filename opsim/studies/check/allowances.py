@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from opsim.analysis.planned import PlannedDay
 from opsim.analysis.summary import NOTICEABLE
+from opsim.network.choices import wrong_line
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
 
@@ -38,6 +39,7 @@ class Allowance(NamedTuple):
     lost: float = 0.0
     """How late the train ends a leg that it began on time."""
     diversion: Diversion | None = None
+    wrong_line: bool = False
 
     @property
     def lack(self) -> float:
@@ -86,7 +88,11 @@ def _legs(day: PlannedDay, duty: Duty, history: History, fastest: History) -> It
         punctual, kept = went <= left + NOTICEABLE, late <= NOTICEABLE
         times = reached - left, needed, kept, late * punctual
         diversion = None if kept else _diversion(day, duty, history, went, came)
-        yield Allowance("leg", name, i, call.station, calls[origin].station, *times, diversion)
+        held = (each.block for each in history.lockings if went <= each.claimed <= came)
+        wrong = not kept and not wrong_line(day.network).isdisjoint(held)
+        yield Allowance(
+            "leg", name, i, call.station, calls[origin].station, *times, diversion, wrong
+        )
         gone = history.departures[i]
         if call.stop and call.departure is not None and gone is not None and not last:
             # A train that can arrive early makes up that way for a stop that is planned too short.

@@ -25,7 +25,13 @@ from opsim.results.style import (
     house_style,
     named_legend,
 )
-from opsim.results.train_graph import MOST_GRAPHS, actual_path, shortened, train_graph
+from opsim.results.train_graph import (
+    MOST_GRAPHS,
+    actual_path,
+    shade_incidents,
+    shortened,
+    train_graph,
+)
 from opsim.results.words import Summary
 from opsim.units import clock
 
@@ -73,7 +79,7 @@ def _chart(line: Line, outcome: Outcome, blocks: DataFrame, summary: Summary) ->
     for row in closed:
         size = row["overlap_s"] or 0.0, row["to_km"] - row["km"]
         axes.add_patch(Rectangle((row["time_s"], row["km"]), *size, **_WORKS))
-    _legend(axes, bool(closed))
+    _legend(axes, shade_incidents(axes, outcome.day.simulator.works, line), bool(closed))
     width = _WIDTH / _CLOSE_UPS
     for i, conflict in enumerate(here[:_CLOSE_UPS]):
         at = times[i], kms[i]
@@ -92,7 +98,7 @@ def _stairs(axes: Axes, blocks: DataFrame, colour: str, edges: bool) -> None:
     axes.add_collection(stairs, autolim=False)
 
 
-def _legend(axes: Axes, works: bool) -> None:
+def _legend(axes: Axes, works: Patch | None, inside: bool) -> None:
     old = axes.get_legend()
     assert old is not None
     keys = [
@@ -102,8 +108,8 @@ def _legend(axes: Axes, works: bool) -> None:
     ]
     labels = [text.get_text() for text in old.get_texts()]
     labels = ["unhindered" if label == "actual" else label for label in labels]
-    labels += ["blocking time", "conflict"] + ["in the works"] * works
-    keys += [Patch(**_WORKS)] * works
+    labels += ["blocking time", "conflict"] + ["works"] * bool(works) + ["in the works"] * inside
+    keys += [*filter(None, [works]), *[Patch(**_WORKS)] * inside]
     named_legend(
         axes, keys, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=8, frameon=False
     )

@@ -62,12 +62,14 @@ def _nearest(line: Line, position: float) -> str:
     return min(line.stations, key=lambda each: abs(each.position - position)).name
 
 
-def in_works(intrusion: Intrusion) -> Row:
+def in_works(intrusion: Intrusion, ran: History) -> Row:
+    """Running earlier is no cure for a train whose stock then stays on the closed track."""
     (barrier, works), hold = intrusion
     span = hold.block.spans[-1]
     line, low, high = barrier.extent[:3] if barrier.extent else (span.line, span.start, span.end)
     ends = line.stations[0].position, line.stations[-1].position
     low, high = low if low > -inf else ends[0], high if high < inf else ends[1]
+    stays = ran.service.turns_into and hold.end >= (ran.left or inf)
     return {
         "train": hold.train,
         "works": works.train,
@@ -79,7 +81,9 @@ def in_works(intrusion: Intrusion) -> Row:
         "time_s": round(intrusion.start, 2),
         "overlap_s": max(0.01, round(intrusion.duration, 2)) if hold.end < inf else None,
         "later_s": _at_least(works.end - hold.start),
-        "earlier_s": _at_least(hold.end - works.start),
+        "earlier_s": None
+        if stays or hold.end - works.start > ran.service.start
+        else _at_least(hold.end - works.start),
     }
 
 
@@ -90,7 +94,12 @@ def _at_least(seconds: float) -> float | None:
 def too_fast(leg: Allowance) -> Row:
     station, track, by, _ = leg.diversion or (None,) * 4
     sent = {"sent_to_station": station, "sent_to_track": track, "sent_by": by}
-    return {"train": leg.train, "from": leg.other, "to": leg.station} | figures(leg) | sent
+    return (
+        {"train": leg.train, "from": leg.other, "to": leg.station}
+        | figures(leg)
+        | sent
+        | {"wrong_line": leg.wrong_line}
+    )
 
 
 def other_track(history: History) -> Iterator[Row]:

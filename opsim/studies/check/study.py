@@ -132,7 +132,7 @@ class Feasibility:
             "legs": len(legs),
             "least_margin_s": min((row["margin_s"] for row in legs), default=None),
             "conflicts": [self._conflict(each, parting) for each in self.conflicts],
-            "in_works": list(map(rows.in_works, self.intrusions)),
+            "in_works": [rows.in_works(e, self.histories[e.hold.train]) for e in self.intrusions],
             "too_fast": [rows.too_fast(each) for each in self.shortages if each.kind == "leg"],
             "short_stops": self._short("stop", None),
             "short_turnarounds": self._short("turnaround", "from_train"),

@@ -74,6 +74,7 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
                 if row["sent_by"]
                 else ""
             )
+            + "; it runs on the wrong line" * row["wrong_line"]
             for row in worst("too_fast")
         ],
         "Stops too short": [
@@ -123,7 +124,7 @@ def works_words(row: Summary) -> str:
         for way in ("earlier", "later")
         if row[f"{way}_s"]
     ]
-    cure = f"cleared if it runs {' or '.join(ways)}" if ways else "no other time would help"
+    cure = f"clear of it if it runs {' or '.join(ways)}" if ways else "no other time would help"
     return f"{clock(row['time_s'])} {row['train']}: {row['works']}; {cure}"
 
 

@@ -163,7 +163,11 @@ class SlotResult(StudyResult[SlotStudy]):
         study, summary = self._study, self.summary
         runs = [tables.trajectories([study.history(each["path"])]) for each in summary["paths"]]
         others = tables.trajectories(study.others)
-        return {"slot": partial(slot_chart, summary, study.lines, others, runs)}
+        return {
+            "slot": partial(
+                slot_chart, summary, study.lines, others, runs, study.day.simulator.works
+            )
+        }
 
     def _page(self) -> Page:
         brief = self._brief()

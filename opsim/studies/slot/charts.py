@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from pandas import DataFrame
 
 from opsim.network.description import Line
 from opsim.results.style import BLUE, GREEN, GREY, ORANGE, RULE, house_style, mark_clock_times
-from opsim.results.train_graph import actual_path, shortened, spread
+from opsim.results.train_graph import actual_path, shade_incidents, shortened, spread
 from opsim.results.words import Summary
+from opsim.timetable.scenario import Scenario
 from opsim.units import KM, MINUTE
 
 _OTHER, _FREE, _WAITS, _CHOSEN = GREY, GREEN, ORANGE, BLUE
@@ -18,7 +20,11 @@ _OTHER, _FREE, _WAITS, _CHOSEN = GREY, GREEN, ORANGE, BLUE
 
 @house_style()
 def slot_chart(
-    summary: Summary, lines: Sequence[Line], others: DataFrame, paths: Sequence[DataFrame]
+    summary: Summary,
+    lines: Sequence[Line],
+    others: DataFrame,
+    paths: Sequence[DataFrame],
+    works: Scenario,
 ) -> Figure:
     """The ranges of departure over a train graph of each line. The tables are trajectories."""
     arrivals = [path["arrival_s"] for path in summary["paths"]]
@@ -56,6 +62,7 @@ def slot_chart(
         axes.secondary_yaxis("right").set_ylabel(f"{shortened(line.name)} (km)")
     strip.set_xlim(start - pad, end + pad)
     mark_clock_times(strip.xaxis, end - start + 2 * pad)
+    shades = [shade_incidents(axes, works, line) for axes, line in zip(graphs, lines, strict=True)]
     graphs[-1].set_xlabel("Time")
     keys = {
         "chosen path": _CHOSEN,
@@ -64,6 +71,7 @@ def slot_chart(
         "no path": RULE,
         "other trains": _OTHER,
     }
-    handles = [Line2D([], [], color=colour, lw=3) for colour in keys.values()]
-    figure.legend(handles, list(keys), loc="outside upper left", ncols=5, frameon=False)
+    handles: dict[str, Artist] = {k: Line2D([], [], color=c, lw=3) for k, c in keys.items()}
+    handles |= dict(zip(["works"], filter(None, shades), strict=False))
+    figure.legend(handles.values(), handles, loc="outside upper left", ncols=6, frameon=False)
     return figure

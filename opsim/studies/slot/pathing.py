@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from math import ceil, inf
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from opsim.analysis.blocking import Hold, holds
 from opsim.analysis.works import Works
@@ -21,6 +21,10 @@ _STAND = 4000.0
 
 _SLACK = 0.01
 """What is lost to rounding when a time is taken up to a whole second."""
+
+
+Pace = Literal["planned", "untimed"]
+"""With the model's times, or with none and so flat out."""
 
 
 class Waypoint(NamedTuple):
@@ -55,7 +59,7 @@ class Hop(NamedTuple):
     closes: float = inf
     """It runs in this way if it leaves from `opens` until `closes`."""
     slowed: bool = False
-    """Whether works that come and go make it slower."""
+    """Whether works that come and go change it."""
 
 
 class Ways:
@@ -72,7 +76,7 @@ class Ways:
         self._lay_rows()
         self.last = len(self.rows) - 1
         self.booked = [i for i, row in enumerate(self.rows) if row.call.stop or i in (0, self.last)]
-        self._hops: dict[tuple[Stand, Stand, Slowing], Hop | None] = {}
+        self._hops: dict[tuple[Stand, Stand, Slowing, Pace], Hop | None] = {}
 
     def _lay_rows(self) -> None:
         calls = self.service.calls
@@ -126,31 +130,38 @@ class Ways:
                 yield from self.by_time(hop)
 
     def by_time(self, hop: Hop) -> Iterator[Hop]:
-        """The hop under the works of each time of day. While one begins or ends, the train has the
-        slower times, and holds all that it would with it or without."""
+        """The hop under the works of each time of day. While one begins or ends, the train has no
+        planned time, since it cannot know how much it has in hand. It then holds all that it would
+        with the works or without."""
         met = self._regimes.met(hop.holds)
         slowest = self.hop(hop.start, hop.end, met) or hop
         before = min((each.start for each in hop.holds), default=0.0)
-        for opens, closes, some, whole in self._regimes.spells(met, before, slowest.running):
-            slow, quick = (self.hop(hop.start, hop.end, each) for each in (some, whole))
+        passed = (self._regimes.clears(each, hop.holds) for each in met if len(met) == 1)
+        times = before, slowest.running, min([slowest.running, *passed])
+        for opens, closes, some, whole in self._regimes.spells(met, *times):
+            pace: Pace = "planned" if some == whole else "untimed"
+            slow, quick = (self.hop(hop.start, hop.end, each, pace) for each in (some, whole))
             if slow and quick:
                 held = slow.holds if some == whole else _hulls(slow.holds + quick.holds)
-                slowed = slow.running > hop.running + _SLACK
+                slowed = held != hop.holds
                 yield slow._replace(holds=held, opens=opens, closes=closes, slowed=slowed)
             else:
                 yield hop._replace(opens=opens, closes=closes)
 
-    def hop(self, start: Stand, end: Stand, slowing: Slowing = frozenset()) -> Hop | None:
+    def hop(
+        self, start: Stand, end: Stand, slowing: Slowing = frozenset(), pace: Pace = "planned"
+    ) -> Hop | None:
         """None if no track leads that way, or the train cannot run it."""
-        if (key := (start, end, slowing)) not in self._hops:
+        if (key := (start, end, slowing, pace)) not in self._hops:
             try:
-                self._hops[key] = self._try(start, end, slowing)
+                self._hops[key] = self._try(*key)
             except InputError:
                 self._hops[key] = None
         return self._hops[key]
 
-    def _try(self, start: Stand, end: Stand, slowing: Slowing) -> Hop | None:
-        planned, simulator = self._planned(start, end), self._regimes.simulator(slowing)
+    def _try(self, start: Stand, end: Stand, slowing: Slowing, pace: Pace) -> Hop | None:
+        planned = {} if pace == "untimed" else self._planned(start, end)
+        simulator = self._regimes.simulator(slowing)
         rows = [
             start.row,
             *(i for i in range(start.row + 1, end.row) if self.rows[i].listed),

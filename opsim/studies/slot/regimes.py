@@ -52,7 +52,7 @@ class Regimes:
     def _under(self, slowing: Slowing) -> Simulator:
         """With these in force for ever, and those that always are."""
         chosen = (self._works.incidents[number] for number in sorted(self.always | slowing))
-        kept = tuple(replace(e, start=0.0, end=inf) for e in chosen if isinstance(e, Lasting))
+        kept = tuple(replace(e, start=-inf, end=inf) for e in chosen if isinstance(e, Lasting))
         responses = self._works.responses * self.diverts(slowing)
         return self._simulator.under(Scenario(incidents=kept, responses=responses))
 
@@ -61,21 +61,25 @@ class Regimes:
 
     def met(self, holds: Sequence[Hold]) -> Slowing:
         """Those that come and go on the track of a run. A diversion can begin anywhere."""
-        return frozenset(
-            number
-            for number, (_, extent) in self._lasting.items()
-            if number not in self.always
-            if self.diverts([number])
-            or any(extent.touches(s) for h in holds for s in h.block.spans)
-        )
+        coming = (each for each in self._lasting if each not in self.always)
+        return frozenset(n for n in coming if self.diverts([n]) or self.clears(n, holds) < inf)
 
-    def spells(self, met: Slowing, before: float, after: float) -> Iterator[Spell]:
-        """For a run that lasts from `before` until `after` seconds after its departure."""
-        times = {
-            number: (self._lasting[number][0].start, self._lasting[number][0].end) for number in met
-        }
-        edges = {time - by for both in times.values() for time in both for by in (before, after)}
+    def clears(self, number: int, holds: Sequence[Hold]) -> float:
+        """When a run is clear of some works. Infinite if it does not touch them."""
+        extent = self._lasting[number][1]
+        touching = (each for each in holds if any(map(extent.touches, each.block.spans)))
+        return max((each.end for each in touching), default=inf)
+
+    def spells(self, met: Slowing, before: float, after: float, clear: float) -> Iterator[Spell]:
+        """For a run that lasts from `before` until `after` seconds after its departure. Works that
+        begin more than `clear` seconds after that are behind it."""
+        times = {n: (self._lasting[n][0].start, self._lasting[n][0].end) for n in met}
+        some = {n: (start - clear, end - before) for n, (start, end) in times.items()}
+        whole = {n: (start - before, end - after) for n, (start, end) in times.items()}
+        edges = {time for each in (some, whole) for both in each.values() for time in both}
         for start, end in pairwise(sorted({-inf, inf, *edges})):
-            some = (n for n, (a, b) in times.items() if a - after <= start and end <= b - before)
-            whole = (n for n, (a, b) in times.items() if a - before <= start and end <= b - after)
-            yield Spell(start, end, frozenset(some), frozenset(whole))
+            meets, has = (
+                frozenset(n for n, (low, high) in each.items() if low <= start and end <= high)
+                for each in (some, whole)
+            )
+            yield Spell(start, end, meets, has)

@@ -66,7 +66,7 @@ def _table(summary: Summary) -> list[list[str]]:
 def _no_wait(path: Summary) -> str:
     if path["direct"]:
         return "-"
-    return "(slowed by works)" if path["slowed"] else "(other tracks)"
+    return "(through works)" if path["slowed"] else "(other tracks)"
 
 
 def _shutting(summary: Summary) -> list[str]:

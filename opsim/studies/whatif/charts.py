@@ -25,11 +25,16 @@ from opsim.results.style import (
     mark_clock_times,
     named_legend,
 )
-from opsim.results.train_graph import actual_path, mark_stations, mark_times, shortened
+from opsim.results.train_graph import (
+    actual_path,
+    mark_stations,
+    mark_times,
+    shade_incidents,
+    shortened,
+)
 from opsim.results.words import Summary
 from opsim.studies.whatif.study import AFFECTED, Impact
 from opsim.studies.whatif.words import is_time
-from opsim.timetable.scenario import OnLine
 from opsim.units import KM, MINUTE
 
 _MOST_LINES = 6
@@ -102,13 +107,8 @@ def _paths(day: DataFrame, line: Line, trains: Collection[str]) -> np.ndarray:
 
 def _mark_incidents(axes: Axes, impact: Impact, line: Line) -> dict[str, Line2D | Patch]:
     keys: dict[str, Line2D | Patch] = {}
-    (start, end), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    for each in impact.scenario.incidents:
-        if isinstance(each, OnLine) and each.line == line.name:
-            left, right = np.clip([each.start, each.end], start, end)
-            low, high = np.clip([each.low / KM, each.high / KM], top, bottom)
-            corners = [left, right, right, left], [low, low, high, high]
-            keys["incident"] = axes.fill(*corners, color=ORANGE, alpha=0.3, lw=0)[0]
+    if shade := shade_incidents(axes, impact.scenario, line):
+        keys["incident"] = shade
     events = impact.outcome.events
     failed = events[(events["event"] == "failure") & (events["line"] == line.name)]
     if len(failed):

@@ -120,3 +120,17 @@ def test_a_gap_below_the_buffer_is_a_finding_and_the_fix_keeps_it(buffer_s, feas
     assert result.summary["feasible"] == feasible
     assert [each["buffer_s"] for each in result.summary["short_buffers"]] == [31.5] * (not feasible)
     assert list(result.moves.by_s) == [1] * (not feasible)
+
+
+def test_a_train_whose_stock_stays_in_the_works_is_not_told_to_run_earlier():
+    rows = "1,ideal,A,,08:00,,,2\n1,,B,08:06\n2,ideal,B,,08:50\n2,,A"
+    closure = {
+        "kind": "closed_platform",
+        "station": "B",
+        "track": "1",
+        "from": "08:03",
+        "to": "09:00",
+    }
+    net = network(line({"A": 0, "B": {"km": 6, "dead_end": True}}, tracks=1))
+    found = check(net, rows, header=f"{HEADER},turns_into", **works(closure)).summary["in_works"]
+    assert (found[0]["train"], found[0]["earlier_s"]) == ("1", None)

@@ -183,3 +183,21 @@ def test_single_line_working_gives_a_path_past_a_closure(tmp_path):
     result = slot(tmp_path, net, THREE, scenario=closure, **options)
     assert ranges(result) == [(7200, 9000)]
     assert result.ranges.journey_s[0] > 600 + 4000 / 10 - 4000 / 20
+
+
+@pytest.mark.parametrize("time", ["09:50", "09:54", "09:57", "09:59", "10:55", "10:59"])
+def test_a_path_with_time_in_hand_passes_its_check_as_a_restriction_comes_and_goes(tmp_path, time):
+    slow = works(kind="speed_restriction", kmh=15, **{"from": "10:00", "to": "11:00"})
+    rows = "1,ideal,A,,08:00\n1,,B,08:13"
+    result = slot(tmp_path, PLAIN, rows, like="1", start=time, end=time, scenario=slow)
+    assert list(result.ranges.slowed) == [time != "09:50"]
+    net, _, stock = write(tmp_path, PLAIN)
+    assert opsim.check(net, result.timetable, stock=stock, scenario=slow).summary["feasible"]
+
+
+def test_works_with_no_start_are_there_all_day(tmp_path):
+    closure = works(kind="track_closure", to="10:00")
+    result = slot(
+        tmp_path, PLAIN, THREE[:2], like="1", start="05:00", end="06:00", scenario=closure
+    )
+    assert not result.summary["found"]
