@@ -5,6 +5,7 @@
 
 import sys
 from dataclasses import replace
+from math import inf
 from random import Random
 
 from pytest import approx
@@ -213,10 +214,9 @@ def no_platform_changes_a_line_occupancy(seed):
 
 
 def _lines_used(day):
-    return [
-        [each for each in duty.path.blocks if not each.route and each.room > 1e9]
-        for duty in day.duties
-    ]
+    """On a line with four tracks, another platform can mean another running track."""
+    blocks = (block for duty in day.duties for block in duty.path.blocks if block.room == inf)
+    return [each.spans[-1].sections for each in blocks]
 
 
 def a_slot_keeps_clear_of_trains_and_works(seed):

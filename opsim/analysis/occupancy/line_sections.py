@@ -62,10 +62,10 @@ def line_sections(network: Network, trips: Sequence[Trip]) -> list[Place]:
             visitors.setdefault(section, []).append(Visitor(passage, times, later))
     places, names = [], dict[str, int]()
     for each in visitors.values():
-        places.append(place := _described(network, in_order(each), ends))
+        places.append(place := _described(network, each, ends))
         names[place.name] = names.get(place.name, 0) + 1
         if names[place.name] > 1:
-            track = place.passages[0].shape.stations[0].track
+            track = each[0].passage.shape.stations[0].track
             place.name += f", track {track} ({names[place.name]})"
     return places
 
@@ -128,8 +128,8 @@ def _goes_straight(run: _Run, berth: Berth) -> bool:
     return len({each.contrary for each in blocks[max(0, at - 1) : at + 3]}) == 1
 
 
-def _described(network: Network, passages: list[Passage], found: dict[str, Cut]) -> Place:
-    shapes = list(dict.fromkeys(each.shape for each in passages))
+def _described(network: Network, visitors: list[Visitor], found: dict[str, Cut]) -> Place:
+    shapes, passages = list(dict.fromkeys(e.passage.shape for e in visitors)), in_order(visitors)
     links = dict.fromkeys((a.station, b.station) for s in shapes for a, b in pairwise(s.stations))
     ends = _ends(links) or [shapes[0].stations[0].station] * 2
     single = all(any(each.line.tracks == 1 for each in s.stations) for s in shapes) and any(

@@ -1,7 +1,7 @@
 """The capacity study in words."""
 
 from opsim.analysis.occupancy.ranking import GROUP, TRACK, Ranked, ranked
-from opsim.results.words import Brief, Summary, number, unmeasured, window
+from opsim.results.words import Brief, Summary, count, number, unmeasured, window
 
 MOST_ROWS = 15
 
@@ -40,9 +40,10 @@ def _figures(summary: Summary, places: list[Ranked]) -> dict[str, str]:
         busiest = f"{summary['busiest_section']}, {summary['occupancy_percent']:.1f} %"
         figures["Busiest line section"] = busiest
     ceiling = f"{summary['ceiling_percent']:g} %: {summary['line_kind']} line, {summary['period']}"
+    over = sum(each.row["over_ceiling"] for each in places)
     figures |= {
         "Ceiling": ceiling,
-        "Over it": f"{sum(each.row['over_ceiling'] for each in places)} of {len(places)} places",
+        "Over it": f"{over} of {count(len(places), 'place')}",
         "Sections end": "at loops, junctions and the ends of lines",
     }
     if summary["more_trains"] is not None:

@@ -3,6 +3,9 @@
 from opsim.results.words import Brief, Summary, count, duration
 from opsim.units import clock
 
+LONG_KM = 3.0
+"""A longer piece of track is given with both its ends."""
+
 _FAULTS = {
     "unfinished": ("train", " that cannot finish"),
     "conflicts": ("conflict", ""),
@@ -150,7 +153,8 @@ def _spare(row: Summary) -> str:
 
 def _meeting(row: Summary) -> str:
     first, second = row["trains"]
-    place = f"km {row['km']:.1f} near {row['near']}"
+    to = f" to {row['to_km']:.1f}" * (abs(row["to_km"] - row["km"]) > LONG_KM)
+    place = f"km {row['km']:.1f}{to} near {row['near']}"
     return f"{clock(row['time_s'])} {first} and {second}: {row['kind']}, {place}"
 
 

@@ -92,7 +92,7 @@ def meetings(network: Network, pair: Pair) -> Iterator[Meeting]:
         leads, led = ours.event(first, there, leads=True)
         follows, followed = theirs.event(second, there and at, leads=False)
         move = "opposing" if opposing else kind_of(network, first, second)
-        separation = first.end - second.start + followed - led
+        separation = Contact(first, second).shift + followed - led
         yield Meeting(move, there and there.station, leads, follows, separation, second.block.name)
 
 
