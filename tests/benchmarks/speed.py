@@ -13,6 +13,7 @@ import subprocess
 import sys
 import time
 import timeit
+from math import inf
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -167,6 +168,31 @@ def slot(folder):
     report("slot on 400 km of single track", figures, ranges and found.seconds <= 5)
 
 
+def fix(folder):
+    cases = (
+        DATA.parent / "cases" / "dispatch" / "over-full",
+        DATA.parent / "faults" / "planning" / "fix-delays-hour",
+    )
+    over_full = cases[0] / "network.yaml", cases[0] / "timetable.csv"
+    suburban = cases[1] / "network.yaml", cases[1] / "tt.csv"
+    for what, files, most in (
+        ("100 trains on single track", single_track(trains=100).files(folder), inf),
+        ("an over-full single track", over_full, 4104),
+        ("a suburban timetable", suburban, 26 * 85),
+        ("the same with its patterns kept", (*suburban, "--keep-patterns"), 26 * 85),
+    ):
+        if Path(files[0]).exists():
+            found = cost(*OPSIM, "check", *files, "--fix", "--json", "--out", folder / "out")
+            made = json.loads(found.printed)["fix"]
+            figures = f"adds {made['added_s']:,} s, at most {most}"
+            figures += f"; takes {found.seconds:.0f} s, at most 60"
+            report(
+                f"the fix of {what}",
+                figures,
+                made["feasible"] and made["added_s"] <= most and found.seconds <= 60,
+            )
+
+
 def start(folder):
     for words, most in ((["--help"], 0.3), (["demo", "--out", folder], 5)):
         seconds = cost(*OPSIM, *words).seconds
@@ -239,6 +265,7 @@ PARTS = {
     "scaling": scaling,
     "guard": guard,
     "slot": slot,
+    "fix": fix,
     "start": start,
     "fork": fork,
     "national": national,

@@ -16,6 +16,8 @@ from opsim.analysis.occupancy.study import Capacity
 from opsim.analysis.retiming import shifted
 from opsim.errors import InputError
 from opsim.interface.planning import PLANNED
+from opsim.studies.check.fix.freedom import Freedom
+from opsim.studies.check.fix.repair import fix
 from opsim.studies.check.platform_plan import PlatformPlan
 from opsim.studies.check.study import Feasibility
 from opsim.studies.headway.study import Headways
@@ -111,6 +113,32 @@ def a_platform_plan_has_the_findings_that_it_claims(seed):
     assert findings[1] <= findings[0]
     assert plan.summary["findings"] in (None, findings[1])
     return len(plan.tracks)
+
+
+def a_fix_passes_and_keeps_within_its_limits(seed):
+    day, rng = some_trains(seed, 4, works=seed % 4 == 0), Random(seed)
+    study = Feasibility(day, rng.choice([0, 0, 40]))
+    pinned = frozenset(each.name for each in rng.sample(day.timetable.services, seed % 3 == 1))
+    freedom = Freedom(rng.choice([0, 0, 120]), pinned=pinned)
+    made = fix(study, freedom)
+    if made.checked is None:
+        for_ever = any(hold.end == inf for _, hold in study.works.closures)
+        assert study.unfinished or ((pinned or for_ever) and made.remove), made.reason
+        return 0
+    mended = with_services(day, made.checked.day.timetable.services)
+    assert Feasibility(mended, study.buffer).feasible and runs_as_planned(mended)
+    for old, new in zip(day.timetable.services, mended.timetable.services, strict=True):
+        assert old.name not in pinned or new.calls == old.calls
+        assert new.start >= old.start - freedom.earlier
+        untimed = sum(m.train == old.name and m.change == "no planned time" for m in made.moves)
+        timed = (sum(call.reached is not None for call in each.calls) for each in (old, new))
+        assert next(timed) <= next(timed) + untimed
+        times = {call.station: call.reached for call in new.calls}
+        if None not in (ends := (old.calls[-1].reached, times[old.calls[-1].station])):
+            assert ends[1] >= ends[0] - freedom.earlier
+            own = (move.by_s for move in made.moves if move.train == old.name)
+            assert sum(own) == approx(ends[1] - ends[0], abs=0.51)
+    return len(made.moves)
 
 
 def compressed_trains_touch_and_do_not_overlap(seed):
@@ -257,6 +285,7 @@ LAWS = [
     a_day_that_passes_with_works_runs_clean,
     a_retiming_removes_its_conflict,
     a_platform_plan_has_the_findings_that_it_claims,
+    a_fix_passes_and_keeps_within_its_limits,
     compressed_trains_touch_and_do_not_overlap,
     shifting_the_day_changes_no_figure,
     one_more_train_lowers_no_line_occupancy,

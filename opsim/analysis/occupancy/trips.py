@@ -52,15 +52,15 @@ def trips(day: PlannedDay) -> Iterator[Trip]:
 def _parts(simulator: Simulator, duty: Duty, number: int, planned: History) -> Iterator[Service]:
     """Each begins and ends on the track that the whole duty is routed by."""
     service, _, stages = duty.itineraries[number]
-    calls = [_unlinked(planned, i) for i in range(len(service.calls))]
+    calls = [unlinked(planned, i) for i in range(len(service.calls))]
     ends = sorted({0, len(calls) - 1, *(stage.last for stage in stages if stage.leg.turning)})
     service = replace(service, calls=tuple(calls), turns_into=None)
     leaves: list[float | None] = [service.start]
     if any(calls[row].departure is None for row in ends[1:-1]):
         leaves += simulator.alone(_straight(simulator.duties, service))[0].departures[1:]
     for low, high in pairwise(ends):
-        first = _on(calls[low], duty.path.departures[duty.visit(number, low)])
-        last = _on(calls[high], duty.path.arrivals[duty.visit(number, high)])
+        first = on_track(calls[low], duty.path.departures[duty.visit(number, low)])
+        last = on_track(calls[high], duty.path.arrivals[duty.visit(number, high)])
         departure = leaves[low] if first.departure is None else first.departure
         if departure is None:
             return
@@ -71,7 +71,7 @@ def _parts(simulator: Simulator, duty: Duty, number: int, planned: History) -> I
         yield replace(service, calls=(first, *calls[low + 1 : high], last))
 
 
-def _unlinked(planned: History, row: int) -> Call:
+def unlinked(planned: History, row: int) -> Call:
     """A stop that takes as long as boarding and connections make it, with no other train there."""
     call, came, left = planned.service.calls[row], planned.arrivals[row], planned.departures[row]
     dwell = call.min_dwell
@@ -81,7 +81,7 @@ def _unlinked(planned: History, row: int) -> Call:
     return call._replace(min_dwell=dwell, line=None, dwell_growth=0.0, connections=())
 
 
-def _on(call: Call, point: Point) -> Call:
+def on_track(call: Call, point: Point) -> Call:
     return call._replace(track=point.berth.track if point.berth.block.room < inf else None)
 
 

@@ -1,6 +1,7 @@
 """A timetable as the rows of its file."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from opsim.files.timetable.headings import COLUMNS, REQUIRED
 from opsim.files.timetable.rows import DEFAULT_BOARDING
 from opsim.files.values import time_text
 from opsim.timetable.model import DEFAULT_DWELL, Call, Service, Timetable
-from opsim.units import MINUTE
+from opsim.units import HOUR, MINUTE
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -19,18 +20,44 @@ if TYPE_CHECKING:
 _MOST_PASSENGERS = 10_000
 
 
-def timetable_table(timetable: Timetable, fleet: Fleet) -> "DataFrame":
+def timetable_table(timetable: Timetable, fleet: Fleet, patterns: bool = False) -> "DataFrame":
     """Text cells that read back as the same timetable, with each copy of a pattern written out.
+    With `patterns`, the first copy of each is written to stand for all.
 
     `fleet` is the one that the timetable was read with. A train's load is told from its mass there.
     """
     from pandas import DataFrame
 
     variant = cache(lambda train: _variant(fleet, train))
-    rows = [row for each in timetable.services for row in _rows(each, variant(each.stock))]
+    trains = _folded(timetable) if patterns else ((each, {}) for each in timetable.services)
+    rows = [row for each, more in trains for row in _rows(each, variant(each.stock) | more)]
     used = {column for row in rows for column, cell in row.items() if cell}
     columns = [column for column in COLUMNS if column in REQUIRED or column in used]
     return DataFrame([[row.get(column, "") for column in columns] for row in rows], columns=columns)
+
+
+def _folded(timetable: Timetable) -> Iterator[tuple[Service, dict[str, str]]]:
+    """Each single train, and each pattern as one train with the cells that repeat it."""
+    stems = {each.name: each.pattern or each.name for each in timetable.services}
+    groups: dict[str, list[Service]] = {}
+    for service in timetable.services:
+        groups.setdefault(stems[service.name], []).append(service)
+    for name, copies in groups.items():
+        first, last = copies[0], copies[-1]
+        if first.pattern is None:
+            yield first, {}
+            continue
+        calls = []
+        for row, call in enumerate(first.calls):
+            feeders = (
+                each for copy in copies for c in copy.calls[row : row + 1] for each in c.connections
+            )
+            waits = dict.fromkeys(each._replace(train=stems[each.train]) for each in feeders)
+            calls.append(call._replace(connections=tuple(waits)))
+        into = next((stems[each.turns_into] for each in copies if each.turns_into), None)
+        period = (last.start - first.start) / (len(copies) - 1) if copies[1:] else HOUR
+        cells = {"every_min": _number(period / MINUTE), "until": _time(last.start)}
+        yield replace(first, name=name, calls=tuple(calls), turns_into=into), cells
 
 
 def _variant(fleet: Fleet, stock: Stock) -> dict[str, str]:

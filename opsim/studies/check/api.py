@@ -19,8 +19,10 @@ from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, Result
 from opsim.simulation.control.rules import Rule
 from opsim.studies.check import rows, words
-from opsim.studies.check.fix import MOVES, Fix
-from opsim.studies.check.fix import fix as mend
+from opsim.studies.check.fix.moves import Move
+from opsim.studies.check.fix.repair import Fix
+from opsim.studies.check.fix.repair import fix as mend
+from opsim.studies.check.limits import read_freedom
 from opsim.studies.check.platform_plan import PlatformPlan
 from opsim.studies.check.rows import Row
 from opsim.studies.check.study import Feasibility
@@ -39,29 +41,54 @@ def check(
     dispatch: Dispatch | Rule = "first-come",
     scenario: DocumentLike | None = None,
     buffer_s: float = 0.0,
+    keep_patterns: bool = False,
+    pin: str | Iterable[str] = (),
+    max_earlier_min: float = 0.0,
+    max_later_min: float | None = None,
+    time_limit_s: float | None = None,
 ) -> CheckResult:
     """Find all that keeps a timetable from running as planned, with no train hindered.
 
-    With `fix`, also make one that does, by later departures, longer stops and longer legs.
     `driving` and `dispatch` are as in `opsim.run`: they decide where trains are between their
     planned times, and which tracks they get. `scenario` has planned works and restrictions. A gap
     of less than `buffer_s` between two trains' blocking times is a finding.
+
+    With `fix`, also make a timetable that passes, with the least change. It moves the copies of a
+    pattern together with `keep_patterns`, no train or pattern in `pin`, and no time by more than
+    `max_earlier_min` or `max_later_min`. `time_limit_s` ends its search by the clock.
 
     Raises `InputError` with every fault found in the files.
     """
     inputs = read_plan(network, timetable, stock, driving, dispatch, scenario, buffer_s)
     study = Feasibility(inputs.day, float(buffer_s))
-    origin = inputs.origin(fix=fix, dispatch=rule_name(dispatch), buffer_s=buffer_s or None)
-    return CheckResult(origin, study, mend(study) if fix else None, inputs.fleet)
+    pins = [pin] if isinstance(pin, str) else list(map(str, pin))
+    freedom = read_freedom(
+        inputs, fix, keep_patterns, pins, max_earlier_min, max_later_min, time_limit_s
+    )
+    settings = {"buffer_s": buffer_s, "keep_patterns": keep_patterns, "pin": ", ".join(pins)}
+    settings |= {"max_earlier_min": max_earlier_min, "time_limit_s": time_limit_s}
+    given = {name: value or None for name, value in settings.items()}
+    origin = inputs.origin(
+        fix=fix, dispatch=rule_name(dispatch), **given, max_later_min=max_later_min
+    )
+    mended = mend(study, freedom) if fix else None
+    return CheckResult(origin, study, mended, inputs.fleet, keep_patterns)
 
 
 class CheckResult(Result):
     """What a check found in the timetable as it was given. `opsim.check` makes it."""
 
-    def __init__(self, origin: Origin, study: Feasibility, fix: Fix | None, fleet: Fleet) -> None:
+    def __init__(
+        self,
+        origin: Origin,
+        study: Feasibility,
+        fix: Fix | None,
+        fleet: Fleet,
+        patterns: bool = False,
+    ) -> None:
         super().__init__(origin)
         self._study, self._fix, self._fleet = study, fix, fleet
-        self._plan = PlatformPlan(study)
+        self._plan, self._patterns = PlatformPlan(study), patterns
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -128,13 +155,13 @@ class CheckResult(Result):
     @cached_property
     def moves(self) -> DataFrame:
         """What the fix changed. It is empty without one."""
-        return frame(MOVES, self.summary.get("fix", {}).get("moves", ()))
+        return frame(" ".join(Move._fields), self.summary.get("fix", {}).get("moves", ()))
 
     @cached_property
     def fixed_timetable(self) -> DataFrame | None:
         """The rows of a feasible timetable, or None if none was asked for or found."""
-        if self._fix and self._fix.checked.feasible:
-            return timetable_table(self._fix.checked.day.timetable, self._fleet)
+        if self._fix and self._fix.checked:
+            return timetable_table(self._fix.checked.day.timetable, self._fleet, self._patterns)
         return None
 
     _words = staticmethod(words.brief)

@@ -56,7 +56,12 @@ def _figures(summary: Summary) -> dict[str, str]:
     if summary["tightest_buffers"]:
         figures["Tightest buffer"] = _seconds(summary["tightest_buffers"][0]["buffer_s"])
     if (fix := summary.get("fix")) and fix["moves"]:
-        figures["Time added by the fix"] = duration(fix["added_s"])
+        figures[f"Time {'added' if fix['added_s'] >= 0 else 'saved'} by the fix"] = duration(
+            abs(fix["added_s"])
+        )
+        if (gap := fix["gap_percent"]) is not None:
+            doubt = f"not proved the best; at most {gap:g} % could be saved"
+            figures["Of the optimiser's choices"] = doubt if gap else "proved the best"
     return figures
 
 
@@ -104,15 +109,19 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
         ],
         "Tightest buffers": list(map(_spare, summary["tightest_buffers"][:3]))
         * (not summary["short_buffers"]),
-        "Moves": [
-            f"{row['train']}: {row['change']} {_PREPOSITIONS[row['change']]} {row['station']}, "
-            f"by {duration(row['by_s'])} ({row['reason']})"
-            for row in summary.get("fix", {}).get("moves", ())
-        ],
+        "Moves": list(map(_move, summary.get("fix", {}).get("moves", ()))),
     }
 
 
-_PREPOSITIONS = {"later departure": "from", "longer stop": "at", "longer leg": "to"}
+_PREPOSITIONS = {"departure": "from", "leg": "to"}
+
+
+def _move(row: Summary) -> str:
+    where = f"{_PREPOSITIONS.get(row['change'].split()[1], 'at')} {row['station']}"
+    parts = [f"track {row['track']}"] * bool(row["track"])
+    amount = "for" if row["change"] == "added stop" else "by"
+    parts += [f"{amount} {duration(abs(row['by_s']))}"] * bool(row["by_s"])
+    return f"{row['train']}: {row['change']} {', '.join([where, *parts])} ({row['reason']})"
 
 
 def conflict_words(row: Summary) -> str:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opsim.analysis.blocking import TOUCHING, Hold, shutting
+from opsim.analysis.hops.ways import Hop, Stand, Ways
 from opsim.network.model import Network
-from opsim.studies.slot.pathing import Hop, Stand, Ways
 
 Floats = NDArray[np.float64]
 

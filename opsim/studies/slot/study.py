@@ -13,15 +13,15 @@ import numpy as np
 from opsim.analysis.blocking import holds
 from opsim.analysis.day import Day
 from opsim.analysis.frames import Frame, Records, frame, framed, record
+from opsim.analysis.hops.regimes import Regimes
+from opsim.analysis.hops.ways import Hop, Ways
 from opsim.analysis.works import Works
 from opsim.dynamics.roots import last_good
 from opsim.errors import InputError
 from opsim.network.description import Line
 from opsim.simulation.history import History
 from opsim.simulation.simulator import Simulator
-from opsim.studies.slot.pathing import Hop, Ways
 from opsim.studies.slot.proof import Proof
-from opsim.studies.slot.regimes import Regimes
 from opsim.studies.slot.search import Obstacle, Search, Traffic
 from opsim.timetable.model import Service, Timetable
 from opsim.timetable.scenario import Scenario

@@ -115,7 +115,7 @@ def test_margins_and_a_leg_too_fast():
     assert list(result.legs.margin_s) == approx([330 - 340, 360 - 340], abs=0.01)
     (leg,) = result.summary["too_fast"]
     assert (leg["from"], leg["to"], leg["short_by_s"]) == ("A", "B", approx(10, abs=0.01))
-    assert moves(result) == [("1", "longer leg", "B", 10)]
+    assert moves(result) == [("1", "longer leg", "B", 10), ("1", "shorter stop", "B", -10)]
 
 
 def test_a_leg_needs_the_time_that_kvb_costs_before_a_closed_exit_signal():
@@ -133,7 +133,7 @@ def test_a_stop_is_too_short_unless_the_train_can_come_early(arrival, short):
     assert [row["short_by_s"] for row in result.summary["short_stops"]] == approx(short, abs=0.01)
 
 
-def test_a_short_turnaround_moves_later_trips_only_until_slack_takes_it_up():
+def test_the_next_leg_wins_back_what_a_short_turnaround_costs():
     rows = """1,ideal,A,,08:00,,,2\n1,,B,08:08
         2,ideal,B,,08:10,,,3\n2,,A,08:18
         3,ideal,A,,08:21:20,,,4\n3,,B,08:30
@@ -142,7 +142,7 @@ def test_a_short_turnaround_moves_later_trips_only_until_slack_takes_it_up():
     (short,) = result.summary["short_turnarounds"]
     assert (short["from_train"], short["train"], short["short_by_s"]) == ("1", "2", 60)
     assert not result.summary["conflicts"]
-    assert moves(result) == [("2", "later departure", "B", 60), ("3", "later departure", "A", 40)]
+    assert moves(result) == [("2", "later departure", "B", 60), ("2", "shorter leg", "A", -60)]
 
 
 def test_a_connection_is_kept_even_from_a_less_important_train_behind():
@@ -188,9 +188,8 @@ def test_the_least_retiming_lets_the_trains_meet_in_the_loop():
 
 def test_of_equal_trains_the_one_that_costs_less_gives_way():
     rows = "1,ideal,A,,08:00\n1,,B\n1,,C\n2,ideal,C,,08:02\n2,,A"
-    assert [move[:3] for move in moves(assert_runs_as_planned(SINGLE, rows))] == [
-        ("1", "longer stop", "B")
-    ]
+    made = moves(assert_runs_as_planned(SINGLE, rows))
+    assert {(train, station) for train, _, station, by_s in made if by_s > 30} == {("1", "B")}
 
 
 def test_a_route_that_the_deadlock_guard_refuses_is_reported_and_fixed(monkeypatch):

@@ -1,11 +1,14 @@
-"""Make a timetable feasible, by later departures, longer stops and longer legs."""
+"""Push trains later, one after another by priority, until a timetable passes its check.
+
+It knows nothing of other tracks, margins or added stops, but works on the check's own blocking
+times. So it mends what the optimiser's picture of the day has missed.
+"""
 
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
-from math import ceil, floor, inf
-from typing import Literal, NamedTuple
+from math import ceil, floor
 
 from opsim.analysis.blocking import TOUCHING
 from opsim.analysis.day import Day
@@ -14,74 +17,24 @@ from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
 from opsim.studies.check.allowances import Allowance, arrival
 from opsim.studies.check.bookings import Bookings, Need, tracks_for
-from opsim.studies.check.precedence import precedence
-from opsim.studies.check.rows import Row
+from opsim.studies.check.fix.precedence import precedence
 from opsim.studies.check.study import Feasibility
 from opsim.timetable.model import Service, Timetable
 
 ROUNDS = 200
 """How often the timetable may be mended and checked again."""
-_ROUNDS_TO_TIGHTEN = 6
 _LEAST_NUDGE = 15
 """A train that loses time with no conflict is moved by at least this many seconds."""
 
-MOVES = "train change station by_s reason"
-
-Change = Literal["later departure", "longer leg", "longer stop"]
 Key = tuple[str, int]
 """A train, and the index of one of its calls."""
 
 
-class Move(NamedTuple):
-    train: str
-    change: Change
-    station: str
-    seconds: int
-    reason: str
-
-
-class Fix(NamedTuple):
-    """`checked` is the check of the mended timetable, which may yet have failed."""
-
-    checked: Feasibility
-    moves: list[Move]
-
-    @property
-    def summary(self) -> Row:
-        checked, reason = self.checked, None
-        if checked.unfinished:
-            reason = "no retiming helps a train that cannot finish"
-        elif shut := [each for each in checked.intrusions if each.closure.hold.end == inf]:
-            reason = f"no delay helps {shut[0].hold.train}, since its track never reopens"
-        elif not checked.feasible:
-            left = [each.train for each in checked.shortages]
-            left += [hold.train for each in checked.conflicts for hold in each]
-            left += [each.hold.train for each in checked.intrusions]
-            left += [hold.train for each in checked.short_buffers for hold in each]
-            left += [each.train for each in checked.hindrances]
-            names = ", ".join(list(dict.fromkeys(left))[:5])
-            reason = f"up to {ROUNDS} rounds of moves found no times that work for {names}"
-        moves = [] if reason else self.moves
-        return {
-            "feasible": checked.feasible,
-            "reason": reason,
-            "trains_moved": len({move.train for move in moves}),
-            "added_s": sum(move.seconds for move in moves),
-            "moves": [dict(zip(MOVES.split(), move, strict=True)) for move in moves],
-        }
-
-
-def fix(study: Feasibility) -> Fix:
-    """Trains keep their order of priority: none moves for a less important one's path."""
+def nudged(study: Feasibility) -> Feasibility:
+    """The check of the timetable that it ends with, which may yet have failed."""
     draft = _Draft(study)
-    if not study.unfinished and draft.settle(ROUNDS) and draft.waits:
-        # A move may have been for a train that has since moved on, or for a track since changed.
-        tighter = draft.copy()
-        if tighter.place(again=True):
-            tighter.check()
-            if tighter.settle(_ROUNDS_TO_TIGHTEN) and tighter.cost < draft.cost:
-                draft = tighter
-    return Fix(draft.study, list(draft.moves()))
+    draft.settle(ROUNDS)
+    return draft.study
 
 
 class _Draft:
@@ -95,18 +48,7 @@ class _Draft:
         """Before a departure, for the train's own stop, turnaround or connection."""
         self.waits: Counter[Key] = Counter()
         """Before a departure, for other trains."""
-        self._reasons: dict[Key, dict[str, None]] = {}
         self._order = list[Duty]()
-
-    def copy(self) -> "_Draft":
-        other = _Draft(self._original)
-        other.study, other._reasons, other._order = self.study, self._reasons, self._order
-        other.legs, other.stops, other.waits = +self.legs, +self.stops, +self.waits
-        return other
-
-    @property
-    def cost(self) -> int:
-        return self.legs.total() + self.stops.total() + self.waits.total()
 
     def settle(self, rounds: int) -> bool:
         for _ in range(rounds):
@@ -116,9 +58,8 @@ class _Draft:
             if study.shortages:
                 self._allow()
             elif not study.faults:
-                train, _, other, _, loss, _ = study.hindrances[0]
-                self.stops[train, 0] += max(_LEAST_NUDGE, ceil(loss))
-                self._note((train, 0), f"time lost for {other}" if other else "time lost")
+                worst = study.hindrances[0]
+                self.stops[worst.train, 0] += max(_LEAST_NUDGE, ceil(worst.loss))
             elif not (self.place() or self.place(on_these_tracks=True)):
                 break
             self.check()
@@ -140,9 +81,6 @@ class _Draft:
                 service = shifted(service, seconds, i)
         return service
 
-    def _note(self, key: Key, reason: str) -> None:
-        self._reasons.setdefault(key, {})[reason] = None
-
     def _allow(self) -> None:
         """Give each its time, less what the train has just been given on its way there."""
         lacking: dict[str, list[Allowance]] = {}
@@ -162,22 +100,17 @@ class _Draft:
                     if (seconds := ceil(lack - TOUCHING)) > 0:
                         later += seconds
                         (self.legs if each.kind == "leg" else self.stops)[key] += seconds
-                        if each.kind != "leg":
-                            self._note(key, _REASONS[each.kind].format(each.other))
 
-    def place(self, on_these_tracks: bool = False, again: bool = False) -> bool:
-        """Fit each train in among those before it in priority. Returns whether any has moved.
-
-        With `again` the waits that it has been given so far are taken back first.
-        """
+    def place(self, on_these_tracks: bool = False) -> bool:
+        """Fit each train in among those before it in priority. Returns whether any has moved."""
         study, moved = self.study, False
         self._order = self._order or self._choose_order()
         bookings = self._bookings()
         for duty in self._order:
             histories = [study.histories[each.name] for each in duty.services]
-            keys, cuts, slack, least = self._parts(histories)
+            keys, cuts, slack = self._parts(histories)
             needs = list(self._needs(histories, cuts, on_these_tracks))
-            delays = bookings.fit(needs, least if again else [0] * len(keys), slack)
+            delays = bookings.fit(needs, [0] * len(keys), slack)
             bookings.book(needs, delays)
             for k, key in enumerate(keys):
                 if seconds := round(delays[k] - (delays[k - 1] if key[1] else 0)):
@@ -195,7 +128,7 @@ class _Draft:
         @cache
         def wants(*names: str) -> tuple[list[Need], list[int], list[int]]:
             histories = [study.histories[name] for name in names]
-            keys, cuts, slack, _ = self._parts(histories)
+            keys, cuts, slack = self._parts(histories)
             ends = [k for k, (_, call) in enumerate([*keys[1:], ("", 0)]) if not call]
             return list(self._needs(histories, cuts, False)), slack, ends
 
@@ -209,18 +142,16 @@ class _Draft:
             study.day.duties, [*study.conflicts, *study.short_buffers], self._bookings(), place
         )
 
-    def _parts(
-        self, histories: Sequence[History]
-    ) -> tuple[list[Key], list[float], list[int], list[int]]:
+    def _parts(self, histories: Sequence[History]) -> tuple[list[Key], list[float], list[int]]:
         """Cut a train's day at its stops. For each part: the call that it leaves from, when the
-        train came there, how much sooner it could leave, and its delay with no waits at all."""
-        keys, cuts, slack, least = list[Key](), list[float](), list[int](), list[int]()
+        train came there, and how much sooner it could leave."""
+        keys, cuts, slack = list[Key](), list[float](), list[int]()
         for before, history in zip([None, *histories], histories, strict=False):
-            service, waited = history.service, 0
+            service = history.service
             for i, call in enumerate(service.calls[:-1]):
                 if i and not call.stop:
                     continue
-                waited += (spare := self.waits[service.name, i])
+                spare = self.waits[service.name, i]
                 if i:
                     cuts.append(history.arrivals[i] or 0.0)
                 elif before is not None:
@@ -229,8 +160,7 @@ class _Draft:
                     spare = max(0, floor(service.start - ready + TOUCHING))
                 keys.append((service.name, i))
                 slack.append(spare)
-                least.append(-waited)
-        return keys, cuts, slack, least
+        return keys, cuts, slack
 
     def _needs(
         self, histories: Sequence[History], cuts: list[float], on_these_tracks: bool
@@ -247,23 +177,5 @@ class _Draft:
                 tracks = (hold.section,) if on_these_tracks else tracks_for(duties, history, hold)
                 yield Need(tracks, hold.start, hold.end, first, max(first, last))
 
-    def moves(self) -> Iterator[Move]:
-        works = " or works" * bool(self.study.works.closures)
-        for service in self._original.day.timetable.services:
-            for i, call in enumerate(service.calls):
-                name, key = service.name, (service.name, i)
-                if seconds := self.legs[key]:
-                    yield Move(name, "longer leg", call.station, seconds, "planned too fast")
-                if seconds := self.stops[key] + self.waits[key]:
-                    reasons = [*self._reasons.get(key, ())] if self.stops[key] else []
-                    reasons += [f"other trains{works} in the way"] * bool(self.waits[key])
-                    change: Change = "longer stop" if i else "later departure"
-                    yield Move(name, change, call.station, seconds, "; ".join(reasons))
-
 
 _ORDER = ("turnaround", "leg", "stop", "connection")
-_REASONS = {
-    "stop": "stop planned too short",
-    "turnaround": "turnaround from {}",
-    "connection": "connection from {}",
-}

@@ -1,6 +1,6 @@
-"""The ways in which one more train can run: where it may stand, and what each run between holds."""
+"""The ways in which a train can run: where it may stand, and what each run between holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -8,11 +8,11 @@ from math import ceil, inf
 from typing import Literal, NamedTuple
 
 from opsim.analysis.blocking import Hold, holds
+from opsim.analysis.hops.regimes import Regimes, Slowing
 from opsim.analysis.works import Works
 from opsim.errors import InputError
 from opsim.network.model import Berth
 from opsim.simulation.history import History
-from opsim.studies.slot.regimes import Regimes, Slowing
 from opsim.timetable.model import Call, Service
 
 _LATER = 1e6
@@ -23,8 +23,8 @@ _SLACK = 0.01
 """What is lost to rounding when a time is taken up to a whole second."""
 
 
-Pace = Literal["planned", "untimed"]
-"""With the model's times, or with none and so flat out."""
+Pace = Literal["planned", "hurried", "untimed"]
+"""With the model's times, with the least that it can keep, or with none and so flat out."""
 
 
 class Waypoint(NamedTuple):
@@ -60,6 +60,11 @@ class Hop(NamedTuple):
     """It runs in this way if it leaves from `opens` until `closes`."""
     slowed: bool = False
     """Whether works that come and go change it."""
+    pace: Pace = "planned"
+    margin: float = 0.0
+    """The planned time that it has in hand."""
+    passes: Mapping[int, float] = {}
+    """When it comes to each of its rows."""
 
 
 class Ways:
@@ -67,11 +72,11 @@ class Ways:
 
     def __init__(self, regimes: Regimes, works: Works, model: History) -> None:
         self._simulator = simulator = regimes.simulator(frozenset())
-        self._regimes, self._works, self._model = regimes, works, model
+        self._regimes, self._works, self.model = regimes, works, model
         self.service = model.service
         self.network = simulator.duties.network
         self.rows: list[Waypoint] = []
-        self._calls: dict[int, int] = {}
+        self.calls: dict[int, int] = {}
         """For each listed row, its number among the model's calls."""
         self._lay_rows()
         self.last = len(self.rows) - 1
@@ -86,8 +91,8 @@ class Ways:
                 for block in path.blocks[path.departures[i - 1].block + 1 : path.arrivals[i].block]:
                     for berth in self.network.berths_in.get(block, [])[: block.room < inf]:
                         self.rows.append(Waypoint(Call(berth.station, stop=False), berth, False))
-            self._calls[len(self.rows)] = i
-            self.rows.append(Waypoint(call, self._model.itinerary.berths[i], True))
+            self.calls[len(self.rows)] = i
+            self.rows.append(Waypoint(call, self.model.itinerary.berths[i], True))
 
     def usual(self, row: int) -> Stand:
         call, berth, _ = self.rows[row]
@@ -129,24 +134,37 @@ class Ways:
             for hop in filter(None, (self.hop(start, end) for end in self.stands(row))):
                 yield from self.by_time(hop)
 
-    def by_time(self, hop: Hop) -> Iterator[Hop]:
-        """The hop under the works of each time of day. While one begins or ends, the train has no
-        planned time, since it cannot know how much it has in hand. It then holds all that it would
-        with the works or without."""
-        met = self._regimes.met(hop.holds)
-        slowest = self.hop(hop.start, hop.end, met) or hop
+    def by_time(self, hop: Hop, keep_times: bool = False) -> Iterator[Hop]:
+        """The hop under the works of each time of day.
+
+        While one begins or ends, the train holds all that it would with the works or without. It
+        then has no planned time, since its driver cannot know how much is in hand. With
+        `keep_times` it has, and does not leave while that would make it late.
+        """
+        regimes = self._regimes
+
+        def under(slowing: Iterable[int], pace: Pace = hop.pace) -> Hop | None:
+            return self.hop(hop.start, hop.end, frozenset(slowing), pace)
+
+        met = frozenset(n for n in regimes.met(hop.holds) if not _alike(under([n]) or hop, hop))
+        slowest = under(met) or hop
         before = min((each.start for each in hop.holds), default=0.0)
-        passed = (self._regimes.clears(each, hop.holds) for each in met if len(met) == 1)
-        times = before, slowest.running, min([slowest.running, *passed])
-        for opens, closes, some, whole in self._regimes.spells(met, *times):
-            pace: Pace = "planned" if some == whole else "untimed"
-            slow, quick = (self.hop(hop.start, hop.end, each, pace) for each in (some, whole))
-            if slow and quick:
-                held = slow.holds if some == whole else _hulls(slow.holds + quick.holds)
-                slowed = held != hop.holds
-                yield slow._replace(holds=held, opens=opens, closes=closes, slowed=slowed)
-            else:
+        clear = {n: min(slowest.running, regimes.clears(n, hop.holds + slowest.holds)) for n in met}
+        paced = bool(hop.planned) and self._simulator.driving != "flat-out"
+        for opens, closes, some, whole in regimes.spells(clear, before, slowest.running):
+            pace: Pace = hop.pace if some == whole or keep_times else "untimed"
+            slow, quick = under(some, pace), under(whole, pace)
+            if some and all(regimes.diverts([each]) for each in some):
+                # It is diverted only if it would need the closed track, and its holds tell that.
                 yield hop._replace(opens=opens, closes=closes)
+            caught = (
+                keep_times
+                and paced
+                and any(regimes.start(n) > opens + before + _SLACK for n in some)
+            )
+            if slow and quick and not caught:
+                held = slow.holds if some == whole else _hulls(slow.holds + quick.holds)
+                yield slow._replace(holds=held, opens=opens, closes=closes, slowed=bool(some))
 
     def hop(
         self, start: Stand, end: Stand, slowing: Slowing = frozenset(), pace: Pace = "planned"
@@ -161,6 +179,7 @@ class Ways:
 
     def _try(self, start: Stand, end: Stand, slowing: Slowing, pace: Pace) -> Hop | None:
         planned = {} if pace == "untimed" else self._planned(start, end)
+        planned = dict.fromkeys(planned, 1.0) if pace == "hurried" else planned
         simulator = self._regimes.simulator(slowing)
         rows = [
             start.row,
@@ -179,6 +198,9 @@ class Ways:
             if not late:
                 break
             planned |= late
+        else:
+            # It spends whatever time it is given, and then loses some at a signal.
+            return self.hop(start, end, slowing, "untimed")
         arrived, berths = history.arrivals[last], history.itinerary.berths
         turned = any(
             berths[i].way != self.rows[stand.row].berth.way
@@ -197,22 +219,27 @@ class Ways:
                 moving.append(hold._replace(start=begins, end=ends))
                 standing += [hold] * (hold.end > closes)
         ready = max(running + self._dwell(end.row), planned.get(end.row, 0.0))
-        return Hop(start, end, planned, running, ceil(ready - _SLACK), moving, standing)
+        hop = Hop(start, end, planned, running, ceil(ready - _SLACK), moving, standing, pace=pace)
+        stage = next(i for i, each in enumerate(history.itinerary.stages) if each.first == first)
+        times = zip(rows[1:], history.arrivals[first + 1 :], strict=False)
+        passes = {row: time - _LATER for row, time in times if time is not None}
+        margin = planned.get(end.row, 0.0) - _flat_out(history, stage)
+        return hop._replace(margin=margin, passes=passes)
 
     def _dwell(self, row: int) -> float:
         """As long as the model stands there, or the usual least dwell at an added stop."""
         call = self.rows[row].call
         if not call.stop:
             return Call(call.station).min_dwell
-        i = self._calls[row]
-        arrival, departure = self._model.arrivals[i], self._model.departures[i]
+        i = self.calls[row]
+        arrival, departure = self.model.arrivals[i], self.model.departures[i]
         return 0.0 if arrival is None or departure is None else departure - arrival
 
     def _planned(self, start: Stand, end: Stand) -> dict[int, float]:
         """The model's running times. A leg that a stop splits keeps its share of margin."""
         leg = max(i for i, row in enumerate(self.booked) if row <= start.row)
         low, high = self.booked[leg : leg + 2]
-        left = self._model.departures[self._calls[low]]
+        left = self.model.departures[self.calls[low]]
         assert left is not None
         times = {
             row: time - left
@@ -223,7 +250,7 @@ class Ways:
             return {row: max(1.0, round(time, 2)) for row, time in times.items()}
         if high not in times:
             return {}
-        share = max(1.0, times[high] / max(1.0, _flat_out(self._model, leg)))
+        share = max(1.0, times[high] / max(1.0, _flat_out(self.model, leg)))
         trial, first, _ = self._trial(start, end, {})
         (itinerary,) = self._simulator.duties.alone(trial).itineraries
         stage = next(i for i, each in enumerate(itinerary.stages) if each.first == first)
@@ -273,6 +300,11 @@ class Ways:
                 timed[row] = calls[row]._replace(departure=float(departure))
             calls |= timed
         return replace(self.service, calls=tuple(calls[i] for i in sorted(calls)))
+
+
+def _alike(one: Hop, other: Hop) -> bool:
+    ours, theirs = ([(h.section, h.start, h.end) for h in each.holds] for each in (one, other))
+    return ours == theirs
 
 
 def _hulls(holds: list[Hold]) -> list[Hold]:

@@ -1,6 +1,6 @@
 """Which planned restrictions a new train meets, by the time at which it leaves a stop."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -70,11 +70,14 @@ class Regimes:
         touching = (each for each in holds if any(map(extent.touches, each.block.spans)))
         return max((each.end for each in touching), default=inf)
 
-    def spells(self, met: Slowing, before: float, after: float, clear: float) -> Iterator[Spell]:
-        """For a run that lasts from `before` until `after` seconds after its departure. Works that
-        begin more than `clear` seconds after that are behind it."""
-        times = {n: (self._lasting[n][0].start, self._lasting[n][0].end) for n in met}
-        some = {n: (start - clear, end - before) for n, (start, end) in times.items()}
+    def start(self, number: int) -> float:
+        return self._lasting[number][0].start
+
+    def spells(self, clear: Mapping[int, float], before: float, after: float) -> Iterator[Spell]:
+        """For a run that lasts from `before` until `after` seconds after its departure. `clear` has
+        the works that it meets: those that begin over so long after it leaves are behind it."""
+        times = {n: (self._lasting[n][0].start, self._lasting[n][0].end) for n in clear}
+        some = {n: (start - clear[n], end - before) for n, (start, end) in times.items()}
         whole = {n: (start - before, end - after) for n, (start, end) in times.items()}
         edges = {time for each in (some, whole) for both in each.values() for time in both}
         for start, end in pairwise(sorted({-inf, inf, *edges})):

@@ -1,0 +1,1 @@
+"""Making a timetable feasible with the least change."""

@@ -1,0 +1,204 @@
+"""The optimiser proposes a timetable, and the check has the last word on it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from math import ceil, inf
+from typing import NamedTuple
+
+from opsim.analysis.day import Day
+from opsim.errors import InputError
+from opsim.optimiser.problem import Answer, Plan
+from opsim.progress import watcher
+from opsim.studies.check.fix.effort import Effort
+from opsim.studies.check.fix.freedom import Freedom, Lessons
+from opsim.studies.check.fix.model import Model, Path, weights
+from opsim.studies.check.fix.moves import Move, moves
+from opsim.studies.check.fix.nudging import nudged
+from opsim.studies.check.fix.rewriting import rewritten
+from opsim.studies.check.fix.runs import Run, runs_of
+from opsim.studies.check.rows import Row
+from opsim.studies.check.study import Feasibility
+
+SHARES = (0.75, 0.05, 0.04, 0.04, 0.04, 0.04, 0.04)
+"""The part of the work that each round has. A round follows if the check fails."""
+PATTERN_REACHES = (180, 900)
+"""The seconds by which patterns may be later in the first tries."""
+LEAST_WORK, MOST_WORK = 2.0, 25.0
+"""Between these, the work grows with the square of the number of trains."""
+
+
+class Fix(NamedTuple):
+    """`checked` is the passed check of the mended timetable. With none, `reason` says why."""
+
+    checked: Feasibility | None
+    moves: Sequence[Move] = ()
+    gap: float | None = None
+    """The most, in percent, by which the optimiser's cost can be over the least."""
+    reason: str | None = None
+    remove: Sequence[str] = ()
+    fewest: bool | None = None
+
+    @property
+    def summary(self) -> Row:
+        return {
+            "feasible": self.checked is not None,
+            "reason": self.reason,
+            "trains_moved": len({move.train for move in self.moves}),
+            "added_s": sum(move.by_s for move in self.moves),
+            "moves": [move._asdict() for move in self.moves],
+            "gap_percent": self.gap,
+            "remove": list(self.remove),
+            "remove_is_fewest": self.fewest,
+        }
+
+
+def fix(check: Feasibility, freedom: Freedom) -> Fix:
+    if check.feasible:
+        return Fix(check, gap=0.0)
+    if check.unfinished:
+        return Fix(None, reason="no retiming helps a train that cannot finish")
+    search = _Search(check, freedom)
+    token = watcher.set(None)
+    try:
+        return search.best() or search.removal()
+    finally:
+        watcher.reset(token)
+
+
+class _Search:
+    def __init__(self, check: Feasibility, freedom: Freedom) -> None:
+        self._check, self._freedom, self._weights = check, freedom, weights(check)
+        work = min(MOST_WORK, max(LEAST_WORK, len(self._weights) ** 2 / 8))
+        self._effort = Effort(work, freedom.seconds)
+
+    @cached_property
+    def _duties(self) -> list[list[Run]]:
+        return list((runs_of(self._check) or {}).values())
+
+    def best(self) -> Fix | None:
+        """Patterns are tried on the tracks that their copies have now, and then on any."""
+        attempts = [Lessons()]
+        if self._freedom.as_patterns:
+            attempts.insert(0, Lessons())
+            attempts[0].note_tracks(self._check, self._freedom)
+        found = [fix for each in attempts for fix in self._fixes(each, 1 / len(attempts))]
+        if not found and not self._freedom.as_patterns:
+            found += self._allowed(nudged(self._check), None)
+        return min(reversed(found), key=self._cost, default=None)
+
+    def _fixes(self, lessons: Lessons, share: float) -> Iterator[Fix]:
+        """The first proposal that fails is also nudged until it passes."""
+        for i, (checked, answer) in enumerate(self._proposals(lessons, share)):
+            if checked.feasible:
+                gap = 100 * (answer.cost - answer.bound) / max(1, answer.cost)
+                yield from self._allowed(checked, ceil(10 * gap) / 10)
+            elif not (i or self._freedom.as_patterns):
+                yield from self._allowed(nudged(checked), None)
+
+    def removal(self) -> Fix:
+        services, lessons = self._check.day.timetable.services, Lessons()
+        for proposed, answer in self._proposals(lessons, 1.0, removing=True):
+            checked = nudged(proposed) if self._freedom.is_boundless else proposed
+            gone = [each.name for each in services if each.name not in checked.histories]
+            if checked.feasible and not gone:
+                return min(self._fixes(lessons, 1.0), key=self._cost, default=_NOT_FOUND)
+            if checked.feasible:
+                exact = not (lessons.clearance or lessons.more)
+                fewest = exact and answer.bound // (len(services) + 1) >= len(gone)
+                names = ", ".join(gone[:8]) + f" and {len(gone) - 8} more" * (len(gone) > 8)
+                reason = f"nothing was found that fits, unless you take out {names}"
+                if any(each.turns_into for each in services if each.name in gone):
+                    reason += " (trains that share their stock go together)"
+                if pinned := [name for name in gone if name in self._freedom.pinned]:
+                    reason += f"; that includes the pinned {', '.join(pinned[:8])}"
+                return Fix(None, reason=reason, remove=gone, fewest=fewest)
+        return _NOT_FOUND
+
+    def _proposals(
+        self, lessons: Lessons, share: float, removing: bool = False
+    ) -> Iterator[tuple[Feasibility, Answer]]:
+        """Until one passes. Patterns are hard to place, so they may at first move only a little."""
+        lessons.note_rivals(self._check)
+        most, patterns = self._freedom.later, self._freedom.as_patterns and not removing
+        reaches = [*(e for e in PATTERN_REACHES if patterns and (most is None or e < most)), most]
+        before: tuple[Model, Plan] | None = None
+        for part in SHARES if self._duties else ():
+            while True:
+                freedom = replace(self._freedom, later=reaches[0])
+                model = Model(self._check, self._duties, freedom, lessons, removing)
+                start = before[1] if before and before[0].sizes == model.sizes else None
+                answer = self._effort.solve(model, share * part, start)
+                if answer.plan or not reaches[1:]:
+                    break
+                del reaches[0]
+            if answer.plan is None:
+                return
+            before, paths = (model, answer.plan), model.paths(answer.plan)
+            checked = self._checked(paths, lessons.named)
+            if (
+                checked
+                and not checked.feasible
+                and (strays := _strays(paths, checked) - lessons.named)
+            ):
+                lessons.named |= strays
+                checked = self._checked(paths, lessons.named)
+            if checked is None:
+                return
+            yield checked, answer
+            if checked.feasible:
+                return
+            if not lessons.note_tracks(checked, self._freedom):
+                lessons.learn(checked)
+
+    def _checked(self, paths: Sequence[Path], named: set[str]) -> Feasibility | None:
+        day, freedom = self._check.day, self._freedom
+        patterns = freedom.as_patterns
+        timetable = rewritten(day.timetable, paths, named, freedom.pinned, bool(patterns))
+        with suppress(InputError):
+            if patterns and all(paths):
+                timetable = patterns(timetable)
+            return Feasibility(
+                Day(day.network, timetable, simulator=day.simulator), self._check.buffer
+            )
+        return None
+
+    def _allowed(self, checked: Feasibility, gap: float | None) -> Iterator[Fix]:
+        """The fix that a check stands for, if it has passed and keeps within the limits."""
+        if not checked.feasible:
+            return
+        freedom, made, late = self._freedom, list(moves(self._check, checked)), Counter[str]()
+        for move in made:
+            late[move.train] += move.by_s
+            if move.train in freedom.pinned or late[move.train] > (
+                inf if freedom.later is None else freedom.later
+            ):
+                return
+        yield Fix(checked, made, gap)
+
+    def _cost(self, found: Fix) -> int:
+        late = Counter[str]()
+        for move in found.moves:
+            late[move.train] += move.by_s
+        return sum(self._weights[train] * abs(seconds) for train, seconds in late.items())
+
+
+def _strays(paths: Sequence[Path], checked: Feasibility) -> set[str]:
+    """The trains that do not get the tracks that the optimiser meant for them."""
+    got = {
+        (name, berth.station, track)
+        for name, ran in checked.histories.items()
+        for berth in ran.itinerary.berths
+        for track in (berth.track, None)
+    }
+    meant = (
+        (step.run.service.name, step.run.ways.rows[step.stand.row].call.station, step.stand.track)
+        for path in paths
+        for step, _ in path
+    )
+    return {each[0] for each in meant if each not in got}
+
+
+_NOT_FOUND = Fix(None, reason="the search found no times that pass the check")
