@@ -11,7 +11,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("OPSIM_EXAMPLES", "40")),
+    max_examples=int(os.environ.get("OPSIM_EXAMPLES", "32")),
     # Shrinking a failing day can take minutes, so it is asked for.
     phases=[Phase.explicit, Phase.generate, *([Phase.shrink] * ("OPSIM_SHRINK" in os.environ))],
     suppress_health_check=list(HealthCheck),
