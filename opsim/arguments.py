@@ -10,7 +10,7 @@ from opsim.errors import NOWHERE, Fault, InputError, suggestion
 
 StrPath = str | PathLike[str]
 Driving = Literal["timetable", "flat-out", "eco"]
-Dispatch = Literal["first-come", "planned", "priority"]
+Dispatch = Literal["first-come", "planned", "priority", "optimised"]
 MassModel = Literal["spread", "point"]
 
 FIGURE_FORMATS = ("png", "svg", "pdf")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from opsim.analysis import tables
 from opsim.analysis.attribution import Charge, attribute
@@ -15,13 +15,16 @@ from opsim.analysis.responses import idle_responses, respond
 from opsim.analysis.summary import summarise
 from opsim.arguments import Driving
 from opsim.network.model import Network
-from opsim.simulation.control.rules import Rule, first_come
+from opsim.simulation.control.rules import Policy, first_come
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.changes import Changes
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Scenario
+
+if TYPE_CHECKING:
+    from opsim.analysis.replanning.savings import Savings
 
 
 @dataclass(eq=False, repr=False)
@@ -34,6 +37,7 @@ class Outcome:
     scenario: Scenario | None = None
     detail: bool = True
     changes: Changes = field(default_factory=Changes)
+    savings: "Savings | None" = None
 
     @property
     def network(self) -> Network:
@@ -55,7 +59,13 @@ class Outcome:
             "idle_responses": idle,
             "arrivals_from_margin": self.day.from_margin,
             "energy": totals(self.accounts) if self.detail else None,
+            **self._decisions(),
         }
+
+    def _decisions(self) -> dict[str, Any]:
+        if not self.savings:
+            return {}
+        return {"decisions": self.savings.decisions(self.histories, self.changes)}
 
     @cached_property
     def accounts(self) -> list[Account]:
@@ -116,7 +126,7 @@ class Day:
         timetable: Timetable,
         driving: Driving = "timetable",
         orders: Orders = NO_ORDERS,
-        rule: Rule = first_come,
+        rule: Policy = first_come,
         simulator: Simulator | None = None,
     ) -> None:
         self.network = network
@@ -142,12 +152,12 @@ class Day:
 
     def run(self, detail: bool = True, scenario: Scenario | None = None) -> Outcome:
         """Without `detail` no event is recorded, and the summary leaves out the energy."""
-        histories, changes = respond(
-            self.simulator, self.timetable, self.duties, scenario or Scenario(), detail
+        histories, changes, savings = respond(
+            self.delays, self.simulator, self.timetable, self.duties, scenario or Scenario(), detail
         )
         if scenario is None and self.simulator.rule is first_come:
             self.delays.references.learn(histories)
-        return Outcome(self, histories, scenario, detail, changes)
+        return Outcome(self, histories, scenario, detail, changes, savings)
 
 
 def _untimed(timetable: Timetable) -> int:

@@ -3,14 +3,16 @@ the controller carries out the others as the day goes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from opsim.analysis.delays import Delays
 from opsim.errors import Fault, InputError
 from opsim.simulation.control.diversions import NO_WAY
-from opsim.simulation.control.rules import RULES
+from opsim.simulation.control.rules import POLICIES, Optimised, Policy
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.plans.loops import with_turns_aside
+from opsim.simulation.simulation import Simulation, Steer
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.amendments import Amender, refusal
 from opsim.timetable.changes import Changes
@@ -24,6 +26,9 @@ from opsim.timetable.responses import (
 )
 from opsim.timetable.scenario import AtStop, CancelledTrain, Hold, Incident, Scenario
 
+if TYPE_CHECKING:
+    from opsim.analysis.replanning.savings import Savings
+
 
 class Prepared(NamedTuple):
     """A day as it is when it begins."""
@@ -31,25 +36,42 @@ class Prepared(NamedTuple):
     simulator: Simulator
     duties: Sequence[Duty]
     scenario: Scenario
-    amender: Amender
+    amender: Amender | None
+
+    def start(self, detail: bool) -> Simulation:
+        return self.simulator.start(self.duties, detail, self.scenario, self.amender)
+
+    def finish(self, run: Simulation, steer: Steer | None = None) -> tuple[list[History], Changes]:
+        histories, control = run.finish(steer), run.world.control
+        if self.amender and not control.gives_orders:
+            return histories, self.amender.changes
+        return histories, control.changes()
+
+
+class Ran(NamedTuple):
+    """A day as it is when it ends."""
+
+    histories: list[History]
+    changes: Changes
+    savings: "Savings | None" = None
+    """Only if the dispatcher was the optimising one."""
 
 
 def respond(
+    delays: Delays,
     simulator: Simulator,
     timetable: Timetable,
     duties: list[Duty],
     scenario: Scenario,
     detail: bool,
-) -> tuple[list[History], Changes]:
+) -> Ran:
     """`duties` are the timetable's. Raises InputError for responses that cannot be carried out."""
     if not scenario.responses and not any(
         isinstance(i, CancelledTrain) for i in scenario.incidents
     ):
-        return simulator.run(duties, detail, scenario), Changes()
+        return _run(Prepared(simulator, duties, scenario, None), delays, detail)
     day = prepare(simulator, timetable, duties, scenario)
-    simulation = day.simulator.start(day.duties, detail, day.scenario, day.amender)
-    histories, control = simulation.finish(), simulation.world.control
-    changes = control.changes() if control.gives_orders else day.amender.changes
+    histories, changes, _ = ran = _run(day, delays, detail)
     by_chance = any(each.random for each in scenario.incidents)
     for response in scenario.responses:
         hopeless = response not in changes.used and changes.why_not.get(response) == NO_WAY
@@ -61,11 +83,22 @@ def respond(
                 " and wrong_line_kmh on the line",
             )
         if isinstance(response, Redispatch) and day.simulator.rule is not simulator.rule:
-            ran = replace(day.simulator, rule=simulator.rule)
-            usual = ran.start(day.duties, False, day.scenario, day.amender).finish()
-            if _times(usual) != _times(histories):
+            usual = day._replace(simulator=replace(day.simulator, rule=simulator.rule))
+            if _times(_run(usual, delays, False).histories) != _times(histories):
                 changes.used.add(response)
-    return histories, changes
+    return ran
+
+
+def _run(day: Prepared, delays: Delays, detail: bool) -> Ran:
+    simulation, policy = day.start(detail), day.simulator.rule
+    if not isinstance(policy, Optimised):
+        return Ran(*day.finish(simulation))
+    from opsim.analysis.replanning.replanner import Replanner
+    from opsim.analysis.replanning.savings import Savings
+
+    ran = day.finish(simulation, lambda run: Replanner(run, delays, policy).steer())
+    savings = Savings(lambda steer: day.finish(day.start(False), steer), delays, policy, simulation)
+    return Ran(*ran, savings)
 
 
 def prepare(
@@ -83,7 +116,7 @@ def prepare(
     for response in (*cancellations, *scenario.responses):
         try:
             if isinstance(response, Redispatch):
-                simulator = replace(simulator, rule=RULES[response.rule])
+                simulator = replace(simulator, rule=_named(response.rule, simulator.rule))
             elif isinstance(response, StandingOrder):
                 _check_turn(simulator, amender, response)
             elif not isinstance(response, SingleLineWorking):
@@ -106,6 +139,12 @@ def prepare(
     if faults:
         raise InputError(faults)
     return Prepared(simulator, duties, replace(scenario, incidents=tuple(incidents)), amender)
+
+
+def _named(name: str, usual: Policy) -> Policy:
+    """A scenario that names the optimising dispatcher keeps the weights that the study has."""
+    policy = POLICIES[name]
+    return usual if isinstance(policy, Optimised) and isinstance(usual, Optimised) else policy
 
 
 def idle_responses(

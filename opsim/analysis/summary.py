@@ -20,6 +20,8 @@ COUNTED = {
     "collisions": "collision",
 }
 
+UNSAFE = "signal_passed_at_danger", "section_conflict", "collision"
+
 NOTICEABLE = 0.05
 """A leg is planned too fast when it lacks more than this many seconds."""
 
@@ -28,11 +30,9 @@ def summarise(histories: list[History], delays: Delays, changes: Changes) -> dic
     """No train that was cancelled or cut short is punctual. One that is run in parts counts once,
     with the delay of its latest part."""
     cancelled = [{"train": name, "reason": why} for name, why in changes.cancelled.items()]
-    ends = _latest_parts(histories, delays) if changes.parts else histories
-    trains = len(ends) + len(cancelled)
-    stopped = {each.service.planned_name for each in histories if each.left is None}
-    arrived = [each for each in ends if each.service.planned_name not in stopped]
-    late = {history: round(delays.at(history, -1) or 0.0, 2) for history in arrived}
+    trains = len({each.service.planned_name for each in histories}) + len(cancelled)
+    late = final_delays(histories, delays, changes)
+    arrived = list(late)
     counts: Counter[str] = Counter()
     for history in histories:
         counts.update(history.counts)
@@ -88,6 +88,16 @@ def summarise(histories: list[History], delays: Delays, changes: Changes) -> dic
         "parts": [{"train": whole, "part": part} for part, whole in changes.parts.items()],
         "diverted": [{"train": name, "reason": why} for name, why in changes.diverted.items()],
     }
+
+
+def final_delays(
+    histories: list[History], delays: Delays, changes: Changes
+) -> dict[History, float]:
+    """Of each train that arrived."""
+    ends = _latest_parts(histories, delays) if changes.parts else histories
+    stopped = {each.service.planned_name for each in histories if each.left is None}
+    arrived = (each for each in ends if each.service.planned_name not in stopped)
+    return {history: round(delays.at(history, -1) or 0.0, 2) for history in arrived}
 
 
 def _latest_parts(histories: list[History], delays: Delays) -> list[History]:

@@ -14,7 +14,7 @@ from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.network.description import Description
 from opsim.results.result import Origin
-from opsim.simulation.control.rules import Rule, first_come
+from opsim.simulation.control.rules import Policy, first_come
 from opsim.timetable.scenario import Scenario
 
 
@@ -39,7 +39,7 @@ def read_day(
     timetable: TableLike,
     stock: DocumentLike | None,
     driving: Driving = "timetable",
-    rule: Rule = first_come,
+    rule: Policy = first_come,
     scenario: DocumentLike | None = None,
 ) -> Inputs:
     """Raises `InputError` with every fault found in the files."""

@@ -29,6 +29,14 @@ DrivingStyle = Annotated[
 DispatchRule = Annotated[
     Dispatch, Option("--dispatch", help="Which train goes first where two want the same track.")
 ]
+PriorityWeights = Annotated[
+    str | None,
+    Option(
+        "--priority-weights",
+        metavar="LIST",
+        help="For --dispatch optimised: what each priority's delay counts for, as in 1=4,3=0.5.",
+    ),
+]
 Figures = Annotated[
     str, Option("--figures", metavar="LIST", help="Also write the figures, as any of png,svg,pdf.")
 ]

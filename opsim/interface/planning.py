@@ -6,7 +6,7 @@ from opsim.files.objects import DocumentLike, TableLike
 from opsim.interface.driving import read_rule
 from opsim.interface.inputs import Inputs, read_day
 from opsim.interface.railway import NetworkLike
-from opsim.simulation.control.rules import Rule
+from opsim.simulation.control.rules import Optimised, Rule, first_come
 from opsim.timetable import scenario as incidents
 from opsim.timetable.responses import SingleLineWorking
 from opsim.units import HOUR
@@ -34,6 +34,8 @@ def read_plan(
     """The scenario becomes part of the railway. Raises `InputError` with every fault found."""
     faults = Faults(out_of_range("buffer_s", buffer_s, 0, HOUR))
     rule = read_rule(dispatch, faults)
+    if isinstance(rule, Optimised):
+        rule = first_come  # a day that keeps to its plan is never replanned
     inputs = faults.attempt(read_day, network, timetable, stock, driving, rule, scenario)
     works = inputs and inputs.scenario
     for incident in works.incidents if works else ():

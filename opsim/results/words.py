@@ -39,6 +39,26 @@ def duration(seconds: float) -> str:
     return f"{minute} min {second:02} s" if minute else f"{second} s"
 
 
+def decisions(summary: Summary) -> dict[str, list[str]]:
+    """What the optimising dispatcher did, under its heading."""
+    return {"Dispatcher's decisions": list(map(_decision, summary.get("decisions", ())))}
+
+
+def _decision(row: Summary) -> str:
+    def change(seconds: float) -> str:
+        more = "more" if seconds < 0 else "less"
+        return f"{duration(abs(seconds))} {more} delay" if round(seconds) else "no change in delay"
+
+    effects = [change(row["saved_s"])]
+    if round(row["weighted_saved_s"]) != round(row["saved_s"]):
+        effects[0] += f" ({change(row['weighted_saved_s'])} when weighted)"
+    if more := row["more_arrived"]:
+        trains = count(abs(more), "more train" if more > 0 else "fewer train")
+        effects.append(f"{trains} arrived")
+    variant = f" ({row['variant']})" if "variant" in row else ""
+    return f"{clock(row['time_s'])} {row['text']}{variant}: {', and '.join(effects)}"
+
+
 def count(many: int, noun: str) -> str:
     """A number with its noun, as in `1 train` and `2 trains`."""
     return f"{many:,} {noun}{'' if many == 1 else 's'}"

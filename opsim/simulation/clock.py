@@ -118,8 +118,15 @@ class Clock(Environment):
         self.post(time, train, Notice(News.LOOK, train))
 
     def _ring(self, event: Event) -> None:
-        if notice := self._posted.pop(event).notice:
-            self.deliver(notice)
+        if (alarm := self._posted.pop(event, None)) and alarm.notice:
+            self.deliver(alarm.notice)
+
+    def cancel(self, unwanted: Callable[[Notice], bool]) -> list[Notice]:
+        """Returns the notices that will now never be delivered."""
+        found = {e: a.notice for e, a in self._posted.items() if a.notice and unwanted(a.notice)}
+        for event in found:
+            del self._posted[event]
+        return list(found.values())
 
     def forget(self, train: int) -> None:
         """A train will never sleep again."""

@@ -93,6 +93,13 @@ class Recorder:
             history.duty, first = duty, last
         return [*self._closed, *found, *map(History.blank, duty.itineraries[len(found) :])]
 
+    def restart(self, detail: bool) -> None:
+        """Keep the times and counts so far, and record all else afresh. This is for a fork."""
+        history, self.detail, self.traced = self.history, detail, True
+        history.strides, history.events, history.causes = [], [], []
+        self._earlier = tuple((each, 0) for each, _ in self._earlier)
+        self._lockings, self._held, self._closed = [], [], ()
+
     def fork(self) -> "Recorder":
         old = self.history
         history = History(

@@ -17,6 +17,11 @@ from opsim.simulation.train.phases import Phase
 from opsim.simulation.train.train import Train
 from opsim.simulation.train.world import World
 
+REACTION = 1e-3
+"""How long after an incident comes to light a run can be paused for it."""
+
+Steer = Callable[["Simulation"], None]
+
 Again = Callable[[list[int], float], "Simulation | None"]
 """The same day from its start, with the guard more cautious for some trains from a time on."""
 
@@ -45,15 +50,33 @@ class Simulation:
             if clock.peek() < inf or not self.world.control.relent():
                 return
 
-    def finish(self) -> list[History]:
+    def run_until_news(self, time: float) -> float:
+        """The same, but only to just after an instant in which an incident comes to light.
+
+        Returns the time before which everything has happened.
+        """
+        clock, disruption = self.world.clock, self.world.disruption
+        known = disruption.news
+        while clock.peek() < time and disruption.news == known:
+            clock.step()
+        if disruption.news != known:
+            time = min(time, clock.now + REACTION)
+        self.run_until(time)
+        return time
+
+    def finish(self, steer: Steer | None = None) -> list[History]:
         """Run to the end. Returns each service's history, in order of planned start and name.
 
         If trains are deadlocked, the guard did not look far enough. The day is then run again, and
         this simulation takes the place of the first run that leaves fewer trains stuck.
+
+        Each of these runs is first handed to `steer`, which takes it as far as it likes.
         """
         run: Simulation | None = self
         fewest = inf
         while run:
+            if steer:
+                steer(run)
             stuck = run._run_out()
             if len(stuck) < fewest:
                 fewest, best = len(stuck), run
@@ -106,6 +129,7 @@ class Simulation:
         elif notice.news is News.IN_FORCE:
             world.control.put_in_force(notice.detail)
         elif notice.news is News.FAILURE:
+            world.disruption.news += 1
             # An order may have given the service to other stock.
             for train in self.trains.values():
                 if any(each.name == notice.detail.train for each in train.duty.services):

@@ -18,7 +18,7 @@ from opsim.simulation.control.forecast import Forecast
 from opsim.simulation.control.guard import Caution, Guard
 from opsim.simulation.control.messages import Report
 from opsim.simulation.control.picture import Picture, Traveller
-from opsim.simulation.control.rules import Rule, first_come
+from opsim.simulation.control.rules import Optimised, Policy, first_come
 from opsim.simulation.control.signaller import Signaller
 from opsim.simulation.control.tracks import Tracks
 from opsim.simulation.control.unhindered import Unhindered
@@ -84,7 +84,7 @@ class Simulator:
 
     duties: Duties
     driving: Driving = "timetable"
-    rule: Rule = first_come
+    rule: Policy = first_come
     planner: Planner = field(default_factory=Planner)
     guarded: bool = True
     """Without it, routes are granted with no thought of deadlock."""
@@ -178,7 +178,8 @@ class Simulator:
             reports[number] = Report(duty.services[0], stage, duty.goes_on(0, stage))
         control = self._control(Panel(clock, locks, disruption, reports), duties, day)
         stations = Stations.for_day([each for duty in duties.values() for each in duty.itineraries])
-        foreseeable = not control.gives_orders and all(
+        steered = control.gives_orders or isinstance(self.rule, Optimised)
+        foreseeable = not steered and all(
             isinstance(each, AtStop | SlowRunning) for each in day.scenario.incidents
         )
         orderly = control.keeps_apart and not rules.permissive and rules.release > 0
@@ -206,7 +207,7 @@ class Simulator:
         tracks = Tracks(self.duties, single_line)
         guard = Guard(tracks, day.caution) if self.guarded and len(duties) > 1 else None
         dispatcher = None
-        if self.rule is not first_come and len(duties) > 1:
+        if callable(self.rule) and self.rule is not first_come and len(duties) > 1:
             forecast, paced = self._forecast(duties, day), self.driving != "flat-out"
             dispatcher = Dispatcher(self.rule, forecast, picture, self.unhindered, paced)
         if day.unhindered:
@@ -217,7 +218,8 @@ class Simulator:
             amender = day.amender or Amender(Timetable(services), self.times_alone)
             return Controller(picture, tracks, guard, dispatcher, amender.copy(), responses)
         blocked = any(isinstance(each, SHUTTING | TrainFailure) for each in incidents)
-        if dispatcher or blocked or not all(each.holdings.plain for each in travellers.values()):
+        dispatched = dispatcher or isinstance(self.rule, Optimised)
+        if dispatched or blocked or not all(each.holdings.plain for each in travellers.values()):
             return Signaller(picture, tracks, guard, dispatcher)
         return AutomaticBlock(panel)
 

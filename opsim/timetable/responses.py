@@ -75,7 +75,7 @@ class SingleLineWorking(Response):
     """The trains that a track closure would hold go past it on another track, if that pays."""
 
 
-DISPATCHING_RULES = ("first-come", "planned", "priority")
+DISPATCHING_RULES = ("first-come", "planned", "priority", "optimised")
 """The names of the built-in rules, by which a scenario can choose one."""
 
 

@@ -84,6 +84,13 @@ class AutomaticBlock:
     def put_in_force(self, orders: tuple[StandingOrder, ...]) -> None:
         """The time of some standing orders has come. With none, only see who is cut off."""
 
+    def forget_later_orders(self, time: float) -> None:
+        """In a fork, drop the standing orders that have not begun before a time."""
+
+    def stand_aside(self) -> None:
+        """In a fork, hold no train for another from now on."""
+        self._locks = Locks(0.0, {}, self._clock.remind)
+
     def order_for(self, train: int, ready: float) -> Order | None:
         """Any new order for a train. If it is at a stop, it could leave at the time `ready`."""
         return None

@@ -63,6 +63,9 @@ class Controller(Signaller):
         else:
             self._withdraw_the_cut_off()
 
+    def forget_later_orders(self, time: float) -> None:
+        self._if_late = [(limit, order) for limit, order in self._if_late if order.start < time]
+
     def order_for(self, train: int, ready: float) -> Order | None:
         report, traveller = self._reports[train], self._travellers[train]
         if report.at_stop and train not in self._orders:

@@ -83,3 +83,21 @@ RULES: dict[str, Rule] = {
     "planned": planned_order,
     "priority": by_priority,
 }
+
+
+@dataclass(frozen=True, slots=True)
+class Optimised:
+    """No rule, but a dispatcher who replans the day and gives the signaller instructions. Where
+    there is none, the first train to come goes first."""
+
+    weights: tuple[tuple[int, float], ...] = ()
+    """The priorities whose weight is not the usual one, each with its own."""
+
+    def weight(self, priority: int) -> float:
+        """What a second of delay counts for. Usually it is 1 for an ordinary train."""
+        return dict(self.weights).get(priority, 2 / priority)
+
+
+Policy = Rule | Optimised
+
+POLICIES: dict[str, Policy] = {**RULES, "optimised": Optimised()}

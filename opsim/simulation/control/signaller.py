@@ -10,10 +10,12 @@ from opsim.simulation.control.automatic import AutomaticBlock, Panel, enters_at_
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.diversions import Diversions
 from opsim.simulation.control.guard import Guard
+from opsim.simulation.control.instructions import Instructions, Sheet
 from opsim.simulation.control.messages import ONE_BLOCK, Answer, Grant, Obstacle, Reason, Refusal
 from opsim.simulation.control.picture import Blockage, Picture, Position, Traveller
 from opsim.simulation.control.tracks import Route, Tracks, shutting
 from opsim.simulation.control.waits import Waits
+from opsim.simulation.copying import twin
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.track.locks import UNUSED
 
@@ -42,6 +44,24 @@ class Signaller(AutomaticBlock):
         self._picture, self._travellers = picture, picture.travellers
         self._tracks, self._guard, self._dispatcher = tracks, guard, dispatcher
         self._diversions, self._waits = Diversions(tracks), Waits(picture.panel)
+        self.instructions = Instructions()
+
+    @property
+    def picture(self) -> Picture:
+        return self._picture
+
+    def instruct(self, time: float, sheet: Sheet) -> None:
+        """Put other instructions in force. All that is due before `time` has happened."""
+        for train in self._waits.holds.keys() & self.instructions.by_train.keys():
+            if hold := self.instructions.hold(self._picture, train, self._waits.waived):
+                self.instructions.note_lifting(hold, sheet, time)
+        for train in self.instructions.issue(time, sheet):
+            if train in self._waits.holds:
+                self._clock.remind(train, time)
+
+    def stand_aside(self) -> None:
+        super().stand_aside()
+        self._guard, self.instructions = None, Instructions()
 
     def ask_to_begin(self, train: int, time: float) -> Answer:
         leg = self._reports[train].stage.leg
@@ -119,6 +139,10 @@ class Signaller(AutomaticBlock):
         for route in self._tracks.routes(at, options):
             if not (refusal := self._refusal(train, at, route, time)):
                 obstacle = refusals[0].obstacles[0] if refusals else rival
+                if train in self.instructions.by_train:
+                    if held := self._held(train, at):
+                        return self._turn_down(train, Tried(at, avoided, [route]), [held])
+                    route, obstacle = self._sent(train, at, options, route) or (route, obstacle)
                 return self._grant(train, at, route, avoided, obstacle)
             tried.append(route)
             if refusal.reason is Reason.GIVE_WAY:
@@ -132,6 +156,32 @@ class Signaller(AutomaticBlock):
         if rival and not options:
             refusals = [Refusal(Reason.GIVE_WAY, (rival,))]
         return self._turn_down(train, Tried(at, avoided, tried), refusals)
+
+    def _held(self, train: int, at: Position) -> Refusal | None:
+        """An instruction can hold a train that could go, but can never let one go."""
+        hold = self.instructions.hold(self._picture, train, self._waits.waived)
+        if not (hold and hold.rival):
+            return None
+        self.instructions.note_effect(self._picture, hold, at)
+        self._clock.remind(train, self.instructions.sheet[hold])
+        both = (self._travellers[each].position for each in (train, hold.rival))
+        ahead = {block for each in both for block in each.blocks[each.taken :]}
+        closed = (
+            b.obstacle for b in self._picture.affecting(train) if not ahead.isdisjoint(b.blocks)
+        )
+        return Refusal(Reason.GIVE_WAY, (hold.rival,), next(closed, None))
+
+    def _sent(
+        self, train: int, at: Position, options: list[Option], usual: Route
+    ) -> tuple[Route, Obstacle | None] | None:
+        """Another route that an instruction names, and for whom, if the train can have that too."""
+        sent = self.instructions.diversion(self._picture, train)
+        if sent and sent.track is not usual.option[0]:
+            for route in self._tracks.routes(at, (o for o in options if o[0] is sent.track)):
+                if not self._refusal(train, at, route, self._clock.now):
+                    self.instructions.note_effect(self._picture, sent, at)
+                    return route, sent.rival
+        return None
 
     def _turn_down(self, train: int, tried: Tried, refusals: list[Refusal]) -> Answer:
         """The train can have none of the routes. It waits for the first that comes free."""
@@ -274,4 +324,5 @@ class Signaller(AutomaticBlock):
         if self._dispatcher:
             control._dispatcher = self._dispatcher.fork(picture)
         control._diversions, control._waits = self._diversions.fork(), self._waits.fork(panel)
+        control.instructions = twin(self.instructions)
         return control

@@ -1,6 +1,6 @@
 """What is closed, failed or restricted at this moment."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from math import inf
@@ -72,11 +72,14 @@ class Disruption:
     """By service."""
     _lifted: tuple[Barrier, ...] = ()
     """What the last change took away."""
+    news: int = 0
+    """It grows whenever an incident of any kind comes to light."""
 
     def change(self, effect: Effect, begins: bool) -> None:
         """An effect begins or ends."""
         self.touched = True
         self.pending -= not begins
+        self.news += begins and not _lurks(effect)
         self._lifted = (effect,) if isinstance(effect, Barrier) and not begins else ()
         if isinstance(effect, Handicap):
             handicaps = list(self._handicaps.get(effect.train, ()))
@@ -91,6 +94,19 @@ class Disruption:
         barriers = [each for each in effects if isinstance(each, Barrier)]
         self.barriers = tuple(each for each in barriers if each.signal is None)
         self.failed_signals = tuple(each for each in barriers if each.signal is not None)
+
+    def note_start(self, service: str, erring: bool) -> None:
+        """A service begins, and with it whatever is wrong with it for its whole run."""
+        self.news += erring or any(map(_lurks, self._handicaps.get(service, ())))
+
+    def forget_lurking(self, begun: Container[str]) -> list[Effect]:
+        """Take away what will only come to light when a service begins, and return it."""
+        found: list[Effect] = []
+        for service, handicaps in self._handicaps.items():
+            if service not in begun:
+                found += filter(_lurks, handicaps)
+                self._handicaps[service] = tuple(each for each in handicaps if not _lurks(each))
+        return found
 
     def applied_to(self, leg: Leg, service: str, duties: Duties) -> Leg:
         """A leg as a service must run it now: the same one, unless an incident touches it."""
@@ -144,6 +160,13 @@ class Disruption:
         disruption = twin(self)
         disruption._handicaps = self._handicaps.copy()
         return disruption
+
+
+def _lurks(effect: Effect) -> bool:
+    """Whether it is a service's handicap with no time at which it begins."""
+    if isinstance(effect, TractionLoss):
+        return effect.start == -inf
+    return isinstance(effect, SlowRunning)
 
 
 def _beginnings(parts: list[tuple[float, float]]) -> list[float]:

@@ -4,6 +4,7 @@ from opsim.dynamics.pace import Deadline
 from opsim.simulation.plans.braking import keeps_its_brakes
 from opsim.simulation.plans.duty import due
 from opsim.simulation.plans.situation import Situation
+from opsim.simulation.track.disruption import Handicap
 from opsim.simulation.train import lookout, requests, signals
 from opsim.simulation.train.train import Train
 
@@ -45,8 +46,11 @@ def _heed_incidents(train: Train, x: float, speed: float | None) -> float | None
         train.change_leg(leg, x, speed)
         requests.extend(train)
     leg = consist.leg
-    if (not x or leg is not before) and (cause := disruption.handicap(leg, train.name)):
-        train.blame_incident(cause)
+    if cause := disruption.handicap(leg, train.name):
+        # What is wrong with the train itself is the cause again as soon as nothing else holds it.
+        again = isinstance(cause, Handicap) and not (authority.hindered or train.driver.trip)
+        if not x or leg is not before or again:
+            train.blame_incident(cause)
     if disruption.failed_signals:
         requests.heed_failures(train, (x, speed or 0.0))
     if not train.world.control.keeps_apart:

@@ -38,6 +38,7 @@ def delays(train: Train, index: int, ready: float) -> tuple[tuple[float, AtStop]
         else:
             time = incident.until if isinstance(incident, Hold) else ready
         found.append((time, incident))
+        train.world.disruption.news += time > ready
     return tuple(sorted((each for each in found if each[0] > ready), key=lambda each: each[0]))
 
 

@@ -103,6 +103,7 @@ def enter(train: Train) -> Sleep:
         return train.wait(Phase.ENTERING)
     leave_queue(train)
     train.entered, history.entered = True, train.now
+    train.world.disruption.note_start(train.name, train.driver.errs is not None)
     if train.now > train.due:
         train.count("restrictive_aspect", f"waited to enter, {train.behind}")
     if first.arrival is not None or not first.stop:

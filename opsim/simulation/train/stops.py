@@ -53,6 +53,7 @@ def _hand_over(train: Train) -> None:
     train.note("turn_into", service.name)
     recorder.begin(train.itinerary, train.now)
     train.report.service, train.driver.errs = service, train.mishaps.errors.get(service.name)
+    train.world.disruption.note_start(service.name, train.driver.errs is not None)
     train.arrived, train.ready = None, max(service.start, train.now + arrived.turnaround)
     train.note("turn_from", arrived.name)
     recorder.blame(train.now, "turnaround", arrived.name, arrived.calls[-1].station)

@@ -8,20 +8,21 @@ from functools import partial
 from pathlib import Path
 
 from opsim.analysis.day import Day
-from opsim.arguments import Driving, check_choices
-from opsim.errors import Fault, InputError, suggestion
+from opsim.arguments import Dispatch, Driving, check_choices
+from opsim.errors import Fault, Faults, InputError, suggestion
 from opsim.files.inputs import DayFiles, read_with_scenario
 from opsim.files.objects import DocumentLike, TableLike, sources
 from opsim.files.sources import Source
 from opsim.files.stock.reader import read_stock
 from opsim.files.values import quoted
 from opsim.interface.choosing import read_window
-from opsim.interface.driving import check_driving
+from opsim.interface.driving import Weights, check_driving, read_rule, rule_name, weight_words
 from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
 from opsim.signalling.systems import SYSTEMS
+from opsim.simulation.control.rules import Rule
 from opsim.studies.compare import words
 from opsim.studies.compare.study import Comparison, Variant
 from opsim.timetable.model import Timetable
@@ -48,12 +49,15 @@ def compare(
     start: str | None = None,
     end: str | None = None,
     driving: Driving = "timetable",
+    dispatch: Dispatch | Rule = "first-come",
+    priority_weights: Weights | None = None,
 ) -> CompareResult:
     """Run a timetable as it is given, and again for each variant, which changes one thing.
 
     `networks` and `stocks` are other files or objects. `signalling` names systems, and `kvb` is
     "on", "off" or "infill". Each of `trains` is a stock for every train, or "OLD=NEW" for those of
     one stock. `scenario` acts on every run. `start` and `end` are the window of the occupancy.
+    `driving`, `dispatch` and `priority_weights` are as for `run`.
 
     Raises `InputError` with every fault found.
     """
@@ -61,6 +65,9 @@ def compare(
     files = DayFiles.of(network, timetable, stock, scenario)
     others = list(dict.fromkeys(sources(networks, "network")))
     fleets = list(dict.fromkeys(sources(stocks, "stock")))
+    faults = Faults()
+    rule = read_rule(dispatch, faults, priority_weights)
+    faults.refuse()
     check_driving(driving)
     check_choices("signalling system", systems, SYSTEMS)
     check_choices("KVB setting", settings, _KVB)
@@ -87,16 +94,14 @@ def compare(
         *((swap, partial(swapped, swap)) for swap in swaps),
     ]
     days: dict[str, tuple[Day, Scenario | None]] = {}
-    faults: list[Fault] = []
     for label, make in makers:
         try:
             description, plan, incidents = make()
             name = f"{label} ({len(days) + 1})" if label in days else label
-            days[name] = Day(build_network(description), plan, driving), incidents
+            days[name] = Day(build_network(description), plan, driving, rule=rule), incidents
         except InputError as error:
             faults += (Fault(each.place, f"{each.cause} (in {label})") for each in error.faults)
-    if faults:
-        raise InputError(faults)
+    faults.refuse()
     varied = {
         "networks": [labels[file] for file in others],
         "signalling": systems,
@@ -107,6 +112,7 @@ def compare(
     origin = Origin(
         [*files.absolute(), *(file.absolute() for file in others + fleets)],
         {"driving": driving, "start": start, "end": end}
+        | {"dispatch": rule_name(dispatch), "priority_weights": weight_words(rule)}
         | {name: ", ".join(values) or None for name, values in varied.items()},
     )
     return CompareResult(origin, Comparison(days, *window))

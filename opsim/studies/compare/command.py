@@ -45,5 +45,7 @@ def compare(
     start: timetable_options.Start = None,
     end: timetable_options.End = None,
     driving: options.DrivingStyle = "timetable",
+    dispatch: options.DispatchRule = "first-come",
+    priority_weights: options.PriorityWeights = None,
 ) -> None:
     """Run one timetable under other networks, signalling or trains."""

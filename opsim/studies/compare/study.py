@@ -58,6 +58,7 @@ class Comparison:
         self._sections: list[tuple[object, ...]] = []
         self._places: dict[str, dict[str, Ranked]] = {}
         self._unfinished: list[dict[str, str]] = []
+        self._decisions: list[dict[str, Any]] | None = None
         self._window = start, end
         for name, (day, scenario) in variants.items():
             self._add(name, day, scenario)
@@ -77,6 +78,9 @@ class Comparison:
         keys = "section", "kind", "trains", "occupancy_percent"
         self._sections += [(name, *(row[key] for key in keys)) for row in load["sections"]]
         self._unfinished += [{"variant": name} | each for each in run["unfinished"]]
+        if "decisions" in run:
+            made = ({"variant": name} | each for each in run["decisions"])
+            self._decisions = [*(self._decisions or ()), *made]
         self._places[name] = {each.name: each for each in ranked(load)}
         clashes = capacity.planned.conflicts
         self._rows.append(
@@ -119,6 +123,7 @@ class Comparison:
             "from_s": self._window[0],
             "to_s": self._window[1],
             "unfinished": self._unfinished,
+            **({} if self._decisions is None else {"decisions": self._decisions}),
         }
 
     @cached_property

@@ -3,7 +3,7 @@
 from math import inf
 
 from opsim.analysis.occupancy.ranking import TRACK
-from opsim.results.words import Brief, Summary, count, number, unmeasured, window
+from opsim.results.words import Brief, Summary, count, decisions, number, unmeasured, window
 
 COMPARED = {
     "arrived": ("Trains arrived", 0),
@@ -30,7 +30,7 @@ _DECIDING = (
 
 
 def brief(summary: Summary) -> Brief:
-    findings = _changes(summary) | unmeasured(summary)
+    findings = _changes(summary) | unmeasured(summary) | decisions(summary)
     return Brief(_headline(summary), findings=findings, table=_table(summary))
 
 

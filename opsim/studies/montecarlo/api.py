@@ -15,7 +15,7 @@ from opsim.arguments import Dispatch, Driving, StrPath, check_choices, out_of_ra
 from opsim.errors import NOWHERE, Fault, Faults, InputError
 from opsim.files.inputs import DayFiles
 from opsim.files.objects import DocumentLike, TableLike, optional_source, sources
-from opsim.interface.driving import read_orders, read_rule
+from opsim.interface.driving import Weights, read_orders, read_rule, weight_words
 from opsim.interface.railway import NetworkLike
 from opsim.results.page import Page
 from opsim.results.result import Charts, Origin, StudyResult, StudyTable
@@ -59,6 +59,7 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
     seed: int = 0,
     threshold_s: float = 360.0,
     dispatch: Dispatch = "first-come",
+    priority_weights: Weights | None = None,
     driving: Driving = "timetable",
     margin_percent: float = 0.0,
     margin_min_per_100km: float = 0.0,
@@ -74,7 +75,7 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
     `disturbances` is a file of what to draw; without one, each train has its category's usual entry
     delay. Each of `scenarios`, and of the other `timetables`, is a variant that is run on the same
     draws and compared with the baseline. A train is punctual if it ends less than `threshold_s`
-    late. `dispatch`, `driving` and the margins are as for `run`.
+    late. `dispatch`, `priority_weights`, `driving` and the margins are as for `run`.
 
     The work is shared among `workers` local processes, by default one for each core, or among the
     workers of the Dask scheduler at the address `scheduler`. Replications are saved in the folder
@@ -87,7 +88,7 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
     Raises `InputError` with every fault found in the files.
     """
     faults = Faults()
-    rule = read_rule(dispatch, faults)
+    rule = read_rule(dispatch, faults, priority_weights)
     faults += _whole("runs", runs, 1, MOST_RUNS)
     faults += _whole("seed", seed, 0, 2**64 - 1)
     if replication is not None:
@@ -112,6 +113,7 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
         "seed": seed,
         "driving": driving,
         "dispatch": dispatch,
+        "priority_weights": weight_words(rule),
         "margin_percent": margin_percent,
         "margin_min_per_100km": margin_min_per_100km,
     }
@@ -121,9 +123,8 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
         drawn_by = {"replication": replication, "variant": replicator.variants[index].name}
         return RunResult(Origin([*files[index], *shared], settings | drawn_by), outcome)
     replicator.check()
-    keys = [
-        fingerprint(each, (drawn, replicator.seed, driving, orders, dispatch)) for each in files
-    ]
+    worked = driving, orders, dispatch, weight_words(rule)
+    keys = [fingerprint(each, (drawn, replicator.seed, *worked)) for each in files]
     journal = Journal(None if resume is None else Path(resume))
     try:
         _replicate(replicator, keys, int(runs), journal, workers, scheduler, progress)

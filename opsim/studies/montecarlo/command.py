@@ -36,6 +36,7 @@ def montecarlo(
         float, Option(metavar="S", help="A train less late than this is punctual.")
     ] = 360.0,
     dispatch: options.DispatchRule = "first-come",
+    priority_weights: options.PriorityWeights = None,
     driving: options.DrivingStyle = "timetable",
     margin_percent: options.MarginPercent = 0.0,
     margin_min_per_100km: options.MarginPerDistance = 0.0,
@@ -65,6 +66,7 @@ def montecarlo(
         seed=seed,
         threshold_s=threshold_s,
         dispatch=dispatch,
+        priority_weights=priority_weights,
         driving=driving,
         margin_percent=margin_percent,
         margin_min_per_100km=margin_min_per_100km,

@@ -13,7 +13,7 @@ from opsim.arguments import Driving
 from opsim.network.build import build_network
 from opsim.network.description import Description
 from opsim.network.model import Network
-from opsim.simulation.control.rules import Rule
+from opsim.simulation.control.rules import Policy
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.planner import Planner
@@ -58,7 +58,7 @@ class Replicator:
     seed: int
     driving: Driving
     orders: Orders
-    rule: Rule
+    rule: Policy
     _made: int = 0
 
     def __getstate__(self) -> dict[str, Any]:

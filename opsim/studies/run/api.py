@@ -11,7 +11,7 @@ from opsim.arguments import RUN_FILES, Dispatch, Driving
 from opsim.errors import Faults
 from opsim.files.inputs import DayFiles, read_with_scenario
 from opsim.files.objects import DocumentLike, TableLike
-from opsim.interface.driving import read_orders, read_rule, rule_name
+from opsim.interface.driving import Weights, read_orders, read_rule, rule_name, weight_words
 from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
 from opsim.results.page import Page
@@ -30,6 +30,7 @@ def run(
     stock: DocumentLike | None = None,
     scenario: DocumentLike | None = None,
     dispatch: Dispatch | Callable[[Request], str | None] = "first-come",
+    priority_weights: Weights | None = None,
     driving: Driving = "timetable",
     cap_kmh: float | None = None,
     coast_percent: float | None = None,
@@ -46,6 +47,10 @@ def run(
     that is planned first, or the more important. A function of your own is given a `Request`, and
     returns the name of the rival to wait for, or None to go.
 
+    With `dispatch="optimised"` the day is replanned whenever it goes off plan, for the least sum of
+    final delays, and the summary lists the `decisions`. A delay counts for 2 divided by the train's
+    priority, unless `priority_weights` gives that priority a weight, as in `{1: 4, 3: 0.5}`.
+
     With `driving="timetable"` a train spends its spare time at a capped speed; with `"eco"` it
     spends it so as to use the least energy; with `"flat-out"` it never holds back. No train goes
     faster than `cap_kmh`, and each coasts off `coast_percent` of its speed before it brakes.
@@ -60,7 +65,7 @@ def run(
     Raises `InputError` with every fault found in the files.
     """
     faults = Faults()
-    rule = read_rule(dispatch, faults)
+    rule = read_rule(dispatch, faults, priority_weights)
     orders = read_orders(
         driving, cap_kmh, coast_percent, margin_percent, margin_min_per_100km, faults
     )
@@ -76,6 +81,7 @@ def run(
     settings = {
         "driving": words.driving_words(driving, orders, description.rules.visa),
         "dispatch": rule_name(dispatch),
+        "priority_weights": weight_words(rule),
         "scenario": incidents and scenario_words(incidents),
     }
     return RunResult(Origin(files.absolute(), settings), outcome)

@@ -3,7 +3,7 @@
 from math import floor
 
 from opsim.analysis.orders import Orders
-from opsim.results.words import Brief, Summary, count, duration, energy_figures, kwh
+from opsim.results.words import Brief, Summary, count, decisions, duration, energy_figures, kwh
 from opsim.units import KM, KMH, MINUTE, clock
 
 
@@ -89,6 +89,7 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
             f"and overran it by {row['overrun_m']:,.1f} m"
             for row in sorted(summary["overruns"], key=lambda row: -row["overrun_m"])
         ],
+        **decisions(summary),
         "Latest trains": [
             f"{row['train']}: {duration(row['delay_s'])} late at {row['station']}"
             for row in summary["latest"]

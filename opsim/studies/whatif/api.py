@@ -17,7 +17,7 @@ from opsim.files.inputs import DayFiles, read_inputs
 from opsim.files.objects import DocumentLike, TableLike, sources
 from opsim.files.scenario.reader import read_scenario
 from opsim.files.scenario.sweep import TIMES, Sweep, parse_sweep, read_swept
-from opsim.interface.driving import check_driving, read_rule, rule_name
+from opsim.interface.driving import Weights, check_driving, read_rule, rule_name, weight_words
 from opsim.interface.railway import NetworkLike
 from opsim.progress import Progress
 from opsim.results.page import Page
@@ -39,6 +39,7 @@ def whatif(
     *,
     stock: DocumentLike | None = None,
     dispatch: Dispatch | Callable[[Request], str | None] = "first-come",
+    priority_weights: Weights | None = None,
     driving: Driving = "timetable",
     sweep: str | None = None,
     workers: int | None = None,
@@ -51,10 +52,12 @@ def whatif(
     figure of an incident. Those runs use `workers` local processes, by default one for each core,
     or the Dask `scheduler` at an address. `progress` is told how many are done, and of how many.
 
+    `dispatch`, `priority_weights` and `driving` are as for `run`.
+
     Raises `InputError` with every fault found.
     """
     faults = Faults()
-    rule = read_rule(dispatch, faults)
+    rule = read_rule(dispatch, faults, priority_weights)
     faults.attempt(check_driving, driving)
     faults.attempt(check_workers, workers, scheduler)
     if sweep is None and (workers is not None or scheduler is not None):
@@ -85,6 +88,7 @@ def whatif(
     settings = {
         "driving": driving,
         "dispatch": rule_name(dispatch),
+        "priority_weights": weight_words(rule),
         "scenarios": ", ".join(scenario_words(each.scenario) for each in impacts),
         "sweep": sweep,
     }

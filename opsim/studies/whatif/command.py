@@ -20,6 +20,7 @@ def whatif(
     ],
     stock: options.StockFile = None,
     dispatch: options.DispatchRule = "first-come",
+    priority_weights: options.PriorityWeights = None,
     driving: options.DrivingStyle = "timetable",
     sweep: Annotated[
         str | None,
@@ -42,6 +43,7 @@ def whatif(
             scenarios,
             stock=stock,
             dispatch=dispatch,
+            priority_weights=priority_weights,
             driving=driving,
             sweep=sweep,
             workers=workers,

@@ -10,7 +10,7 @@ from opsim.analysis.frames import frame
 from opsim.arguments import Driving
 from opsim.network.build import build_network
 from opsim.network.description import Description
-from opsim.simulation.control.rules import Rule
+from opsim.simulation.control.rules import Policy
 from opsim.simulation.history import History
 from opsim.timetable.model import Timetable
 from opsim.timetable.scenario import Lasting, Scenario, TrainFailure
@@ -201,6 +201,7 @@ class Impact:
             ],
             "unfinished": [each for each in now["unfinished"] if each["train"] in self.after],
             **{key: now[key] for key in ("cancelled", "dropped", "diverted", "idle_responses")},
+            **{key: now[key] for key in ("decisions",) if key in now},
         }
 
 
@@ -217,7 +218,7 @@ class Trial:
     """The figures of any scenario. A copy sent to a worker runs the baseline there once."""
 
     def __init__(
-        self, description: Description, timetable: Timetable, driving: Driving, rule: Rule
+        self, description: Description, timetable: Timetable, driving: Driving, rule: Policy
     ) -> None:
         self._given = description, timetable, driving, rule
 

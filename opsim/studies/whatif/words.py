@@ -1,6 +1,6 @@
 """A what-if study put into words."""
 
-from opsim.results.words import Brief, Summary, count, duration, kwh
+from opsim.results.words import Brief, Summary, count, decisions, duration, kwh
 from opsim.units import clock
 
 _UNSAFE = {
@@ -108,6 +108,7 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
                 f"{row['from_train']} to {row['train']} at {row['station']}"
                 for row in each["missed"]
             ],
+            **decisions(each),
             "Trains most affected": [
                 f"{row['train']}: {_signed(row['extra_delay_s'])} at {row['station']}"
                 for row in each["affected"]

@@ -9,7 +9,7 @@ from pytest import approx
 
 from opsim.errors import InputError
 from opsim.files.inputs import read_inputs, read_with_scenario
-from opsim.simulation.control.rules import RULES
+from opsim.simulation.control.rules import POLICIES
 from opsim.timetable.responses import DISPATCHING_RULES
 from opsim.timetable.scenario import ErringDriver, SpeedRestriction
 from tests import support
@@ -133,4 +133,4 @@ def test_a_slip_in_a_category_does_not_lose_its_limits(tmp_path, refused):
 
 
 def test_a_scenario_can_name_every_built_in_dispatching_rule():
-    assert tuple(RULES) == DISPATCHING_RULES
+    assert tuple(POLICIES) == DISPATCHING_RULES

@@ -1,0 +1,1 @@
+"""The optimising dispatcher, who replans a day as it runs."""
