@@ -97,7 +97,8 @@ def _legs(day: PlannedDay, duty: Duty, history: History, fastest: History) -> It
         if call.stop and call.departure is not None and gone is not None and not last:
             # A train that can arrive early makes up that way for a stop that is planned too short.
             ready = min(reached, left + needed) + dwell
-            if punctual and not call.connections:
+            waited = any(c.kind == "connection" and came <= c.time <= gone for c in history.causes)
+            if punctual and not waited:
                 ready = max(ready, gone - max(0.0, late))
             if min(ready, gone) > call.departure + NOTICEABLE:
                 planned = call.departure - reached

@@ -10,6 +10,7 @@ from opsim.analysis.day import Day, Outcome
 from opsim.analysis.planned import PlannedDay
 from opsim.analysis.summary import NOTICEABLE, unfinished
 from opsim.analysis.works import Intrusion, Works
+from opsim.simulation.history import History
 from opsim.studies.check import rows
 from opsim.studies.check.allowances import Allowance, allowances
 from opsim.studies.check.parting import Parting
@@ -98,7 +99,6 @@ class Feasibility:
         return sorted(found, key=lambda each: (not each.other, each.time))
 
     def _held(self) -> Iterator[Hindrance]:
-        lost = {each.train: each.lost for each in self.allowances if each.lost > NOTICEABLE}
         for real in self.day.simulator.run(self.day.duties, detail=False):
             service = real.service
             ideal = self.histories[service.name]
@@ -106,7 +106,7 @@ class Feasibility:
                 real.arrivals + real.departures, ideal.arrivals + ideal.departures, strict=True
             )
             losses = [a - b for a, b in pairs if a is not None and b is not None]
-            loss = max([lost.get(service.name, 0.0), *losses])
+            loss = max([0.0, *_lateness(real), *losses])
             if real.counts["restrictive_aspect"] or loss > NOTICEABLE or real.left is None:
                 causes = [c for c in real.causes if c.kind == "train" and c not in ideal.causes]
                 causes += [c for c in real.causes if c.kind == "incident"]
@@ -174,3 +174,12 @@ class Feasibility:
 
     def meeting(self, first: Hold, second: Hold) -> Row:
         return rows.meeting(self.planned, first, second)
+
+
+def _lateness(history: History) -> Iterator[float]:
+    """At each planned time, but for leaving the last row."""
+    calls, start = history.service.calls, history.service.start
+    planned = [None, *(call.reached for call in calls[1:])]
+    planned += [start, *(call.departure for call in calls[1:-1])]
+    times = zip(history.arrivals + history.departures[:-1], planned, strict=True)
+    return (time - due for time, due in times if time is not None and due is not None)

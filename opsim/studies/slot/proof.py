@@ -41,16 +41,23 @@ class Proof:
         if self.linked or self._planned([*self._day.duties, duty]) != plans:
             return self.run_with_all(service)
         (history,) = self._simulator.unhindered(duty)
-        held = holds(self._day.network, history) + self._works.needs(history)
-        clear = self._traffic.free(held, 0, 1)[0]
-        return history if clear and not history.counts["restrictive_aspect"] else None
+        return history if self._keeps_clear(history, self._traffic) else None
 
     def run_with_all(self, service: Service) -> History | None:
-        duties = [*self._day.duties, self._simulator.duties.alone(service)]
-        run = {each.service.name: each for each in self._simulator.run(duties, detail=False)}
+        """The new train can change how others run on time, so a buffer is measured again."""
+        duties, buffer = (
+            [*self._day.duties, self._simulator.duties.alone(service)],
+            self._traffic.buffer,
+        )
+        run = {each.service.name: each for each in self._simulator.run(duties, detail=bool(buffer))}
+        history = run.pop(service.name)
         calm = all(_undisturbed(before, run[before.service.name]) for before in self._others)
-        history = run[service.name]
-        return history if calm and not history.counts["restrictive_aspect"] else None
+        traffic = Traffic(self._day.network, run.values(), self._works, buffer)
+        return history if calm and self._keeps_clear(history, traffic) else None
+
+    def _keeps_clear(self, history: History, traffic: Traffic) -> bool:
+        held = holds(self._day.network, history) + self._works.needs(history)
+        return bool(traffic.free(held, 0, 1)[0]) and not history.counts["restrictive_aspect"]
 
 
 def _undisturbed(before: History, after: History) -> bool:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from opsim.analysis.blocking import TOUCHING, Hold, shutting
+from opsim.analysis.blocking import TOUCHING, Hold, holds, shutting
 from opsim.analysis.hops.ways import Hop, Stand, Ways
+from opsim.analysis.works import Works
 from opsim.network.model import Network
+from opsim.simulation.history import History
 
 Floats = NDArray[np.float64]
 
@@ -29,21 +31,26 @@ class Obstacle(NamedTuple):
 class Traffic:
     """What the other trains and the works hold."""
 
-    def __init__(self, network: Network, holds: Iterable[Hold]) -> None:
-        self._shutting = shutting(network, holds)
+    def __init__(
+        self, network: Network, trains: Iterable[History], works: Works, buffer: float
+    ) -> None:
+        self.buffer = buffer
+        held = (hold for history in trains for hold in holds(network, history))
+        wider = (h._replace(start=h.start - buffer, end=h.end + buffer) for h in held)
+        self._shutting = shutting(network, [*wider, *(each.hold for each in works.closures)])
 
-    def obstacles(self, holds: Iterable[Hold], low: float, high: float) -> Iterator[Obstacle]:
+    def obstacles(self, held: Iterable[Hold], low: float, high: float) -> Iterator[Obstacle]:
         """For a run with these holds that leaves between two times."""
-        for own in holds:
+        for own in held:
             for other in self._shutting.get(own.section, ()):
                 start, end = other.start - own.end + TOUCHING, other.end - own.start - TOUCHING
                 if start < high and end > low:
                     yield Obstacle(other, start, end)
 
-    def free(self, holds: Iterable[Hold], first: int, count: int) -> NDArray[np.bool_]:
+    def free(self, held: Iterable[Hold], first: int, count: int) -> NDArray[np.bool_]:
         """For each of so many seconds from `first`, whether such a run may leave then."""
         free = np.ones(count, dtype=bool)
-        for _, start, end in self.obstacles(holds, first, first + count):
+        for _, start, end in self.obstacles(held, first, first + count):
             free[max(0, floor(start) + 1 - first) : ceil(min(end - first, count))] = False
         return free
 
@@ -66,8 +73,8 @@ class Search:
         self._costs: dict[Stand, Floats] = {}
         self.direct = np.ones(self._width, dtype=bool)
         """Whether the train can leave then and run just as its model does."""
-        for hop, holds, since in self._direct_holds():
-            self.direct &= traffic.free(holds, first + since, self._width)
+        for hop, held, since in self._direct_holds():
+            self.direct &= traffic.free(held, first + since, self._width)
             for other in ways.by_time(hop):
                 if other.holds != hop.holds:
                     self.direct &= ~_within(other, first + since + self._seconds[: self._width])
@@ -92,9 +99,9 @@ class Search:
 
     def obstacles(self) -> Iterator[Obstacle]:
         """What shuts departures in the window to a train that runs just as its model does."""
-        for _, holds, since in self._direct_holds():
+        for _, held, since in self._direct_holds():
             low = self._first + since
-            for hold, start, end in self._traffic.obstacles(holds, low, low + self._width - 1):
+            for hold, start, end in self._traffic.obstacles(held, low, low + self._width - 1):
                 yield Obstacle(hold, start - since, end - since)
 
     def _never(self) -> Floats:

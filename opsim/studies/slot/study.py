@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from opsim.analysis.blocking import holds
 from opsim.analysis.day import Day
 from opsim.analysis.frames import Frame, Records, frame, framed, record
 from opsim.analysis.hops.regimes import Regimes
@@ -77,13 +76,7 @@ class SlotStudy:
         self._ways = ways = Ways(regimes, self.works, model)
         if len(ways.direct) < len(ways.booked) - 1:
             raise InputError(f"train {like.name} cannot keep to its tracks from stop to stop")
-        taken = [
-            hold._replace(start=hold.start - buffer, end=hold.end + buffer)
-            for history in self.others
-            for hold in holds(day.network, history)
-        ]
-        taken += [closure.hold for closure in self.works.closures]
-        traffic = Traffic(day.network, taken)
+        traffic = Traffic(day.network, self.others, self.works, buffer)
         self._search = Search(ways, traffic, first, last, most)
         self._proof = Proof(day, self.others, traffic, self.works)
         self._offers: dict[int, Offer | None] = {}
@@ -147,7 +140,8 @@ class SlotStudy:
             hops = self._search.hops(second)
             service, (hop, departure) = self._ways.service_of(hops), hops[-1]
             history, self._offers[second] = self._proof.run(service), None
-            if history and (history.arrivals[-1] or inf) <= departure + hop.running + TOLERANCE:
+            due = departure + max(hop.running, hop.planned.get(hop.end.row, 0.0))
+            if history and (history.arrivals[-1] or inf) <= due + TOLERANCE:
                 self._offers[second] = Offer(hops, service, history)
         return self._offers[second]
 

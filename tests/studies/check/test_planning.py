@@ -134,3 +134,18 @@ def test_a_train_whose_stock_stays_in_the_works_is_not_told_to_run_earlier():
     net = network(line({"A": 0, "B": {"km": 6, "dead_end": True}}, tracks=1))
     found = check(net, rows, header=f"{HEADER},turns_into", **works(closure)).summary["in_works"]
     assert (found[0]["train"], found[0]["earlier_s"]) == ("1", None)
+
+
+def test_boarding_makes_a_stop_too_short_at_a_connection_too():
+    """Ten minutes bring 600 passengers, who take 60 s more than the 30 s that are planned."""
+    rows = """
+        1,ideal,A,,08:00
+        1,,B,08:05:40,08:06:10
+        1,,C
+        2,ideal,A,,08:10
+        2,,B,08:15:40,08:16:10,,,60,1
+        2,,C
+    """
+    facts = check(PLAIN, rows, header=f"{HEADER},passengers_per_min,waits_for").summary
+    (short,) = facts["short_stops"]
+    assert (short["train"], short["short_by_s"]) == ("2", approx(60, abs=4))
