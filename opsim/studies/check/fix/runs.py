@@ -31,6 +31,8 @@ class Run:
     def __init__(self, planned: History, ways: Ways, later: float, troubles: list[Hold]) -> None:
         self.service, self.ways, self.later = planned.service, ways, later
         self._planned, self._troubles = planned, troubles
+        self.ends: set[str] | None = None
+        """If its stock works on, the tracks of its last station from which it can."""
 
     def call(self, row: int) -> Call | None:
         """The row as the timetable has it, if it has one."""
@@ -75,6 +77,8 @@ class Run:
             return [each for each in found if self.ways.may_wait(each)][:2] * (
                 row in self._added and not pinned
             )
+        if row == self.ways.last and self.ends:
+            found = found[:1] + [each for each in found[1:] if each.track in self.ends]
         tracks = only.get((self.service.name, self.ways.rows[row].call.station), ())
         if kept := [each for each in found if each.track in tracks]:
             return kept
@@ -151,6 +155,11 @@ def runs_of(check: Feasibility) -> dict[Duty, list[Run]] | None:
                 kinds[key] = Ways(regimes, check.works, replace(ran, departures=leaves))
             run = histories[service.name], kinds[key], service.start - START, troubles[service.name]
             found.setdefault(duty, []).append(Run(*run))
+            if number + 1 < len(duty.services):
+                point = duty.path.arrivals[duty.visit(number + 1, 0)]
+                options = simulator.duties.holdings(duty).choices.get(point.block, ())
+                berths = (check.network.berths_in[each[0]][-1] for each in options)
+                found[duty][-1].ends = {each.track for each in (point.berth, *berths)}
     return found
 
 
