@@ -17,7 +17,7 @@ Row = dict[str, Any]
 
 def meeting(day: PlannedDay, first: Hold, second: Hold) -> Row:
     span = span_of(second)
-    end = span.end
+    middle, end = (span.start + span.end) / 2, span.end
     if second.section in day.network.opposites:
         held = day.holds[second.train]
         along = (span_of(each) for each in held if each.section == second.section)
@@ -30,7 +30,7 @@ def meeting(day: PlannedDay, first: Hold, second: Hold) -> Row:
         "line": span.line.name,
         "km": round(span.start / KM, 3),
         "to_km": round(end / KM, 3),
-        "near": _nearest(span.line, span.start),
+        "near": _nearest(span.line, middle),
         "time_s": round(second.start, 2),
     }
 
