@@ -145,11 +145,6 @@ class Day:
             self.from_margin = _untimed(timetable) - _untimed(self.timetable)
         self.delays = Delays(References(simulator, self.duties))
 
-    @cached_property
-    def stock_of(self) -> dict[str, str]:
-        """For each service, the first service of its duty, which names its physical train."""
-        return {each.name: duty.services[0].name for duty in self.duties for each in duty.services}
-
     def run(self, detail: bool = True, scenario: Scenario | None = None) -> Outcome:
         """Without `detail` no event is recorded, and the summary leaves out the energy."""
         histories, changes, savings = respond(

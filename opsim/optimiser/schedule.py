@@ -160,10 +160,7 @@ class Schedule:
                 continue
             first = bisect_left(line, since, key=key)
             if first:
-                first -= 1
-                other = line[first].train
-                while first and line[first - 1].train == other:
-                    first -= 1
+                first = _turn_before(line, first)
             release *= ticks
             lead *= ticks
             beyond = -1
@@ -201,10 +198,7 @@ class Schedule:
                 else bisect_left(line, since - lead - spread, key=key)
             )
             if first:
-                first -= 1
-                other = line[first].train
-                while first and line[first - 1].train == other:
-                    first -= 1
+                first = _turn_before(line, first)
             for hold in line[first:]:
                 if hold.since > until + release + spread:
                     break
@@ -238,3 +232,12 @@ def followers(visit: Visit) -> list[Visit]:
             if other != train:
                 found.append(each.visit)
     return found
+
+
+def _turn_before(line: list[Hold], place: int) -> int:
+    """Where the holds begin of the train that comes last before a place in a line."""
+    place -= 1
+    train = line[place].train
+    while place and line[place - 1].train == train:
+        place -= 1
+    return place

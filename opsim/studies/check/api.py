@@ -60,7 +60,6 @@ def check(
     Raises `InputError` with every fault found in the files.
     """
     inputs = read_plan(network, timetable, stock, driving, dispatch, scenario, buffer_s)
-    study = Feasibility(inputs.day, float(buffer_s))
     pins = [pin] if isinstance(pin, str) else list(map(str, pin))
     freedom = read_freedom(
         inputs, fix, keep_patterns, pins, max_earlier_min, max_later_min, time_limit_s
@@ -71,6 +70,7 @@ def check(
     origin = inputs.origin(
         fix=fix, dispatch=rule_name(dispatch), **given, max_later_min=max_later_min
     )
+    study = Feasibility(inputs.day, float(buffer_s))
     mended = mend(study, freedom) if fix else None
     return CheckResult(origin, study, mended, inputs.fleet, keep_patterns)
 

@@ -4,7 +4,6 @@ been checked with them, and has fewer findings or keeps more of the tracks that 
 from collections.abc import Iterator
 from functools import cached_property
 
-from opsim.analysis.day import Day
 from opsim.analysis.planned import Stay
 from opsim.errors import InputError
 from opsim.studies.check.platforming import is_open, propose, wish, with_tracks
@@ -28,14 +27,10 @@ class PlatformPlan:
             self._try(self.tracks | changes, len(changes))
 
     def _try(self, tracks: dict[Stay, str], changed: int) -> None:
-        given = self._study.day
         try:
-            day = Day(
-                given.network, with_tracks(given.timetable, tracks), simulator=given.simulator
-            )
+            checked = self._study.again(with_tracks(self._study.day.timetable, tracks))
         except InputError:
             return
-        checked = Feasibility(day, self._study.buffer)
         after, before = ((_findings(e), len(e.other_tracks)) for e in (checked, self._study))
         if after < before:
             self.tracks, self.better, self._changed = tracks, checked, changed

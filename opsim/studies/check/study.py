@@ -15,6 +15,7 @@ from opsim.studies.check import rows
 from opsim.studies.check.allowances import Allowance, allowances
 from opsim.studies.check.parting import Parting
 from opsim.studies.check.rows import Row
+from opsim.timetable.model import Timetable
 
 TIGHTEST = 10
 """The summary lists this many buffers."""
@@ -43,6 +44,10 @@ class Feasibility:
         self.planned = PlannedDay(day.simulator, day.duties)
         self.histories, self.works = self.planned.histories, Works(day.network, day.simulator.works)
         self.unfinished = [each for each in self.histories.values() if each.left is None]
+
+    def again(self, timetable: Timetable) -> "Feasibility":
+        """The same check of another timetable. Raises `InputError` if a train has no path."""
+        return Feasibility(Day(self.network, timetable, simulator=self.day.simulator), self.buffer)
 
     @cached_property
     def feasible(self) -> bool:

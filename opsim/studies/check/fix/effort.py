@@ -3,7 +3,6 @@
 from time import monotonic
 
 from opsim.optimiser.problem import Answer, Limit, Plan, Problem
-from opsim.optimiser.solver import solve
 from opsim.progress import watcher
 from opsim.studies.check.fix.model import Model
 
@@ -29,6 +28,8 @@ class Effort:
         return self._solve(model.problem, share, start)
 
     def _solve(self, problem: Problem, share: float, start: Plan | None) -> Answer:
+        from opsim.optimiser.solver import solve  # a check with no fix does not pay for it
+
         def tell(done: float, _: int | None) -> None:
             if self._watch:
                 self._watch(min(99, round(100 * (self._spent + share * done))), 100)

@@ -11,7 +11,6 @@ from functools import cache
 from math import ceil, floor
 
 from opsim.analysis.blocking import TOUCHING
-from opsim.analysis.day import Day
 from opsim.analysis.retiming import shifted, slowed
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
@@ -66,11 +65,8 @@ class _Draft:
         return self.study.feasible
 
     def check(self) -> None:
-        day = self._original.day
-        timetable = Timetable(tuple(map(self._mended, day.timetable.services)))
-        self.study = Feasibility(
-            Day(day.network, timetable, simulator=day.simulator), self.study.buffer
-        )
+        services = self._original.day.timetable.services
+        self.study = self._original.again(Timetable(tuple(map(self._mended, services))))
 
     def _mended(self, service: Service) -> Service:
         for i in range(len(service.calls)):

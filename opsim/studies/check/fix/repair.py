@@ -8,7 +8,6 @@ from functools import cached_property
 from math import ceil, inf
 from typing import NamedTuple
 
-from opsim.analysis.day import Day
 from opsim.errors import InputError
 from opsim.optimiser.problem import Answer, Plan
 from opsim.progress import watcher
@@ -76,7 +75,7 @@ class _Search:
 
     @cached_property
     def _duties(self) -> list[list[Run]]:
-        return list((runs_of(self._check) or {}).values())
+        return runs_of(self._check)
 
     def best(self) -> Fix | None:
         """Patterns are tried on the tracks that their copies have now, and then on any."""
@@ -160,9 +159,7 @@ class _Search:
         with suppress(InputError):
             if patterns and all(paths):
                 timetable = patterns(timetable)
-            return Feasibility(
-                Day(day.network, timetable, simulator=day.simulator), self._check.buffer
-            )
+            return self._check.again(timetable)
         return None
 
     def _allowed(self, checked: Feasibility, gap: float | None) -> Iterator[Fix]:

@@ -126,8 +126,8 @@ class Run:
                     yield from ((each, usual) for each in ways.by_time(quick, keep_times=True))
 
 
-def runs_of(check: Feasibility) -> dict[Duty, list[Run]] | None:
-    """None if some train cannot run alone. Like trains share their ways."""
+def runs_of(check: Feasibility) -> list[list[Run]]:
+    """Those of each stock, or none if some train cannot run alone. Like trains share ways."""
     simulator, histories = check.day.simulator, check.histories
     first = min(each.entered or 0.0 for each in histories.values())
     last = max(each.left or 0.0 for each in histories.values())
@@ -139,27 +139,28 @@ def runs_of(check: Feasibility) -> dict[Duty, list[Run]] | None:
         *(i.hold for i in check.intrusions),
     ):
         troubles[hold.train].append(hold)
-    found: dict[Duty, list[Run]] = {}
+    found: list[list[Run]] = []
     for duty in check.day.duties:
+        found.append(runs := [])
         for number, service in enumerate(duty.services):
             calls = _calls(duty, number, histories[service.name])
             model = shifted(replace(service, calls=calls, turns_into=None), START - service.start)
             if (key := (model.stock, model.calls)) not in kinds:
                 (ran,) = alone.alone(alone.duties.alone(model))
                 if ran.left is None:
-                    return None
+                    return []
                 planned = zip(model.calls, ran.departures, strict=True)
                 leaves = [
                     c.departure if c.stop and c.departure is not None else t for c, t in planned
                 ]
                 kinds[key] = Ways(regimes, check.works, replace(ran, departures=leaves))
             run = histories[service.name], kinds[key], service.start - START, troubles[service.name]
-            found.setdefault(duty, []).append(Run(*run))
+            runs.append(Run(*run))
             if number + 1 < len(duty.services):
                 point = duty.path.arrivals[duty.visit(number + 1, 0)]
                 options = simulator.duties.holdings(duty).choices.get(point.block, ())
                 berths = (check.network.berths_in[each[0]][-1] for each in options)
-                found[duty][-1].ends = {each.track for each in (point.berth, *berths)}
+                runs[-1].ends = {each.track for each in (point.berth, *berths)}
     return found
 
 
