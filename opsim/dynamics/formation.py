@@ -8,7 +8,7 @@ from typing import Any
 
 from opsim.dynamics.effort import CombinedEffort, Effort
 from opsim.dynamics.resistance import Davis
-from opsim.dynamics.stock import Drivetrain, Stock, Vehicle
+from opsim.dynamics.stock import Conditions, Drivetrain, Stock, Vehicle
 
 PASSENGER = 75.0
 """The mass of one person, in kg (EN 13452-1)."""
@@ -89,8 +89,76 @@ def form(name: str, cars: Sequence[Car], braking: float, load: str | None = None
         max_speed=max_speed,
         effort=effort,
         braking=braking,
-        drivetrain=_drivetrain(cars, max_speed),
+        drivetrain=_drivetrain([(car.drivetrain, car.effort) for car in cars], max_speed),
         **_weighed(cars, load),
+    )
+
+
+def coupled(name: str, stocks: Sequence[Stock]) -> Stock:
+    """The train made of several trains, from the head. It is driven as the first one is.
+
+    Their full brakes add up as forces. The weakest service brake and every lowest cap hold for all.
+    """
+    first = stocks[0]
+    if len(stocks) == 1:
+        return replace(first, name=name)
+    if any(stock.conditions != first.conditions for stock in stocks):
+        stocks = [_as_it_is_today(stock) for stock in stocks]
+    max_speed, mass = min(s.max_speed for s in stocks), sum(s.mass for s in stocks)
+    effort = _together(stock.effort for stock in stocks)
+    assert effort is not None
+    full = sum((s.emergency_braking or s.braking) * s.mass for s in stocks) / mass
+    driven = sum(stock.adhesive_mass or _powered_mass(stock) for stock in stocks)
+    return replace(
+        first,
+        name=name,
+        length=sum(stock.length for stock in stocks),
+        max_speed=max_speed,
+        effort=effort,
+        braking=min(stock.braking for stock in stocks),
+        emergency_braking=full if any(stock.emergency_braking for stock in stocks) else None,
+        kvb_delay=max(stock.kvb_delay for stock in stocks),
+        brake_delay=max(stock.brake_delay for stock in stocks),
+        adhesive_mass=driven if any(stock.adhesive_mass for stock in stocks) else None,
+        max_acceleration=min(stock.max_acceleration for stock in stocks),
+        max_jerk=min(stock.max_jerk for stock in stocks),
+        uncompensated=min(stock.uncompensated for stock in stocks),
+        conditions=replace(stocks[0].conditions, rail=min(s.conditions.rail for s in stocks)),
+        drivetrain=_drivetrain([(stock.drivetrain, stock.effort) for stock in stocks], max_speed),
+        units=tuple(unit for s in stocks for unit in s.units or [(s.name, s.length)]),
+        **summed([vehicle for stock in stocks for vehicle in stock.vehicles or [_body(stock)]]),
+    )
+
+
+def _as_it_is_today(stock: Stock) -> Stock:
+    """The train with what its own motors have lost written into its figures."""
+    now, drive = stock.conditions, stock.drivetrain
+    brake = drive.electric_brake and drive.electric_brake.scaled(now.units, now.units)
+    rating = drive.continuous_power * now.units
+    return replace(
+        stock,
+        effort=stock.motors,
+        adhesive_mass=stock.adhesive_mass and stock.adhesive_mass * now.units,
+        drivetrain=replace(drive, electric_brake=brake, continuous_power=rating),
+        conditions=Conditions(rail=now.rail, wind=now.wind),
+    )
+
+
+def _powered_mass(stock: Stock) -> float:
+    return sum(vehicle.mass for vehicle in stock.vehicles if vehicle.effort) or stock.mass
+
+
+def _body(stock: Stock) -> Vehicle:
+    """A train that was described as one body, as a vehicle."""
+    return Vehicle(
+        stock.name,
+        stock.mass,
+        stock.inertial_mass,
+        stock.length,
+        stock.resistance,
+        stock.breakaway,
+        stock.effort,
+        stock.adhesive_mass,
     )
 
 
@@ -137,13 +205,13 @@ def _together(efforts: Iterable[Effort | None]) -> Effort | None:
     return CombinedEffort(curves) if len(curves) > 1 else next(iter(curves), None)
 
 
-def _drivetrain(cars: Sequence[Car], max_speed: float) -> Drivetrain:
+def _drivetrain(parts: Sequence[tuple[Drivetrain, Effort | None]], max_speed: float) -> Drivetrain:
     """The drivetrains as one. Each powered vehicle does a share of the work as its power."""
-    drives = [car.drivetrain for car in cars]
+    drives = [drive for drive, _ in parts]
     powered = [
-        (car.drivetrain, count, peak_power(car.effort, max_speed))
-        for car, count in Counter(cars).items()
-        if car.effort is not None
+        (drive, count, peak_power(effort, max_speed))
+        for (drive, effort), count in Counter(parts).items()
+        if effort is not None
     ]
     first = powered[0][0]
     efficiency, continuous = first.efficiency, inf

@@ -110,6 +110,8 @@ class Stock:
     drivetrain: Drivetrain = field(default_factory=Drivetrain)
     vehicles: tuple[Vehicle, ...] = ()
     """From the head, if it was described as a formation."""
+    units: tuple[tuple[str, float], ...] = ()
+    """The name and length of each unit that it is coupled of, from the head. Empty if it is one."""
 
     @cached_property
     def motors(self) -> Effort:

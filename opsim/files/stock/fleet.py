@@ -31,6 +31,8 @@ class Design:
     node: Entries = field(default_factory=lambda: Entries(NOWHERE))
     unit: tuple[Car, ...] = ()
     """The vehicles as the formation lists them, before the train's own keys act on them."""
+    made_of: tuple[tuple[str, float], ...] = ()
+    """The name and length of each other train in it, before `coupled_units` repeats them."""
 
     @property
     def description(self) -> str:

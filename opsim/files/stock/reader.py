@@ -91,6 +91,10 @@ def _diesel(cars: Sequence[Car]) -> bool:
     return any(car.drivetrain.diesel for car in cars if car.effort is not None)
 
 
+def _length(cars: Sequence[Car]) -> float:
+    return sum(car.length for car in cars)
+
+
 class _Reader:
     """Reads one file from the top. A faulty vehicle or train stays known, as None."""
 
@@ -184,17 +188,37 @@ class _Reader:
             unit = cars = (car,) if car and car.effort else ()
         if entry is None or not cars:
             return None
-        if sum(car.length for car in cars) * entry.coupled_units > MAX_LENGTH:
+        if _length(cars) * entry.coupled_units > MAX_LENGTH:
             checker.fault(merged.place_of("coupled_units"), _TOO_LONG)
         if len(checker.faults) > before:
             return None
+        made_of = self.made_of(own, base, entry.coupled_units)
+        units = (made_of or ((entry.name, _length(cars)),)) * entry.coupled_units
         cars = with_driven_axles(merged, cars) * entry.coupled_units
         stock = make_stock(checker, merged, entry, cars)
+        stock = replace(stock, units=units if len(units) > 1 else ())
         if isinstance(entry, WholeTrain) and entry.coupled_units == 1:
             stock = replace(stock, vehicles=())
-        design = Design(cars, tuple(dict.fromkeys(marked)), merged, unit)
+        design = Design(cars, tuple(dict.fromkeys(marked)), merged, unit, made_of)
         self.trains[entry.name] = Train(stock, design)
         return design if len(checker.faults) == before else None
+
+    def made_of(self, own: Entries, base: Design, times: int) -> tuple[tuple[str, float], ...]:
+        """The trains that a sound description couples: those of its formation, or its `like`."""
+        found: tuple[tuple[str, float], ...] = ()
+        if given(own, "formation"):
+            for item in self.checker.entries(own, "formation", least=1):
+                row = self.checker.check(
+                    FormationRow, without(item, VariedRow.model_fields.keys() - {"count"})
+                )
+                design = row and self.look_up(row.vehicle, item.place, "vehicle", "train")
+                if not row or not design or not design.unit:
+                    return ()
+                each = design.made_of or ((row.vehicle, _length(design.unit)),)
+                found += each * (len(design.cars) // len(design.unit)) * row.count
+        elif base.cars and not given(own, "length_m"):
+            found = base.made_of or ((str(base.node["name"]), _length(base.unit or base.cars)),)
+        return found if len(found) * times > 1 else ()
 
     def formation(self, node: Entries, marked: list[Figure]) -> tuple[Car, ...]:
         """The vehicles from the head, or none if one is faulty. Their figures join `marked`."""
@@ -204,7 +228,7 @@ class _Reader:
             return ()
         place, length = node.place_of("formation"), 0.0
         for design, count in sound:
-            length += count * sum(car.length for car in design.cars)
+            length += count * _length(design.cars)
             if length > MAX_LENGTH:
                 self.checker.fault(place, _TOO_LONG)
                 return ()
