@@ -131,16 +131,15 @@ class Day:
     ) -> None:
         self.network = network
         self.simulator = simulator = simulator or Simulator(Duties(network), driving, rule)
-        self.timetable = timetable = orders.given_to_all(timetable)
+        self.timetable = timetable = simulator.duties.berthed(orders.given_to_all(timetable))
         """With `orders` worked into it."""
         self.duties = simulator.duties.of(timetable)
         self.from_margin = None
         """How many arrivals were planned from a margin, if there was one."""
         if orders.has_margin:
             itineraries = (each for duty in self.duties for each in duty.itineraries)
-            self.timetable = Timetable(
-                tuple(with_margins(each, orders).service for each in itineraries)
-            )
+            timed = tuple(with_margins(each, orders).service for each in itineraries)
+            self.timetable = simulator.duties.berthed(Timetable(timed))
             self.duties = simulator.duties.of(self.timetable)
             self.from_margin = _untimed(timetable) - _untimed(self.timetable)
         self.delays = Delays(References(simulator, self.duties))

@@ -100,13 +100,17 @@ class PathFinder:
                 blocks += self._beyond(arrival, length / 2)
                 turns.append(len(blocks))
             if not blocks or departure is not arrival:
-                blocks += [*self._before(departure, length / (1 + visit.stop)), departure.block]
-            departures.append(Point(len(blocks) - 1, departure))
+                behind = length / (1 + visit.stop) - visit.shift
+                blocks += [*self._before(departure, behind), departure.block]
+            departures.append(Point(len(blocks) - 1, departure, visit.shift))
             arrivals = arrivals or departures[:]
             blocks += hop.blocks
             arrivals.append(Point(len(blocks) - 1, hop.destination))
-        blocks += self._beyond(arrivals[-1].berth, length / (1 + visits[-1].stop))
-        return Path(tuple(blocks), tuple(turns), tuple(arrivals), (*departures, arrivals[-1]))
+        last = visits[-1]
+        arrivals[-1] = end = arrivals[-1]._replace(shift=last.shift)
+        blocks += self._beyond(end.berth, length / (1 + last.stop) + last.shift)
+        stays = last.stand is not None
+        return Path(tuple(blocks), tuple(turns), tuple(arrivals), (*departures, end), stays)
 
     def _before(self, berth: Berth, distance: float) -> list[Block]:
         """The further blocks under a train that reaches this far back from a berth."""
@@ -178,7 +182,9 @@ class PathFinder:
         self, visits: Sequence[Visit], index: int, length: float, costs: dict[Berth, float]
     ) -> dict[Berth, float]:
         """The berths that will do for a visit, each with what its faults add to the cost."""
-        _, stop, track, _ = visits[index]
+        _, stop, track, _, stand = visits[index]
+        if stand:
+            track, costs = stand.track, {b: cost for b, cost in costs.items() if b.way == stand.way}
         wished = {berth: cost for berth, cost in costs.items() if track in (None, berth.track)}
         room = length if stop else inf
         usable = [b for b in wished if not (b.platform.dead_end and room > b.length)]
@@ -205,7 +211,7 @@ class PathFinder:
         """The hops from a train's last visit, with those in its own direction beginning with the
         blocks that it keeps. If it has turned back there already, only those are left."""
         path, steps, visit = begun
-        arrival, (block, berth) = path.arrivals[visit], path.departures[visit]
+        arrival, (block, berth, _) = path.arrivals[visit], path.departures[visit]
         if steps <= block:
             return hops
         kept = path.blocks[block + 1 : steps]

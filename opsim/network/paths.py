@@ -6,7 +6,19 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from opsim.network.course import Course, snap
+from opsim.network.description import Line
 from opsim.network.model import Berth, Block, Network
+
+
+class Stand(NamedTuple):
+    """Where a train ends or begins on a track that it shares with others, to split or to join."""
+
+    track: str
+    way: tuple[Line, int]
+    shift: float
+    """How far its centre is beyond the station's km."""
+    called_on: bool = False
+    """Whether it comes in at sight, since other vehicles are there."""
 
 
 class Visit(NamedTuple):
@@ -17,6 +29,11 @@ class Visit(NamedTuple):
     track: str | None = None
     turns: bool | None = None
     """Whether the train must turn back there, or must not. With None, it does if that is best."""
+    stand: Stand | None = None
+
+    @property
+    def shift(self) -> float:
+        return self.stand.shift if self.stand else 0.0
 
 
 class Point(NamedTuple):
@@ -24,6 +41,8 @@ class Point(NamedTuple):
 
     block: int
     berth: Berth
+    shift: float = 0.0
+    """How far beyond the berth the train's centre stands."""
 
 
 class Begun(NamedTuple):
@@ -48,16 +67,25 @@ class Path:
         turns: tuple[int, ...],
         arrivals: tuple[Point, ...],
         departures: tuple[Point, ...],
+        stays: bool = False,
     ) -> None:
         self.blocks, self.turns = blocks, turns
         self.arrivals, self.departures = arrivals, departures
+        self.stays = stays
+        """Whether the vehicles stay on the track at its end, to become other trains."""
+
+    @property
+    def ends_reversed(self) -> bool:
+        """Whether the train's head at the end is what was its tail at the start."""
+        points = zip(self.arrivals, self.departures, strict=True)
+        return sum(a.berth.way != b.berth.way for a, b in points) % 2 == 1
 
     @cached_property
     def starts(self) -> tuple[float, ...]:
         return tuple(accumulate((block.length for block in self.blocks), initial=0.0))
 
     def distance(self, point: Point) -> float:
-        return self.starts[point.block] + point.berth.offset
+        return self.starts[point.block] + point.berth.offset + point.shift
 
     def trip(self, block: int) -> range:
         """The blocks of the trip that one block belongs to."""
@@ -112,11 +140,10 @@ class Path:
             if not first <= point.block < last:
                 return point
             berths = network.berths_in[others[point.block - first]]
-            return Point(point.block, next(b for b in berths if b.station == point.berth.station))
+            return point._replace(berth=next(b for b in berths if b.station == point.berth.station))
 
         blocks = (*self.blocks[:first], *others, *self.blocks[last:])
-        return Path(
-            blocks,
-            self.turns,
-            *(tuple(map(moved, each)) for each in (self.arrivals, self.departures)),
+        arrivals, departures = (
+            tuple(map(moved, each)) for each in (self.arrivals, self.departures)
         )
+        return Path(blocks, self.turns, arrivals, departures, self.stays)

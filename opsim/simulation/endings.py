@@ -15,6 +15,8 @@ def unfinished(train: Train, trains: Mapping[int, Train]) -> list[History]:
     for duty in train.world.control.work_left(train.number):
         histories += map(History.blank, duty.itineraries)
     current, *later = dropwhile(lambda each: each.service.name != train.name, histories)
+    if current.left is not None and not later:
+        return histories  # it only keeps the track for trains that have taken its vehicles
     current.reason = train.reason if train.report.stranded else _wait(train)
     if train.report.waiting and not train.report.stranded and (ring := _ring(train, trains)):
         current.reason = "deadlock: " + "; ".join(f"{each.name} {_wait(each)}" for each in ring)
@@ -31,8 +33,16 @@ def _wait(train: Train) -> str:
         return f"waits for an end to {report.obstacle.incident.label}, which never comes"
     behind = f" {train.behind}" if report.obstacle else ""
     station = report.service.calls[report.stage.first].station
+    if train.phase is Phase.AWAITING:
+        stock = train.world.name(report.obstacle)
+        return f"never ran: it needs the stock of {stock}, which did not come"
+    if train.phase is Phase.HANDING_OVER:
+        heir = train.world.name(report.obstacle)
+        return f"waits at {report.service.calls[-1].station} to go on as {heir}"
     if not train.entered:
         return f"never entered: waits at {station}{behind}"
+    if train.formed and train.phase is Phase.TURNING and not train.authority.sections:
+        return f"waits to start at {station}{behind}"
     if train.consist.leg.turning and train.phase in (Phase.TURNING, Phase.HELD):
         return f"waits to turn back at {station}{behind}"
     if train.driver.halt_at is not None:

@@ -70,6 +70,16 @@ class Locking(NamedTuple):
     """For a step of a moving block, how the train needed it and gave it up, place by place."""
 
 
+class Source(NamedTuple):
+    """Vehicles that a train begins with: a length of another, from `start` behind its head."""
+
+    train: str
+    start: float
+    length: float
+    turned: bool
+    """Whether they leave the other way from that in which they came."""
+
+
 @dataclass(slots=True, eq=False)
 class History:
     """The day of one service. `events` and `lockings` stay empty unless detail was asked for."""
@@ -94,6 +104,12 @@ class History:
     overruns: list[Overrun] = field(default_factory=list)
     background: tuple[Cause, ...] = ()
     """Each closure that changed its track or took away its choice, whether or not it lost time."""
+    sources: tuple[Source, ...] = ()
+    """From the head, what it was formed of, if it was split or joined from other trains."""
+    missing: tuple[str, ...] = ()
+    """The trains whose vehicles it should have had too."""
+    heirs: tuple[str, ...] = ()
+    """The trains that it was split or joined into."""
     duty: Duty | None = None
     """All the work of its stock, by the tracks that it took. None if it never began."""
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator
 from simpy import Event, Interrupt
 
 from opsim.simulation.clock import Alarm
-from opsim.simulation.train import entering, orders, running, stops
+from opsim.simulation.train import coupling, entering, orders, running, stops
 from opsim.simulation.train.phases import WAKEFUL, Phase, Sleep
 from opsim.simulation.train.train import Train
 
@@ -18,6 +18,8 @@ ACTIONS: dict[Phase, Callable[[Train], Sleep]] = {
     Phase.DELAYED: entering.join_queue,
     Phase.QUEUING: entering.wait_for_turn,
     Phase.ENTERING: entering.enter,
+    # Or it is formed, where they stand, of the vehicles that other trains have brought.
+    Phase.AWAITING: coupling.await_stock,
     # At a stop it dwells, keeps its connections, turns back if it must, and gets its route.
     Phase.STOPPED: stops.begin_dwell,
     Phase.DETAINED: stops.bear_delays,
@@ -32,8 +34,9 @@ ACTIONS: dict[Phase, Callable[[Train], Sleep]] = {
     Phase.AT_SIGNAL: running.wait_at_signal,
     Phase.BLOCKED: running.try_again,
     Phase.TRIPPED: running.reset,
-    # After its last stop it leaves the network.
+    # After its last stop it leaves the network, or is split or joined into other trains.
     Phase.TERMINATING: stops.terminate,
+    Phase.HANDING_OVER: coupling.hand_over,
     Phase.ORDERED: orders.end_service,
 }
 

@@ -106,6 +106,7 @@ class Recorder:
             *(old.itinerary, old.arrivals[:], old.departures[:], old.entered, old.left),
             *(old.reason, old.disturbed, old.counts.copy(), old.strides[:], old.events[:]),
             *(old.causes[:], [], old.missed[:], old.overruns[:], old.background),
+            *(old.sources, old.missing, old.heirs),
         )
         lockings, held = self._lockings[:], self._held[:]
         return Recorder(

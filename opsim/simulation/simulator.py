@@ -16,8 +16,10 @@ from opsim.simulation.control.controller import Controller
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.forecast import Forecast
 from opsim.simulation.control.guard import Caution, Guard
+from opsim.simulation.control.meetings import Meetings
 from opsim.simulation.control.messages import Report
-from opsim.simulation.control.picture import Picture, Traveller
+from opsim.simulation.control.picture import Picture
+from opsim.simulation.control.position import Traveller
 from opsim.simulation.control.rules import Optimised, Policy, first_come
 from opsim.simulation.control.signaller import Signaller
 from opsim.simulation.control.tracks import Tracks
@@ -183,6 +185,7 @@ class Simulator:
             isinstance(each, AtStop | SlowRunning) for each in day.scenario.incidents
         )
         orderly = control.keeps_apart and not rules.permissive and rules.release > 0
+        orderly = orderly and not any(map(control.is_formed_of_others, duties))
         return World(
             self.duties,
             self.planner,
@@ -201,7 +204,11 @@ class Simulator:
     def _control(self, panel: Panel, duties: Mapping[int, Duty], day: Setting) -> AutomaticBlock:
         """The least control that this day needs."""
         travellers = {n: Traveller(duty, self.duties.holdings(duty)) for n, duty in duties.items()}
-        picture, incidents = Picture(panel, self.duties, travellers), day.scenario.incidents
+        meetings = Meetings.of(self.duties, duties)
+        picture, incidents = (
+            Picture(panel, self.duties, travellers, meetings),
+            day.scenario.incidents,
+        )
         responses = day.scenario.responses
         single_line = any(isinstance(each, SingleLineWorking) for each in responses)
         tracks = Tracks(self.duties, single_line)
@@ -219,7 +226,8 @@ class Simulator:
             return Controller(picture, tracks, guard, dispatcher, amender.copy(), responses)
         blocked = any(isinstance(each, SHUTTING | TrainFailure) for each in incidents)
         dispatched = dispatcher or isinstance(self.rule, Optimised)
-        if dispatched or blocked or not all(each.holdings.plain for each in travellers.values()):
+        plain = not meetings and all(each.holdings.plain for each in travellers.values())
+        if dispatched or blocked or not plain:
             return Signaller(picture, tracks, guard, dispatcher)
         return AutomaticBlock(panel)
 

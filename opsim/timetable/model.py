@@ -1,10 +1,12 @@
 """Services and their calls. Times are seconds from the first day's midnight."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from opsim.dynamics.stock import Stock
 from opsim.errors import NOWHERE, Place
+from opsim.timetable.couplings import Berthing, Portion
 
 DEFAULT_DWELL = 30.0
 DEFAULT_TURNAROUND = 180.0
@@ -70,11 +72,38 @@ class Service:
     turns_into: str | None = None
     """The service that its stock works next, from its last station. The two have one length."""
     turnaround: float = DEFAULT_TURNAROUND
-    """The least time between its arrival and that service's departure."""
+    """The least time between its arrival and that service's departure, or a portion's."""
     pattern: str | None = None
     """The name in the timetable of the pattern that it is a copy of."""
     part_of: str | None = None
     """The planned train of which it is a later part, since a response gave that to other stock."""
+    portions: tuple[Portion, ...] = ()
+    """If it splits or joins, what its vehicles go on as, from the head. It has no `turns_into`."""
+    join_wait: float | None = None
+    """If it is joined from other trains, the longest that it waits for a late one."""
+    starts: Berthing | None = None
+    ends: Berthing | None = None
+    """Its parts in couplings. They follow from `portions`, once the network is known."""
+
+    @property
+    def becomes(self) -> tuple[str, ...]:
+        """The services that any of its vehicles work next."""
+        if self.turns_into:
+            return (self.turns_into,)
+        return tuple([each.train for each in self.portions if each.train])
+
+    @property
+    def last_stock(self) -> Stock:
+        """That with which it arrives."""
+        return self.stock
+
+    def worked_by(self, stock: Stock) -> "Service":
+        """The same train with this stock all the way."""
+        return replace(self, stock=stock)
+
+    def unlinked(self) -> "Service":
+        """The same train with stock of its own, which does nothing else."""
+        return replace(self, turns_into=None, portions=(), join_wait=None, starts=None, ends=None)
 
     @property
     def planned_name(self) -> str:
@@ -109,3 +138,22 @@ class Timetable:
         """Each train by its name, and the first copy of each pattern by the pattern's."""
         patterns = {each.pattern: each for each in reversed(self.services) if each.pattern}
         return patterns | {each.name: each for each in self.services}
+
+
+def exchanges(links: Mapping[str, Sequence[str]]) -> Iterator[tuple[list[str], list[str]]]:
+    """Each group of trains that exchange vehicles: those that arrive, and those that leave."""
+    sources: dict[str, list[str]] = {}
+    for name, targets in links.items():
+        for target in targets:
+            sources.setdefault(target, []).append(name)
+    seen: set[str] = set()
+    for name in links:
+        if name not in seen:
+            arriving = [name]
+            seen.add(name)
+            for each in arriving:
+                for other in (other for target in links[each] for other in sources[target]):
+                    if other not in seen:
+                        seen.add(other)
+                        arriving.append(other)
+            yield arriving, list(dict.fromkeys(to for each in arriving for to in links[each]))

@@ -8,39 +8,50 @@ from opsim.errors import Fault, InputError, suggestion
 from opsim.network.choices import on_running_line
 from opsim.network.model import Block, Network
 from opsim.network.pathfinder import ANYWHERE, Bounds, NoPathError, PathFinder
-from opsim.network.paths import Begun, Path, Visit
+from opsim.network.paths import Begun, Path, Stand, Visit
 from opsim.timetable.model import Call, Service, Timetable
 
 Routed = tuple[tuple[Service, ...], tuple[Visit, ...], Path]
 """The services that one physical train works in turn, the stations that it visits, and its path.
 Two services in a row share one visit."""
 
+Stands = tuple[Stand | None, Stand | None]
+"""Where a train begins and ends, if it splits or joins there."""
+
 NEUTRAL_SECTION = 1000.0
 """An electric train is expected to coast through a gap in the supply that is no longer."""
+
+
+def chains(timetable: Timetable) -> list[tuple[Service, ...]]:
+    """The services that each physical train works in turn."""
+    by_name = {service.name: service for service in timetable.services}
+    later = {service.turns_into for service in timetable.services}
+    found = []
+    for service in timetable.services:
+        if service.name not in later:
+            services = [service]
+            while (name := services[-1].turns_into) in by_name:
+                services.append(by_name[name])
+            found.append(tuple(services))
+    return found
 
 
 class Router:
     """Like trains get the very same path, which lets them share all that follows from it."""
 
     def __init__(self, network: Network) -> None:
-        self._network = network
+        self.network = network
         self._finder = lru_cache(32)(partial(PathFinder, network))
         self._known: dict[object, tuple[tuple[Visit, ...], Path]] = {}
 
     def route_all(self, timetable: Timetable) -> list[Routed]:
         """Raises InputError with every train that has no path."""
-        by_name = {service.name: service for service in timetable.services}
-        later = {service.turns_into for service in timetable.services}
         found, faults = [], list[Fault]()
-        for service in timetable.services:
-            if service.name not in later:
-                services = [service]
-                while (name := services[-1].turns_into) in by_name:
-                    services.append(by_name[name])
-                try:
-                    found.append(self.route(*services))
-                except InputError as error:
-                    faults += error.faults
+        for services in chains(timetable):
+            try:
+                found.append(self.route(*services))
+            except InputError as error:
+                faults += error.faults
         if faults:
             raise InputError(dict.fromkeys(faults))
         return found
@@ -48,7 +59,8 @@ class Router:
     def route(self, *services: Service) -> Routed:
         stock, stops = services[0].stock, self._stops(services)
         unwired = self._unusable(services)
-        if (key := (stock.length, stops, bool(unwired))) not in self._known:
+        stands = _stands(services)
+        if (key := (stock.length, stops, bool(unwired), stands)) not in self._known:
             rows = [
                 (each, call) for each in services for call in each.calls[each is not services[0] :]
             ]
@@ -56,19 +68,30 @@ class Router:
                 f for each in services for call in each.calls for f in self._unknown(each, call)
             ]:
                 raise InputError(faults)
-            visits = tuple(starmap(Visit, stops))
+            visits = self.visits(services)
             try:
                 self._known[key] = visits, self._find(visits, stock.length, unwired)
             except NoPathError as error:
                 raise InputError([self._no_path(rows, error)]) from None
         return services, *self._known[key]
 
-    def visits(self, services: tuple[Service, ...]) -> tuple[Visit, ...]:
-        return tuple(starmap(Visit, self._stops(services)))
+    def visits(
+        self, services: tuple[Service, ...], stands: Stands | None = None
+    ) -> tuple[Visit, ...]:
+        """With `stands`, the train begins and ends at these in place of the planned ones."""
+        visits = list(starmap(Visit, self._stops(services)))
+        for end, stand in zip(
+            (0, -1), _stands(services) if stands is None else stands, strict=True
+        ):
+            if stand:
+                visits[end] = visits[end]._replace(stand=stand)
+        return tuple(visits)
 
-    def carry_on(self, services: tuple[Service, ...], begun: Begun | None) -> Routed:
+    def carry_on(
+        self, services: tuple[Service, ...], begun: Begun | None, stands: Stands | None = None
+    ) -> Routed:
         """For a train under way whose later calls have changed. Raises NoPathError."""
-        visits = self.visits(services)
+        visits = self.visits(services, stands)
         path = self._find(visits, services[0].stock.length, self._unusable(services), begun)
         return services, visits, path
 
@@ -86,8 +109,8 @@ class Router:
         finder = self._finder(Bounds(unwired) if unwired else ANYWHERE)
         first = self._finder(bounds._replace(closed=bounds.closed | unwired)), until
         later = [
-            visit if on_running_line(self._network, berth) else visit._replace(track=berth.track)
-            for visit, (_, berth) in zip(visits, path.arrivals, strict=True)
+            visit if on_running_line(self.network, berth) else visit._replace(track=berth.track)
+            for visit, (_, berth, _) in zip(visits, path.arrivals, strict=True)
         ][until + 1 :]
         try:
             return finder.through([*visits[: until + 1], *later], length, begun, first)
@@ -101,7 +124,7 @@ class Router:
             calls = [(call.station, call.stop, call.track) for call in service.calls]
             if visits:
                 # A train that turns back where there are no points leaves from another track.
-                moves = calls[0][0] in self._network.layout.turnbacks
+                moves = calls[0][0] in self.network.layout.turnbacks
                 calls[0] = (*calls[0][:2], visits.pop()[2] or (None if moves else calls[0][2]))
             visits += calls
         return tuple(visits)
@@ -128,20 +151,20 @@ class Router:
     def _unwired(self) -> frozenset[Block]:
         gaps = {
             line: [gap for gap in line.no_power if gap.end - gap.start > NEUTRAL_SECTION]
-            for line in self._network.lines.values()
+            for line in self.network.lines.values()
         }
         if not any(gaps.values()):
             return frozenset()
         return frozenset(
             block
-            for block in self._network.blocks.values()
+            for block in self.network.blocks.values()
             for span in block.spans
             for gap in gaps[span.line]
             if gap.start < max(span.start, span.end) and gap.end > min(span.start, span.end)
         )
 
     def _unknown(self, service: Service, call: Call) -> list[Fault]:
-        berths = self._network.berths
+        berths = self.network.berths
         if call.station not in berths:
             cause = f"unknown station '{call.station}'{suggestion(call.station, berths)}"
         elif call.track not in (None, *(tracks := [each.track for each in berths[call.station]])):
@@ -155,7 +178,7 @@ class Router:
     def _no_path(self, rows: list[tuple[Service, Call]], error: NoPathError) -> Fault:
         (service, call), before = rows[error.index], rows[error.index - 1][1]
         length = f"{service.stock.length:g} m long"
-        longest = max(berth.length for berth in self._network.berths[before.station])
+        longest = max(berth.length for berth in self.network.berths[before.station])
         causes = {
             "no track": f": no track leads from {before.station} to {call.station}, unless it"
             " stops and turns back on the way; if it does, add a row for that stop",
@@ -170,3 +193,8 @@ class Router:
             else f" must stop at {call.station}, which is a dead end",
         }
         return Fault(service.place_of(call), f"train {service.name}{causes[error.obstacle]}")
+
+
+def _stands(services: tuple[Service, ...]) -> Stands:
+    starts, ends = services[0].starts, services[-1].ends
+    return starts.stand if starts else None, ends.stand if ends else None

@@ -19,7 +19,7 @@ def connect(roster: Roster) -> None:
     transfers, waits = (reader.numbers(column, 0, DAY) for column in ("transfer_s", "max_wait_s"))
     reader.check_needs("transfer_s", "waits_for")
     reader.check_needs("max_wait_s", "waits_for")
-    turned = {service.turns_into for service in services.values()}
+    turned = {name for service in services.values() for name in service.becomes}
     changed: dict[str, list[Call]] = {}
     for row in reader.filled("waits_for"):
         train = reader.cells("train")[row]
@@ -54,7 +54,7 @@ def _names(roster: Roster, row: int) -> list[str]:
 
 
 def _pairs(
-    roster: Roster, train: str, index: int, feeder: str, transfer: float, turned: set[str | None]
+    roster: Roster, train: str, index: int, feeder: str, transfer: float, turned: set[str]
 ) -> list[tuple[str, str]]:
     """Each train that waits at its call `index`, with the one that it waits for.
 

@@ -5,7 +5,7 @@ from opsim.files.headings import synonyms_of
 REQUIRED = ("train", "stock", "station", "arrival", "departure")
 LINKING = (
     *("every_min", "until"),
-    *("turns_into", "min_turnaround_s"),
+    *("turns_into", "min_turnaround_s", "max_join_wait_s"),
     *("waits_for", "transfer_s", "max_wait_s"),
 )
 COLUMNS = (
@@ -16,7 +16,7 @@ COLUMNS = (
 )
 OF_A_TRAIN = (
     *("stock", "category", "load", "kvb", "priority"),
-    *("every_min", "until", "turns_into", "min_turnaround_s"),
+    *("every_min", "until", "turns_into", "min_turnaround_s", "max_join_wait_s"),
 )
 """These describe a whole train, and the others one call."""
 

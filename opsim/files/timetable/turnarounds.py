@@ -1,10 +1,12 @@
 """The `turns_into` column: which train each one's stock works next."""
 
 from bisect import bisect_left
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
 from opsim.files.timetable.patterns import SLACK, Roster
+from opsim.files.timetable.portions import SPARE, Division, divide
 from opsim.files.values import quoted
 from opsim.timetable.model import DEFAULT_TURNAROUND, Service
 from opsim.units import DAY, clock
@@ -21,16 +23,11 @@ class _Wish(NamedTuple):
 
 def turn_round(roster: Roster) -> None:
     """Link the trains of a roster, and note each link that cannot be worked."""
-    wishes = _read(roster)
+    wishes, divisions = _sort(roster, _read(roster))
     links: dict[str, tuple[str, _Wish]] = {}
     """For each train that is turned into, the one that it comes from."""
     for wish in wishes:
-        if wish.into in roster.patterns:
-            continue
-        if wish.into in links:
-            both = f"{quoted(links[wish.into][0])} and {quoted(wish.train)}"
-            roster.reader.fault(wish.row, f"trains {both} both turn into {quoted(wish.into)}")
-        else:
+        if wish.into not in roster.patterns:
             links[wish.into] = wish.train, wish
     _match(roster, [wish for wish in wishes if wish.into in roster.patterns], links)
     _check_rings(roster, links)
@@ -41,32 +38,71 @@ def turn_round(roster: Roster) -> None:
             roster.services[name] = replace(
                 roster.services[name], turns_into=into, turnaround=least
             )
+    divide(roster, divisions)
 
 
-def _read(roster: Roster) -> list[_Wish]:
-    reader, wishes = roster.reader, []
+def _sort(roster: Roster, asked: list[Division]) -> tuple[list[_Wish], list[Division]]:
+    """The trains that turn round whole, and those that split or join."""
+    sources = Counter(into for each in asked for into in each.into)
+    wishes, divisions = [], []
+    for division in asked:
+        train, (_, *others), turnaround, row = division
+        into = division.named[0]
+        ours, theirs = (roster.services[roster.copies(name)[0]] for name in (train, into))
+        lengths = ours.last_stock.length, theirs.stock.length
+        alone = sources[into] == 1 and not others
+        if lengths[0] == lengths[1] and (alone or (into in roster.patterns and not others)):
+            wishes.append(_Wish(train, into, turnaround, row))
+        elif alone:
+            cause = "it is {:g} m long, and the other {:g} m".format(*lengths)
+            roster.reader.fault(
+                row, f"train {quoted(train)} cannot turn into {quoted(into)}: {cause}"
+            )
+        else:
+            divisions.append(division)
+    return wishes, divisions
+
+
+def _read(roster: Roster) -> list[Division]:
+    reader, asked = roster.reader, []
     times = reader.numbers("min_turnaround_s", 0, DAY)
     for name, rows in roster.rows.items():
-        into = reader.shared("turns_into", name, rows)
+        cell = reader.shared("turns_into", name, rows)
         least = reader.setting("min_turnaround_s", name, rows, times)
         if (row := reader.first("turns_into", rows)) is None:
             if (row := reader.first("min_turnaround_s", rows)) is not None:
                 reader.fault(row, "min_turnaround_s has no effect without turns_into")
-        elif (theirs := roster.find(into, "turns_into", row)) and (ours := roster.copies(name)):
-            ends = (rows[-1], name, -1), (roster.first_row(theirs[0]), theirs[0], 0)
+            continue
+        names = [cell] if roster.knows(cell) else [each.strip() for each in cell.split(";")]
+        if "" in names or len(set(names)) < len(names):
+            reader.fault(
+                row, f"turns_into must name each portion once, as in front;rear, not {quoted(cell)}"
+            )
+            continue
+        named = [each for each in names if each != SPARE] or names
+        found = [roster.find(each, "turns_into", row) for each in named]
+        if all(found) and (ours := roster.copies(name)):
+            ends = (rows[-1], ours[0], -1), *((roster.first_row(f[0]), f[0], 0) for f in found)
             dwells = [
-                roster.services[roster.copies(train)[0]].calls[call].min_dwell
+                roster.services[train].calls[call].min_dwell
                 for at, train, call in ends
                 if reader.cells("min_dwell_s")[at]
             ]
             least = max([DEFAULT_TURNAROUND if least is None else least, *dwells])
-            wish = _Wish(name, into, least, row)
-            causes = _obstacles(roster, wish, roster.services[ours[0]], roster.services[theirs[0]])
-            for cause in causes:
-                reader.fault(row, f"train {quoted(name)} cannot turn into {quoted(into)}: {cause}")
-            if not causes:
-                wishes.append(wish)
-    return wishes
+            faults = [
+                f"train {quoted(name)} cannot turn into {quoted(into)}: {cause}"
+                for into, theirs in zip(named, found, strict=True)
+                for cause in _obstacles(
+                    roster,
+                    _Wish(name, into, least, row),
+                    *(roster.services[n[0]] for n in (ours, theirs)),
+                )
+            ]
+            for fault in faults:
+                reader.fault(row, fault)
+            if not faults:
+                asked.append(Division(name, tuple(names), least, row))
+    return asked
 
 
 def _obstacles(roster: Roster, wish: _Wish, ours: Service, theirs: Service) -> list[str]:
@@ -77,10 +113,6 @@ def _obstacles(roster: Roster, wish: _Wish, ours: Service, theirs: Service) -> l
         causes.append(f"both must stop at {last.station}")
     elif last.track and first.track and last.track != first.track:
         causes.append(f"it ends on track {last.track}, and the other starts on track {first.track}")
-    if ours.stock.length != theirs.stock.length:
-        causes.append(
-            f"it is {ours.stock.length:g} m long, and the other {theirs.stock.length:g} m"
-        )
     if last.dwell_growth or first.dwell_growth:
         causes.append("passengers_per_min has no effect on a turnaround; use min_turnaround_s")
     if wish.into in roster.patterns:

@@ -9,6 +9,7 @@ from opsim.dynamics.formation import LOAD_CASES
 from opsim.dynamics.stock import Stock
 from opsim.files.stock.fleet import Fleet
 from opsim.files.timetable.headings import COLUMNS, REQUIRED
+from opsim.files.timetable.portions import SPARE
 from opsim.files.timetable.rows import DEFAULT_BOARDING
 from opsim.files.values import time_text
 from opsim.timetable.model import DEFAULT_DWELL, Call, Service, Timetable
@@ -57,7 +58,12 @@ def _folded(timetable: Timetable) -> Iterator[tuple[Service, dict[str, str]]]:
         into = next((stems[each.turns_into] for each in copies if each.turns_into), None)
         period = (last.start - first.start) / (len(copies) - 1) if copies[1:] else HOUR
         cells = {"every_min": _number(period / MINUTE), "until": _time(last.start)}
-        yield replace(first, name=name, calls=tuple(calls), turns_into=into), cells
+        whole = max((each.portions for each in copies), key=lambda p: sum(bool(n) for n, _ in p))
+        portions = tuple(each._replace(train=stems.get(each.train, "")) for each in whole)
+        yield (
+            replace(first, name=name, calls=tuple(calls), turns_into=into, portions=portions),
+            cells,
+        )
 
 
 def _variant(fleet: Fleet, stock: Stock) -> dict[str, str]:
@@ -77,10 +83,13 @@ def _rows(service: Service, variant: dict[str, str]) -> Iterator[dict[str, str]]
     whole = variant | {"stock": service.stock.name, "category": service.category}
     if service.priority is not None:
         whole["priority"] = str(service.priority)
+    if service.join_wait is not None:
+        whole["max_join_wait_s"] = _number(service.join_wait)
     for i, call in enumerate(service.calls):
         row = {"train": service.name} | _cells(call) | ({} if i else whole)
-        if service.turns_into and i == len(service.calls) - 1:
-            row["turns_into"] = service.turns_into
+        if service.becomes and i == len(service.calls) - 1:
+            names = [each.train or SPARE for each in service.portions]
+            row["turns_into"] = service.turns_into or ";".join(names)
             row["min_turnaround_s"] = _number(service.turnaround)
         yield row
 

@@ -7,7 +7,16 @@ from typing import NamedTuple, Self
 
 from opsim.network.model import Block
 from opsim.simulation.clock import Clock
-from opsim.simulation.control.messages import ONE_BLOCK, Answer, Order, Reason, Refusal, Report
+from opsim.simulation.control.messages import (
+    ONE_BLOCK,
+    Answer,
+    Formed,
+    Order,
+    Reason,
+    Refusal,
+    Report,
+    Unformed,
+)
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.plans.leg import Leg
 from opsim.simulation.track.disruption import Disruption
@@ -101,6 +110,31 @@ class AutomaticBlock:
 
     def work_left(self, train: int) -> tuple[Duty, ...]:
         """All the duties for which a train's stock was yet to come back."""
+        return ()
+
+    def is_formed_of_others(self, train: int) -> bool:
+        """Whether a train begins with vehicles that other trains of the day bring."""
+        return False
+
+    def form(self, train: int, time: float) -> Formed | Unformed:
+        """Such a train asks whether they are there."""
+        return Unformed()
+
+    def place(self, train: int, step: int) -> Duty | None:
+        """A train that is to split or join is about to lock the block of a step. Returns its duty,
+        if that now ends at another place on the track."""
+        return None
+
+    def arrive(self, train: int, time: float) -> bool:
+        """Such a train is at its last stop. True if others are to take over its vehicles."""
+        return False
+
+    def handing_over(self, train: int) -> tuple[list[int], list[int]]:
+        """Which of those are not yet formed, and which have yet to take the track."""
+        return [], []
+
+    def companions(self, train: int) -> Sequence[int]:
+        """The trains with which one may be in a section now, since it joins or parts from them."""
         return ()
 
     def changes(self) -> Changes:

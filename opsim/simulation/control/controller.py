@@ -14,7 +14,8 @@ from opsim.simulation.control.cut_off import withdrawals
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.guard import Guard
 from opsim.simulation.control.messages import Obstacle, Order
-from opsim.simulation.control.picture import Blockage, Picture, Traveller
+from opsim.simulation.control.picture import Blockage, Picture
+from opsim.simulation.control.position import Traveller
 from opsim.simulation.control.repathing import Repathing
 from opsim.simulation.control.rostering import Rostering, Spell
 from opsim.simulation.control.signaller import Signaller

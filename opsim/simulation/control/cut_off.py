@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from opsim.network.choices import blocks_over
 from opsim.simulation.control.messages import Obstacle
-from opsim.simulation.control.picture import Blockage, Blockages, Picture, Position
+from opsim.simulation.control.picture import Blockage, Blockages, Picture
+from opsim.simulation.control.position import Position
 from opsim.simulation.control.tracks import Hindrance, Tracks
 
 

@@ -115,6 +115,7 @@ class Dispatcher:
             other, clash = advice
             report, theirs = reports[other], travellers[other]
             pending = theirs.taken <= clash.first < theirs.holdings.end and not report.stranded
+            pending = pending and other not in self._picture.meetings.partners(train)
             if pending and (train, other) not in waived and self._can_pass(advice, waiting_on):
                 service, late = report.service, self._delay(other, time)
                 left, spare = self._outlook(other, clash.first, late)

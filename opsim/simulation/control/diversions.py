@@ -5,7 +5,8 @@ from copy import copy
 from math import inf
 from typing import NamedTuple
 
-from opsim.simulation.control.picture import Blockage, Picture, Position
+from opsim.simulation.control.picture import Blockage, Picture
+from opsim.simulation.control.position import Position
 from opsim.simulation.control.tracks import Hindrance, Route, Tracks
 from opsim.simulation.plans.timeline import timeline
 from opsim.simulation.track.locks import UNUSED

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from opsim.simulation.control.picture import Blockages, Knot, Picture, Position
+from opsim.simulation.control.picture import Blockages, Knot, Picture
+from opsim.simulation.control.position import Position
 from opsim.simulation.control.search import Search, TooHard
 from opsim.simulation.control.tracks import Tracks
 from opsim.simulation.plans.timeline import timeline
@@ -62,7 +63,7 @@ class Guard:
 
     def objection(self, picture: Picture, train: int, to: Position) -> Objection | None:
         """What there is against a train's going to a position."""
-        if to.done:
+        if to.done and not to.holdings.stays:
             return None
         lasting, lead = self._lasting(picture, train)
         for_good = tuple([each for each in lasting if each.until == inf])

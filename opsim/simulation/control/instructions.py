@@ -6,7 +6,8 @@ from math import inf
 from typing import NamedTuple
 
 from opsim.network.model import Block
-from opsim.simulation.control.picture import Picture, Position
+from opsim.simulation.control.picture import Picture
+from opsim.simulation.control.position import Position
 from opsim.simulation.plans.timeline import timeline
 
 

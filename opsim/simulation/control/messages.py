@@ -5,6 +5,7 @@ from enum import Enum, auto
 from math import inf
 from typing import NamedTuple
 
+from opsim.simulation.history import Source
 from opsim.simulation.plans.duty import Duty, Stage
 from opsim.simulation.track.disruption import Barrier
 from opsim.timetable.model import Service
@@ -34,6 +35,11 @@ class Report:
     stranded: bool = False
     """Whether it will never move again."""
 
+    @property
+    def couples(self) -> bool:
+        """Whether it is to split or join at the end of its stage."""
+        return self.service.ends is not None and self.stage.last == len(self.service.calls) - 1
+
 
 class Grant(NamedTuple):
     """The train may lock so many blocks."""
@@ -56,6 +62,30 @@ class Order(NamedTuple):
     """If it must give back some of the blocks that it has locked, the first step of those."""
     withdrawn: str | None = None
     """If it is to be taken off the line where it stands, without finishing, the reason."""
+
+
+class Formed(NamedTuple):
+    """A train is made of the vehicles that others have brought."""
+
+    duty: Duty
+    """Its work, from where they stand and with what they are."""
+    sources: dict[int, Source]
+    """From its head."""
+    last: int
+    ready: float
+    """The train whose vehicles are ready last, and when they are."""
+    missing: tuple[str, ...]
+    """The trains whose vehicles it should have had too."""
+    moves: bool
+    """Whether it leaves from another track, as trains do that turn back with no points."""
+
+
+class Unformed(NamedTuple):
+    """A train must wait for the vehicles of another, or a time. With a reason, it never runs."""
+
+    obstacle: int | None = None
+    until: float = inf
+    reason: str | None = None
 
 
 class Reason(Enum):

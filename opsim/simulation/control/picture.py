@@ -1,62 +1,15 @@
 """What control knows: how far each train's authority reaches, and what track is out of use."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
-from opsim.network.choices import Option
 from opsim.network.model import Block
 from opsim.simulation.control.automatic import Panel
+from opsim.simulation.control.meetings import Meetings
 from opsim.simulation.control.messages import Obstacle
-from opsim.simulation.plans.duty import Duties, Duty
+from opsim.simulation.control.position import Position, Traveller
+from opsim.simulation.plans.duty import Duties
 from opsim.simulation.plans.holdings import Holdings
 from opsim.simulation.plans.timeline import timeline
-
-Blocks = tuple[Block, ...]
-
-
-class Position(NamedTuple):
-    """A train that has taken so many steps, as if it stood at the end of the last.
-
-    `blocks` are those of the duty's path, with any other tracks that it is thought to take.
-    """
-
-    duty: Duty
-    holdings: Holdings
-    blocks: Blocks
-    taken: int
-
-    @property
-    def done(self) -> bool:
-        return self.taken >= self.holdings.end
-
-    @property
-    def holds(self) -> frozenset[int]:
-        present = 0 < self.taken < self.holdings.end
-        return self.holdings.footprint(self.blocks, self.taken - 1) if present else frozenset()
-
-    def by(self, option: Option) -> Blocks:
-        """The blocks with an option for the next step in its place."""
-        blocks, step = self.blocks, self.taken
-        if blocks[step] is option[0]:
-            return blocks
-        return blocks[:step] + option + blocks[step + len(option) :]
-
-
-@dataclass(slots=True, eq=False)
-class Traveller:
-    """Where a train really is on its duty."""
-
-    duty: Duty
-    holdings: Holdings
-    taken: int = 0
-
-    @property
-    def position(self) -> Position:
-        return Position(self.duty, self.holdings, self.duty.path.blocks, self.taken)
-
-    @property
-    def done(self) -> bool:
-        return self.taken >= self.holdings.end
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +40,7 @@ class Picture:
     panel: Panel
     duties: Duties
     travellers: dict[int, Traveller]
+    meetings: Meetings
     blockages: Blockages = ()
     bound: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """For each station track, the trains that have come onto the network with no way round it."""
@@ -94,6 +48,9 @@ class Picture:
     """The deadlocks that took the guard long to prove, under each of their places."""
     given_up: int = 0
     """How many of its searches were too hard."""
+
+    def position(self, train: int) -> Position:
+        return self.travellers[train].position
 
     def note_path(self, train: int) -> None:
         """A train has come onto the network, or has another path."""
@@ -133,4 +90,7 @@ class Picture:
             for train, each in self.travellers.items()
         }
         bound, proofs = self.bound.copy(), self.proofs.copy()
-        return replace(self, panel=panel, travellers=travellers, bound=bound, proofs=proofs)
+        meetings = self.meetings.fork()
+        return replace(
+            self, panel=panel, travellers=travellers, meetings=meetings, bound=bound, proofs=proofs
+        )

@@ -8,7 +8,8 @@ from opsim.network.pathfinder import NoPathError
 from opsim.network.paths import Begun
 from opsim.simulation.control.guard import Guard
 from opsim.simulation.control.messages import Order
-from opsim.simulation.control.picture import Picture, Position
+from opsim.simulation.control.picture import Picture
+from opsim.simulation.control.position import Position
 from opsim.simulation.control.rostering import Spell
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.plans.loops import with_turns_aside

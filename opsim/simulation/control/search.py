@@ -7,12 +7,13 @@ It fails only when it has tried everything that some set of trains could do, and
 that those trains are deadlocked.
 """
 
-from collections.abc import Generator, Iterable
+from collections.abc import Container, Generator, Iterable
 from itertools import chain
 from math import inf
 
 from opsim.network.choices import passing_tracks
-from opsim.simulation.control.picture import Blockages, Knot, Picture, Place, Position, Proof
+from opsim.simulation.control.picture import Blockages, Knot, Picture, Place, Proof
+from opsim.simulation.control.position import Position
 from opsim.simulation.control.tracks import Tracks
 from opsim.simulation.track.locks import UNUSED
 
@@ -45,6 +46,7 @@ class Search:
         """The sections of each plain line that are really locked."""
         self._knots: dict[Place, list[Proof]] = {}
         self._tried, self._at_sight = 0, False
+        self._meetings = picture.meetings if picture.meetings else None
 
     def knot(self, positions: Iterable[tuple[int, Position]]) -> Knot | None:
         """The deadlock that there is with these trains in these positions. Raises TooHard."""
@@ -110,35 +112,58 @@ class Search:
     def _moves(self, train: int) -> tuple[list[Position], list[int], bool]:
         """A train's next moves, the trains that bar others, and whether control decides on them."""
         at, _ = self._look(train)
+        if at.done and self._meetings:
+            return [], self._meetings.awaited(train, self._position), True
         if train not in self._moved and (leaders := self._leaders(train, at)):
             return [], leaders, True
-        step = at.taken
+        step, (mates, limit, first) = at.taken, self._coupling(train, at)
+        if step >= limit:
+            return [], first, True
         if step != (stretch := at.holdings.stretch(step)).start:
-            step, other = self._free_as_far_as(train, at, stretch)
+            step, other = self._free_as_far_as(train, at, stretch, mates)
             if other and step == at.taken:
                 return [], [other], True
-            return [Position(*at[:3], step)], [], False
-        moves, in_the_way = [], []
+            return [Position(*at[:3], min(step, limit))], [], False
+        bound = self._meetings.tracks(train, self._position) if self._meetings else None
+        moves, in_the_way = [], bound[1][:] if bound else []
         blockages = tuple([each for each in self._blockages if each.obstacle != train])
         for hindrance in self._tracks.hindrances(at, blockages):
             if hindrance.last_chance == step:
                 at = self._tracks.detour(at, hindrance, blockages) or at
                 break
-        for route in self._tracks.routes(at, self._tracks.options(at, blockages)):
-            if other := self._holder(train, route.sections):
+        options = self._tracks.options(at, blockages, bound and bound[0])
+        for route in self._tracks.routes(at, options):
+            if route.end.taken > limit:
+                in_the_way += first
+            elif other := self._holder(train, route.sections, mates):
                 in_the_way.append(other)
             else:
                 moves.append(route.end)
         return moves, in_the_way, True
 
-    def _free_as_far_as(self, train: int, at: Position, stretch: range) -> tuple[int, int | None]:
+    def _coupling(self, train: int, at: Position) -> tuple[Container[int], int, list[int]]:
+        """With whom a train may share track, and how many steps it may take before some others
+        have moved, since it splits from them or joins them."""
+        if not (self._meetings and train in self._meetings):
+            return (), at.holdings.end + 1, []
+        meetings, look = self._meetings, self._position
+        if not at.taken and (first := meetings.before_starting(train, look)):
+            return (), 0, first
+        mates, zone = set(meetings.mates(train, at.taken, look)), meetings.zone(train, at)
+        if zone is not None and at.taken <= zone and (first := meetings.before_ending(train, look)):
+            return mates, zone, first
+        return mates, at.holdings.end + 1, []
+
+    def _free_as_far_as(
+        self, train: int, at: Position, stretch: range, mates: Container[int]
+    ) -> tuple[int, int | None]:
         """The first step of a plain line that another train shuts, and that train."""
         steps = at.holdings.along(stretch)
         if (key := id(steps)) not in self._in_use:
             self._in_use[key] = {each for each in steps if self._locked.get(each, UNUSED)[0]}
         held = self._in_use[key] | (steps.keys() & self._placed.keys())
         for step in sorted({steps[each] for each in held}):
-            if step >= at.taken and (other := self._holder(train, at.blocks[step].sections)):
+            if step >= at.taken and (other := self._holder(train, at.blocks[step].sections, mates)):
                 return step, other
         return stretch.stop, None
 
@@ -146,9 +171,15 @@ class Search:
         """Whether a train has finished, or stands in a refuge: a line that is used one way, with
         room for another train behind; or a station track that no train is bound to, with a free one
         beside it."""
-        (_, holdings, blocks, taken), holds = self._at[train]
+        at, holds = self._at[train]
+        _, holdings, blocks, taken = at
         if taken >= holdings.end:
-            return True
+            if self._has_gone(train, at):
+                return True
+            if blocks[holdings.end - 1].room == inf:
+                return False
+        elif holdings.stays and self._coupling(train, at)[2]:
+            return False  # it must not get in front of a train that has to be in before it
         if self._moved[train] < self._sight or not self._network.opposites.keys().isdisjoint(holds):
             return False
         block = blocks[taken - 1]
@@ -177,22 +208,44 @@ class Search:
             self._at[train] = position, position.holds
         return self._at[train]
 
-    def _holder(self, train: int, sections: Iterable[int]) -> int | None:
+    def _position(self, train: int) -> Position:
+        return self._look(train)[0]
+
+    def _has_gone(self, train: int, at: Position) -> bool:
+        """Whether a train has finished, and any that take over its vehicles have begun."""
+        if not (at.holdings.stays and self._meetings):
+            return at.done
+        return at.done and not self._meetings.awaited(train, self._position)
+
+    def _holder(
+        self, train: int, sections: Iterable[int], mates: Container[int] = ()
+    ) -> int | None:
         """Another train that keeps one of these sections from this one."""
         opposites, placed, locked = self._network.opposites, self._placed, self._locked
         for section in sections:
             section = opposites.get(section, section)
             for other in placed.get(section, ()):
-                if other != train:
+                if (
+                    other != train
+                    and other not in mates
+                    and not self._has_gone(other, self._at[other][0])
+                ):
                     return other
             for other in locked.get(section, UNUSED)[0]:
-                if other != train and other not in self._moved and self._keeps(other, section):
+                if (
+                    other != train
+                    and other not in self._moved
+                    and other not in mates
+                    and self._keeps(other, section)
+                ):
                     return other
         return None
 
     def _keeps(self, train: int, section: int) -> bool:
         """Whether a train that has locked a section needs it even when it has drawn up."""
         at, holds = self._look(train)
+        if at.holdings.stays and at.done:
+            return section in holds and not self._has_gone(train, at)
         return section in holds or bool(self._leaders(train, at))
 
     def _leaders(self, train: int, at: Position) -> list[int]:
@@ -202,10 +255,15 @@ class Search:
             holders = self._locked.get(section, UNUSED)[0]
             if len(holders) > 1 and train in holders and section not in self._network.opposites:
                 for other in holders[: holders.index(train)]:
-                    if section in self._look(other)[1] and self._has_stayed(other):
+                    there = section in self._look(other)[1] and self._has_stayed(other)
+                    if there and other not in self._really_with(train):
                         found.append(other)
                         self._at_sight = True
         return found
+
+    def _really_with(self, train: int) -> Container[int]:
+        """The trains that one splits from or joins, which it shares with by right."""
+        return self._meetings.partners(train) if self._meetings else ()
 
     def _has_stayed(self, train: int) -> bool:
         """Whether a train has taken no route. One that has may be back, but is then not ahead."""

@@ -1,18 +1,30 @@
 """Granting routes: a free track, the dispatcher's consent, and no deadlock."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple, Self
 
 from opsim.network.choices import Option, blocks_over, wrong_line
 from opsim.network.model import Block
 from opsim.simulation.control.automatic import AutomaticBlock, Panel, enters_at_signal
+from opsim.simulation.control.coupler import Coupler
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.diversions import Diversions
 from opsim.simulation.control.guard import Guard
 from opsim.simulation.control.instructions import Instructions, Sheet
-from opsim.simulation.control.messages import ONE_BLOCK, Answer, Grant, Obstacle, Reason, Refusal
-from opsim.simulation.control.picture import Blockage, Picture, Position, Traveller
+from opsim.simulation.control.messages import (
+    ONE_BLOCK,
+    Answer,
+    Formed,
+    Grant,
+    Obstacle,
+    Reason,
+    Refusal,
+    Unformed,
+)
+from opsim.simulation.control.picture import Blockage, Picture
+from opsim.simulation.control.position import Position, Traveller
 from opsim.simulation.control.tracks import Route, Tracks, shutting
 from opsim.simulation.control.waits import Waits
 from opsim.simulation.copying import twin
@@ -44,6 +56,7 @@ class Signaller(AutomaticBlock):
         self._picture, self._travellers = picture, picture.travellers
         self._tracks, self._guard, self._dispatcher = tracks, guard, dispatcher
         self._diversions, self._waits = Diversions(tracks), Waits(picture.panel)
+        self._coupler = Coupler(picture) if picture.meetings else None
         self.instructions = Instructions()
 
     @property
@@ -65,12 +78,17 @@ class Signaller(AutomaticBlock):
 
     def ask_to_begin(self, train: int, time: float) -> Answer:
         leg = self._reports[train].stage.leg
+        if refusal := self._behind_a_portion(train):
+            return refusal
         if enters_at_signal(leg) and (refusal := self._start_locked(train, leg, time)):
             return self._waits.refuse(train, refusal)
         return self._route(train, time)
 
     def ask(self, train: int, step: int, block: Block, sections: list[int], time: float) -> Answer:
         if not block.route:
+            if self._coupler and train in self._picture.meetings:
+                refusal = self._closed(train, [block]) or self._out_of_turn(train, step + 1)
+                return refusal or self._locked(train, sections, time) or ONE_BLOCK
             return AutomaticBlock.ask(self, train, step, block, sections, time)
         if not self._travellers[train].done:
             return self._route(train, time)
@@ -82,6 +100,8 @@ class Signaller(AutomaticBlock):
         if traveller.taken <= step and not traveller.done:
             if self._guard and not traveller.taken:
                 self._picture.note_path(train)
+            if self._coupler and not traveller.taken:
+                self._coupler.tell(train)
             traveller.taken = step + 1
             if self._dispatcher:
                 self._dispatcher.note_step(train, step, self._clock.now)
@@ -121,7 +141,60 @@ class Signaller(AutomaticBlock):
         self._waits.forget(train)
         self._diversions.forget(train)
         self._waits.tell(train, None)
+        if self._coupler:
+            self._coupler.note_gone(train)
         return None
+
+    def is_formed_of_others(self, train: int) -> bool:
+        return train in self._picture.meetings.starts
+
+    def form(self, train: int, time: float) -> Formed | Unformed:
+        assert self._coupler
+        answer = self._coupler.form(train, time)
+        if isinstance(answer, Formed):
+            self._give(train, answer.duty)
+        return answer
+
+    def place(self, train: int, step: int) -> Duty | None:
+        if duty := self._coupler.place(train, step, self.keeps_apart) if self._coupler else None:
+            self._give(train, duty)
+        return duty
+
+    def _give(self, train: int, duty: Duty) -> None:
+        old = self._travellers[train]
+        if duty is not old.duty:
+            holdings = self._picture.duties.holdings(duty, old.holdings.last)
+            self._assign(train, Traveller(duty, holdings, old.taken))
+
+    def arrive(self, train: int, time: float) -> bool:
+        return self._coupler.arrive(train, time) if self._coupler else False
+
+    def handing_over(self, train: int) -> tuple[list[int], list[int]]:
+        return self._coupler.handing_over(train) if self._coupler else ([], [])
+
+    def companions(self, train: int) -> Sequence[int]:
+        return self._coupler.companions(train) if self._coupler else ()
+
+    def _behind_a_portion(self, train: int) -> Refusal | None:
+        """A portion begins only when those that stand on its way out have."""
+        if not self._coupler or self._travellers[train].taken:
+            return None
+        others = self._picture.meetings.before_starting(train, self._picture.position)
+        return self._waits.refuse(train, Refusal(Reason.LOCKED, (others[0],))) if others else None
+
+    def _out_of_turn(self, train: int, steps: int) -> Refusal | None:
+        """A train that is to join is given so many steps only when its turn has come."""
+        meetings, at = self._picture.meetings, self._picture.position(train)
+        if (zone := meetings.zone(train, at)) is not None and at.taken <= zone < steps:
+            for other in meetings.before_ending(train, self._picture.position):
+                self._waits.watch(train, other, None)
+                return Refusal(Reason.LOCKED, (other,))
+        return None
+
+    def _locked(self, train: int, sections: Sequence[int], time: float) -> Refusal | None:
+        mates = self._coupler.mates(train) if self._coupler else ()
+        holder = self._locks.in_the_way(train, sections, time, mates)
+        return Refusal(Reason.LOCKED, (holder,)) if holder else None
 
     def _route(self, train: int, time: float) -> Answer:
         """Try each track in turn. The train gets the blocks up to where it can wait, or none."""
@@ -129,8 +202,9 @@ class Signaller(AutomaticBlock):
         picture, at, avoided = self._picture, self._travellers[train].position, None
         if blockages := picture.blockages and picture.affecting(train):
             at, avoided = self._diversions.way_on(picture, train)
-        options, rival = self._tracks.options(at, blockages), None
-        own = at.holdings.options(at.blocks, at.taken)[0]
+        bound = picture.meetings.tracks(train, picture.position) if self._coupler else None
+        options, rival = self._tracks.options(at, blockages, bound and bound[0]), None
+        own = self._tracks.options(at, (), bound and bound[0])[0]
         shut = None if own in options else shutting(at.duty, at.taken, own, blockages)
         refusals = [Refusal(Reason.CLOSED, (shut.obstacle,))] if shut else []
         if not avoided and not self._is_on_the_wrong_line(at):
@@ -231,6 +305,8 @@ class Signaller(AutomaticBlock):
         else:  # the train's own leg does not tell how near it would come to a closure
             shut = shutting(at.duty, at.taken, route.blocks, self._picture.affecting(train))
             closed = Refusal(Reason.CLOSED, (shut.obstacle,)) if shut else None
+        if self._coupler and not closed:
+            closed = self._out_of_turn(train, route.end.taken)
         if refusal := closed or self._locked(train, route.sections, time):
             return refusal
         rival = self._diversions.whose_turn(self._picture, train, at, route, self._waits.holds)
@@ -310,6 +386,8 @@ class Signaller(AutomaticBlock):
 
     def review(self) -> None:
         self._waits.review()
+        if self._coupler:
+            self._coupler.review(self._waits.is_there_for_good)
 
     def relent(self) -> bool:
         return self._waits.relent()
@@ -323,6 +401,8 @@ class Signaller(AutomaticBlock):
         control._travellers = picture.travellers
         if self._dispatcher:
             control._dispatcher = self._dispatcher.fork(picture)
+        if self._coupler:
+            control._coupler = self._coupler.fork(picture)
         control._diversions, control._waits = self._diversions.fork(), self._waits.fork(panel)
         control.instructions = twin(self.instructions)
         return control

@@ -12,7 +12,8 @@ from opsim.network.choices import Option, wrong_line
 from opsim.network.description import Line
 from opsim.network.model import Block
 from opsim.network.pathfinder import Bounds, NoPathError
-from opsim.simulation.control.picture import Blockage, Blockages, Blocks, Position
+from opsim.simulation.control.picture import Blockage, Blockages
+from opsim.simulation.control.position import Blocks, Position
 from opsim.simulation.plans.duty import Duties, Duty
 from opsim.simulation.plans.holdings import Holdings
 from opsim.simulation.plans.timeline import timeline
@@ -49,9 +50,15 @@ class Tracks:
         self._last_chance = lru_cache(CACHED)(self._find_last_chance)
         self._round = lru_cache(CACHED)(self._find_round)
 
-    def options(self, at: Position, blockages: Blockages) -> list[Option]:
-        """The tracks for the next step, best first: those in use, or all if none is."""
+    def options(
+        self, at: Position, blockages: Blockages, tracks: frozenset[str] | None = None
+    ) -> list[Option]:
+        """The tracks for the next step, best first: those in use, or all if none is. A train that
+        splits or joins there keeps to the `tracks` that suit the others."""
         options = at.holdings.options(at.blocks, at.taken)
+        if tracks and len(options) > 1:
+            berths = self._duties.network.berths_in
+            options = [o for o in options if berths[o[0]][-1].track in tracks] or options
         if not blockages or len(options) == 1:
             return options
         if any(each.last_chance == at.taken + 1 for each in self.hindrances(at, blockages)):

@@ -5,7 +5,7 @@ from math import inf
 from opsim.network.choices import Option
 from opsim.network.model import Block
 from opsim.simulation.control.messages import ONE_BLOCK, Answer, Refusal
-from opsim.simulation.control.picture import Position
+from opsim.simulation.control.position import Position
 from opsim.simulation.control.signaller import Signaller, Tried
 from opsim.simulation.control.tracks import Route, shutting
 from opsim.simulation.plans.timeline import timeline
@@ -23,7 +23,7 @@ class Unhindered(Signaller):
     keeps_apart = False
 
     def ask_to_begin(self, train: int, time: float) -> Answer:
-        return self._route(train, time)
+        return self._behind_a_portion(train) or self._route(train, time)
 
     def ask(self, train: int, step: int, block: Block, sections: list[int], time: float) -> Answer:
         if block.route and not self._travellers[train].done:

@@ -60,7 +60,7 @@ class Waits:
         for something that will never end."""
         for train, rival in list(self.holds.items()):
             if self._reports[train].waiting and any(
-                other == train or self._is_there_for_good(other) for other in self._behind(rival)
+                other == train or self.is_there_for_good(other) for other in self._behind(rival)
             ):
                 self._end_hold(train)
 
@@ -74,7 +74,7 @@ class Waits:
         """When nothing more can happen, the trains that wait only for each other."""
         waiting = (train for train, report in self._reports.items() if report.waiting)
         return [
-            train for train in waiting if not any(map(self._is_there_for_good, self._behind(train)))
+            train for train in waiting if not any(map(self.is_there_for_good, self._behind(train)))
         ]
 
     def _end_hold(self, train: int) -> None:
@@ -96,7 +96,7 @@ class Waits:
             queue += found
             seen |= found
 
-    def _is_there_for_good(self, train: int) -> bool:
+    def is_there_for_good(self, train: int) -> bool:
         obstacles = self._obstacles(train)
         return self._reports[train].stranded or (bool(obstacles) and all(map(_lasts, obstacles)))
 

@@ -71,7 +71,7 @@ def in_order(situation: Situation, run: Run, own: list[Iterable[Entry]]) -> Iter
             break
         if x != place:
             time, speed = run.passing(place := x)
-            state = x, speed
+            state = max(x, run.xs[0]), speed  # a new leg can have marks behind the train
         entry = Entry(time, int(kind), number, state, i + 1)
         if kind is _SIGHT or kind is _SIGNAL:
             entry.reach = situation.leg.outlook.posts[number].reach

@@ -15,8 +15,9 @@ from opsim.network.paths import Path, Visit
 from opsim.signalling.systems import horizon
 from opsim.simulation.plans.holdings import Holdings
 from opsim.simulation.plans.leg import Leg, Outline
+from opsim.timetable.berthing import berthed
 from opsim.timetable.model import Call, Service, Timetable
-from opsim.timetable.routing import Router
+from opsim.timetable.routing import Routed, Router
 
 CACHED = 50_000
 
@@ -91,7 +92,21 @@ class Duties:
 
     @collector_paused()
     def of(self, timetable: Timetable) -> list[Duty]:
-        return [self.duty(*routed) for routed in self.router.route_all(timetable)]
+        return [self.duty(*routed) for routed in self.router.route_all(self.berthed(timetable))]
+
+    def berthed(self, timetable: Timetable) -> Timetable:
+        """The same with a place on a track for each train that splits or joins."""
+        return berthed(timetable, self.router, self._arrival)
+
+    def _arrival(self, routed: Routed) -> float:
+        """When a train is planned to end, or else about when it can."""
+        service, _, stages = self.duty(*routed).itineraries[-1]
+        leaves = arrival = service.start
+        for stage in stages:
+            call = service.calls[stage.last]
+            arrival = leaves + stage.leg.flat_out.duration if call.reached is None else call.reached
+            leaves = max(arrival + call.min_dwell, call.departure or arrival)
+        return arrival
 
     def alone(self, service: Service) -> Duty:
         """One service as if its stock did nothing else."""
@@ -165,10 +180,11 @@ class Duties:
         low, blocks, begins = path.window(
             self.network, point, start - stock.length - behind, start + length + ahead, 1, depth
         )
-        turning = path.arrivals[last] != path.departures[last]
-        end = path.trip(point.block).stop
-        unused = max(0, low + len(blocks) - end) if end in path.turns else 0
-        outline = length, from_rest, flying, turning, places if flying else places[:-1], unused
+        stand, end = visits[last].stand, path.trip(point.block).stop
+        turning = path.arrivals[last] != path.departures[last] or stand is not None
+        unused = max(0, low + len(blocks) - end) if end in path.turns or path.stays else 0
+        passes, called_on = places if flying else places[:-1], bool(stand and stand.called_on)
+        outline = length, from_rest, flying, turning, passes, unused, called_on
         return Stage(self._leg(stock, blocks, snap(start - begins), outline), low, row, to, places)
 
     def _new_leg(
@@ -176,7 +192,7 @@ class Duties:
         stock: Stock,
         blocks: Option,
         origin: float,
-        outline: tuple[float, bool, bool, bool, tuple[float, ...], int],
+        outline: tuple[float, bool, bool, bool, tuple[float, ...], int, bool],
     ) -> Leg:
         return Leg(Outline(Course(blocks, origin), *outline), stock, self.network.rules)
 

@@ -61,6 +61,9 @@ class Holdings:
         self.blocks = path.blocks
         self.last = last
         """The visit at which the train is taken off the line, if it is not to finish its path."""
+        self.stays = path.stays and last is None
+        """Whether its vehicles keep their track at the end, to become other trains."""
+        last = len(visits) - 1 if self.stays else last
         self.end = len(path.blocks) if last is None else self.steps_to(last)
         """When it has taken so many steps, it needs no more."""
         self.choices = choices(network, path, visits, length)
@@ -80,6 +83,10 @@ class Holdings:
             self.heads[path.trip(departure.block).start] = self._head_at(
                 head, departure.block, True
             )
+        if self.stays:
+            self._head_at(
+                path.distance(path.arrivals[-1]) + length / 2, len(path.blocks) - 1, False
+            )
         self._within = {i for first, head in self.heads.items() for i in range(first, head)}
         self._entering = set(self.heads.values())
         self._options: dict[int, dict[Block, list[Option]]] = {}
@@ -91,14 +98,17 @@ class Holdings:
     def steps_to(self, visit: int) -> int:
         """How many steps the train has taken when it stands at a visit."""
         point = self._path.arrivals[visit]
-        return self._step_at(self._path.distance(point) + self._length / 2, point.block) + 1
+        return self.step_at(self._path.distance(point) + self._length / 2, point.block) + 1
 
-    def _step_at(self, distance: float, block: int) -> int:
-        step = max(block + 1, bisect_left(self._path.starts, distance - 1e-6))
-        return min(self._path.trip(block).stop, step) - 1
+    def step_at(self, distance: float, block: int) -> int:
+        """The step that a head at a distance along the path is in, on the trip of a block."""
+        trip = self._path.trip(block)
+        return (
+            min(trip.stop, max(trip.start + 1, bisect_left(self._path.starts, distance - 1e-6))) - 1
+        )
 
     def _head_at(self, distance: float, block: int, begins: bool) -> int:
-        starts, step = self._path.starts, self._step_at(distance, block)
+        starts, step = self._path.starts, self.step_at(distance, block)
         if step not in self.choices and step - 1 not in self.choices:
             self._short[step, begins] = max(0.0, snap(starts[step + 1] - distance))
         return step

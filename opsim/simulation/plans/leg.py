@@ -9,7 +9,7 @@ from math import inf
 from sys import maxsize
 from typing import NamedTuple
 
-from opsim.dynamics.ceiling import clipped, lowered
+from opsim.dynamics.ceiling import braked, clipped, level, lowered
 from opsim.dynamics.drive import drive
 from opsim.dynamics.run import Run
 from opsim.dynamics.stock import Stock
@@ -63,11 +63,13 @@ class Outline(NamedTuple):
     flying: bool
     """Whether the train leaves the network at `end` without stopping."""
     turning: bool
-    """Whether it turns back at `end`, and so has no use for the track beyond."""
+    """Whether it turns back, splits or joins at `end`, and so has no use for the track beyond."""
     passes: tuple[float, ...]
     """The stations on the way that have a row in the timetable."""
     unused: int = 0
     """How many of the course's last blocks lie beyond where the train will next turn back."""
+    called_on: bool = False
+    """Whether it runs at sight in the block where it stops, up to vehicles that stand there."""
 
 
 class Leg:
@@ -82,7 +84,7 @@ class Leg:
         deaf: tuple[float, ...] = (),
     ) -> None:
         self.outline, self.stock, self.rules, self.zones = outline, stock, rules, zones
-        course, end, from_rest, flying, turning, passes, unused = outline
+        course, end, from_rest, flying, turning, passes, unused, called_on = outline
         self.course, self.end = course, end
         self.from_rest, self.flying, self.turning = from_rest, flying, turning
         self.limits = Limits(course, stock, end, flying, zones=zones, deaf=deaf)
@@ -97,6 +99,10 @@ class Leg:
         ceiling = self.stopping.cautious(self.limits.ceiling)
         if self.gate < len(blocks):
             ceiling = lowered(ceiling, self.stopping.curve(self.gate))
+        if called_on:
+            start = max(0.0, course.signals[self.outlook.next_signal(end) - 1])
+            at_sight = lowered(ceiling, level(rules.sight_speed, start, end))
+            ceiling = braked(at_sight, self.limits.motion.braking)
         self.ceiling = clipped(ceiling, 0.0, end)
         self.routes = [i for i, block in enumerate(blocks[: self.gate]) if block.route]
         self.on_curve = [i for i, x in enumerate(self.outlook.needs[: self.gate]) if x is None]

@@ -1,6 +1,6 @@
 """Who holds each section, and who waits for it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from math import inf
 
 from opsim.signalling.following import FINE, Claim, Wake, too_early
@@ -34,8 +34,13 @@ class Locks:
         self._admitted: tuple[int, int, float] | None = None
         """A train that may take a step in a wake, the step's section, and the instant."""
 
-    def in_the_way(self, train: int, sections: Iterable[int], time: float) -> int | None:
-        """The train that keeps one of these sections from `train`, which is told when to retry."""
+    def in_the_way(
+        self, train: int, sections: Iterable[int], time: float, mates: Container[int] = ()
+    ) -> int | None:
+        """The train that keeps one of these sections from `train`, which is told when to retry.
+
+        It may share them with its `mates`.
+        """
         for section in sections:
             if section in self.opposites:
                 section = self.opposites[section]
@@ -43,11 +48,11 @@ class Locks:
                 continue
             holders, free_at, last = self.sections.get(section, UNUSED)
             for holder in holders:
-                if holder != train:
+                if holder != train and holder not in mates:
                     if train not in (waiting := self._waiting.get(section, ())):
                         self._waiting[section] = (*waiting, train)
                     return holder
-            if free_at > time + INSTANT and last != train:
+            if free_at > time + INSTANT and last != train and last not in mates:
                 when, told = self._told.get(section, (free_at, ()))
                 # Before a release that was made ahead of time, a train is put down only once.
                 if when != free_at or train not in told or time + self._release >= free_at:

@@ -26,7 +26,9 @@ def new_train(world: World, number: int, duty: Duty, mishaps: Mishaps, recorder:
     timed = world.driving != "flat-out" and planned
     parts = report, report.stage, consist, Authority(), driver, recorder
     train = Train(number, world, duty, mishaps, timed, *parts)
-    world.clock.sleep(number, _due_at(train))
+    if world.control.is_formed_of_others(number):
+        train.phase = Phase.AWAITING
+    world.clock.sleep(number, 0.0 if train.phase is Phase.AWAITING else _due_at(train))
     return train
 
 
@@ -43,7 +45,7 @@ def come_back(train: Train, duty: Duty) -> float:
     train.consist = world.consists[train.number] = Consist(report.stage.leg)
     train.authority, train.driver = Authority(), Driver(train.mishaps.errors.get(train.name))
     train.phase, train.entered, train.arrived, train.ready = Phase.DUE, False, None, -inf
-    train.recorder.history.disturbed = True
+    train.recorder.history.disturbed, train.formed = True, False
     return max(_due_at(train), report.expected - _lead(train))
 
 
@@ -98,7 +100,9 @@ def enter(train: Train) -> Sleep:
     if train.is_out_of_order():
         return train.repaired
     if refusal := requests.begin_trip(train):
-        if refusal.reason is Reason.GIVE_WAY:
+        if refusal.reason is Reason.GIVE_WAY or (
+            train.duty.path.stays and refusal.reason is Reason.DEADLOCK
+        ):
             leave_queue(train)  # the train that it waits for may have to enter here too
         return train.wait(Phase.ENTERING)
     leave_queue(train)

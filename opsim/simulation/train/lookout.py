@@ -62,7 +62,9 @@ def glance(train: Train) -> None:
     if train.driver.halt_at != before:
         world.clock.wake(train.number)
     x, speed = train.state
+    companions = world.control.companions(train.number)
     sharing = world.locks.sharing(train.number, train.authority.sections)
+    sharing = [other for other in sharing if other not in companions]
     if ahead and ahead.x - x <= CONTACT and speed + ahead.closing > 0:
         _collide(train, ahead.train)
     elif not sharing:
@@ -85,12 +87,13 @@ def stir(world: World) -> None:
 def _nearest(train: Train) -> Sighted | None:
     """The first train that is ahead within the blocks that this one holds."""
     head, found, inside = train.state[0], None, train.world.occupation.inside
+    own = train.number, *train.world.control.companions(train.number)
     for start, end, span, block in train.consist.leg.course.spans:
         if block >= train.authority.held or (found and found.x < start):
             break
         there = (other for section in span.sections for other in inside(section))
         others = dict.fromkeys(there) if end >= head else {}
-        for other in filter(lambda other: other != train.number, others):
+        for other in filter(lambda other: other not in own, others):
             consist = train.world.consists[other]
             front, speed = consist.state(train.now)
             for laid in consist.spans(train.now):

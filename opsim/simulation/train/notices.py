@@ -20,7 +20,7 @@ def receive(train: Train, notice: Notice, now: float) -> None:
 def _look(train: Train, _: Notice) -> None:
     """Ask again for what was refused, and act if the driver learns of anything new."""
     authority, report, leg = train.authority, train.report, train.consist.leg
-    if not train.entered or report.stage is not train.taken_up:
+    if not train.entered or report.stage is not train.taken_up or train.phase is Phase.HANDING_OVER:
         if report.waiting:
             train.world.clock.wake(train.number)
         return

@@ -8,47 +8,52 @@ class Phase(IntEnum):
 
     DUE = 0
     """It has yet to come to the network."""
-    DELAYED = 1
+    AWAITING = 1
+    """It waits for the trains that it is to be formed of."""
+    DELAYED = 2
     """An incident keeps it from coming."""
-    QUEUING = 2
+    QUEUING = 3
     """It waits behind other trains that enter at the same berth."""
-    ENTERING = 3
+    ENTERING = 4
     """It waits for the track on which it enters."""
-    STOPPED = 4
+    STOPPED = 5
     """It has just come to a stop, or entered at one."""
-    DETAINED = 5
+    DETAINED = 6
     """An incident keeps it at its stop."""
-    CONNECTING = 6
+    CONNECTING = 7
     """It waits for the passengers of another train."""
-    DWELLING = 7
+    DWELLING = 8
     """It stands until it is time to ask for its route."""
-    TURNING = 8
+    TURNING = 9
     """It waits for the track on which it turns back."""
-    READYING = 9
+    READYING = 10
     """It stands until it is time to leave."""
-    HELD = 10
+    HELD = 11
     """The signal at its stop is red."""
-    PLANNING = 11
+    PLANNING = 12
     """It is about to begin a new run, as soon as any failure is over."""
-    RUNNING = 12
-    AT_SIGNAL = 13
+    RUNNING = 13
+    AT_SIGNAL = 14
     """It has drawn up to a red signal."""
-    BLOCKED = 14
+    BLOCKED = 15
     """It stands behind a train or before a closure, or has stalled."""
-    TRIPPED = 15
+    TRIPPED = 16
     """Train protection has stopped it, and is being reset."""
-    TERMINATING = 16
+    TERMINATING = 17
     """It stands at its last stop."""
-    ORDERED = 17
+    HANDING_OVER = 18
+    """It stands at its last stop until other trains have taken its vehicles and its track."""
+    ORDERED = 19
     """It has just been ordered to go no further than where it stands."""
-    LEFT = 18
-    WITHDRAWN = 19
+    LEFT = 20
+    WITHDRAWN = 21
     """It could never have finished, and has been taken off the line."""
-    STRANDED = 20
+    STRANDED = 22
     """It has collided, or stalled for good."""
 
 
 WAKEFUL = {
+    Phase.AWAITING,
     Phase.QUEUING,
     Phase.ENTERING,
     Phase.CONNECTING,
@@ -57,6 +62,7 @@ WAKEFUL = {
     Phase.RUNNING,
     Phase.AT_SIGNAL,
     Phase.BLOCKED,
+    Phase.HANDING_OVER,
     Phase.ORDERED,
 }
 """In any other phase a train waits only for a time, and waking it early changes nothing."""

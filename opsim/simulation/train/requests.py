@@ -29,9 +29,9 @@ def begin_trip(train: Train) -> Refusal | None:
         train.release(section)
     train.take_up_stage()
     train.authority = authority = Authority(ordered=train.authority.ordered)
-    leg = train.consist.leg
-    for _ in range(leg.outlook.next_signal(0.0)):
+    for _ in range(train.consist.leg.outlook.next_signal(0.0)):
         take(train)
+    leg = train.consist.leg
     authority.held, authority.wanted = authority.locked, leg.wanted_at_start
     authority.gate = next((i for i in leg.routes if i >= authority.held), leg.gate)
     extend(train, hears=True)
@@ -139,9 +139,13 @@ def _note_background(train: Train, obstacle: Obstacle | None) -> None:
 
 def take(train: Train) -> None:
     """Lock the next block."""
-    authority, leg, world = train.authority, train.consist.leg, train.world
+    authority, world = train.authority, train.world
     number = authority.locked
-    sections, step = leg.needs[number], train.taken_up.block + number
+    step = train.taken_up.block + number
+    if train.duty.path.stays and (duty := world.control.place(train.number, step)):
+        train.take_up_duty(duty)
+    leg = train.consist.leg
+    sections = leg.needs[number]
     world.locks.take(train.number, sections)
     if world.control.follows:
         world.control.advance(train.number, step)

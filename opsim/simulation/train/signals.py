@@ -43,10 +43,14 @@ def wait_to_pass(train: Train) -> Sleep:
 
 
 def _is_permissive(train: Train, block: int) -> bool:
-    """Whether a train that stands at a red signal may go on at sight."""
+    """Whether a train that stands at a red signal may go on at sight. It never does so behind one
+    that is about to split or join."""
     leg = train.consist.leg
     permissive = leg.rules.permissive and not leg.course.blocks[block].absolute
-    closed = isinstance(train.report.obstacle, Barrier)
+    obstacle = train.report.obstacle
+    closed = isinstance(obstacle, Barrier) or bool(
+        obstacle and train.world.reports[obstacle].couples
+    )
     return permissive and not (leg.outlook.cab[block] or train.driver.blind or closed)
 
 

@@ -28,7 +28,10 @@ def go_on(train: Train) -> Sleep:
     if index < len(report.service.calls) - 1:
         train.stage_number += 1
     elif train.service_number < len(train.duty.itineraries) - 1:
-        _hand_over(train)
+        _turn_round(train)
+    elif train.duty.path.stays and train.world.control.arrive(train.number, train.now):
+        train.phase, report.at_stop = Phase.HANDING_OVER, False
+        return None
     else:
         train.phase, delays = Phase.TERMINATING, dwell_time.delays(train, index, train.ready)
         report.at_stop = False
@@ -42,7 +45,7 @@ def go_on(train: Train) -> Sleep:
     return None
 
 
-def _hand_over(train: Train) -> None:
+def _turn_round(train: Train) -> None:
     """The stock becomes its next service, where it stands."""
     recorder, arrived, state = train.recorder, train.report.service, train.state
     train.service_number, train.stage_number = train.service_number + 1, 0
@@ -65,7 +68,8 @@ def begin_dwell(train: Train) -> Sleep:
     index = train.report.stage.first
     call = train.report.service.calls[index]
     train.connections = call.connections
-    delayed_before_entering = not (index or train.service_number) and call.arrival is None
+    came_alone = not (index or train.service_number or train.formed)
+    delayed_before_entering = came_alone and call.arrival is None
     if train.mishaps.at_stops and not delayed_before_entering:
         dwell_time.expect(train, index, train.ready)
         if train.delays:
@@ -132,16 +136,19 @@ def turn_back(train: Train) -> Sleep:
     if train.unable is not None and train.is_out_of_order():
         train.phase = Phase.DWELLING
         return train.repaired - train.consist.leg.rules.setup + 1e-9
+    formed = train.formed and not (train.service_number or train.stage_number)
     if requests.begin_trip(train):
         return train.wait(Phase.TURNING)
     if train.now > train.due:
-        train.count("restrictive_aspect", f"waited to turn back, {train.behind}")
+        what = "start" if formed else "turn back"
+        train.count("restrictive_aspect", f"waited to {what}, {train.behind}")
     before = list(train.consist.sections)
     for section in train.consist.leg.under:
         train.occupy(section, (0.0, 0.0))
     for section in before:
         train.vacate(section, (0.0, 0.0))
-    train.note("reverse", train.report.service.calls[train.report.stage.first].station)
+    if not formed:
+        train.note("reverse", train.report.service.calls[train.report.stage.first].station)
     return _ask_for_routes(train)
 
 
@@ -208,7 +215,7 @@ def terminate(train: Train) -> Sleep:
 
 def leave(train: Train) -> Sleep:
     """Go off the network, for good unless the controller has more work for the stock."""
-    world, state = train.world, train.state
+    state = train.state
     if len(train.duty.services) <= train.service_number:
         train.recorder.take_back()
     if train.entered:
@@ -220,6 +227,12 @@ def leave(train: Train) -> Sleep:
         train.recorder.history.left = None if train.reason else train.now
         stage, calls = train.report.stage, train.report.service.calls
         train.note("leave", calls[stage.first if train.report.at_stop else -1].station)
+    return retire(train)
+
+
+def retire(train: Train) -> Sleep:
+    """The train holds nothing any more."""
+    world = train.world
     world.listeners.pop(train.number, None)
     lookout.stir(world)
     if duty := world.control.leave(train.number):

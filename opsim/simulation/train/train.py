@@ -58,6 +58,8 @@ class Train:
     service_number: int = 0
     stage_number: int = 0
     entered: bool = False
+    formed: bool = False
+    """Whether it was made of other trains' vehicles, and so did not enter by itself."""
     queue: Berth | None = None
     """Where it waits for its turn to enter."""
 
@@ -198,7 +200,11 @@ class Train:
         """`event` is what is counted if another train is in the section."""
         world = self.world
         for other in world.occupation.enter(self.number, section, self.now):
-            if event and other != self.number:
+            if (
+                event
+                and other != self.number
+                and other not in world.control.companions(self.number)
+            ):
                 detail = f"{world.duties.network.sections[section]}, with {world.name(other)}"
                 self.count(event, detail, state)
         self.consist.sections.append(section)

@@ -80,7 +80,12 @@ REPEAT, TURN = "every_min,until,turns_into", "turns_into,stop,track"
         (TURN, f"{OUT},2 1,,B,,,,,1 {BACK},,,2 2,,A", 2, "ends on track 1"),
         (TURN, f"{OUT},2 1,,B 2,railcar,B,,08:10 2,,A", 2, "100 m long, and the other 29 m"),
         (TURN, f"{OUT},2 1,,B 2,ideal,B,,07:00 2,,A", 2, "before it starts"),
-        (TURN, f"{OUT},2 1,,B 3,ideal,C,,08:00,2 3,,B {BACK} 2,,A", 4, "both turn into '2'"),
+        (
+            TURN,
+            f"{OUT},2 1,,B 3,ideal,C,,08:00,2 3,,B {BACK} 2,,A",
+            4,
+            "200 m arrive, and 100 m leave",
+        ),
         (TURN, f"{OUT},2 1,,B 2,ideal,B,,08:00,1 2,,A", 2, "ring: '1' into '2' into '1'"),
         (TURN, f"{OUT},2 1,,B 2,ideal,B,,soon 2,,A", 4, "must be a time"),
         ("min_turnaround_s", f"{OUT},60 1,,B", 2, "without turns_into"),
