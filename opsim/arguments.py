@@ -24,6 +24,7 @@ RUN_FILES = (
     "energy.csv",
     "losses.csv",
     "causes.csv",
+    "units.csv",
     "report.html",
 )
 

@@ -117,3 +117,34 @@ def trajectories(result, fleet):
     by_name = {train["name"]: train for train in fleet}
     stock_of = dict(zip(result.trains.train, result.trains.stock, strict=True))
     return [(rows, by_name[stock_of[name]]) for name, rows in result.trajectories.groupby("train")]
+
+
+def vehicles_are_conserved(result):
+    """No vehicle is made, lost or in two places."""
+    units, trains = result.units, result.trains.set_index("train")
+    assert set(trains.index[trains.departure_s.notna()]) <= set(units.train)
+    for name, rows in units.groupby("train"):
+        parts = [part for _, part in rows.groupby("departure_s", dropna=False)]
+        for part in parts:
+            assert sorted(part.place) == list(range(1, len(part) + 1)), part
+            assert (abs(part.train_length_m - part.length_m.sum()) < 0.1).all(), part
+        # A train has units from its first station to its last, with no gap.
+        stations = [trains.origin[name], *(part.destination.iloc[0] for part in parts)]
+        assert [part.origin.iloc[0] for part in parts] == stations[:-1], rows
+        if trains.arrived[name]:
+            assert stations[-1] == trains.destination[name], rows
+            assert rows.departure_s.min() == trains.departure_s[name], rows
+            assert rows.arrival_s.max() == trains.arrival_s[name], rows
+    for _, rows in units.groupby("unit"):
+        assert np.ptp(rows.length_m.to_numpy()) < 0.1, rows
+        for before, after in pairwise(rows.sort_values("departure_s").itertuples()):
+            assert before.destination == after.origin, (before, after)
+            assert before.arrival_s <= np.nan_to_num(after.departure_s, nan=inf), (before, after)
+    # Stock that is handed over is that of the train which hands it over.
+    handed = result.events[result.events.event == "turn_from"]
+    of = units.groupby("train").unit.agg(set)
+    for name, sources in handed[handed.train.isin(of.index)].groupby("train").detail:
+        own = units[units.train == name].sort_values("departure_s")
+        first = set(own.unit[~(own.departure_s > own.departure_s.min())])
+        assert first <= set().union(*of[sources]), (name, first)
+        assert all(first & of[source] for source in sources), (name, first)

@@ -8,6 +8,9 @@ from opsim.analysis import tables
 from opsim.analysis.attribution import Charge, attribute
 from opsim.analysis.delays import Delays
 from opsim.analysis.energy import Account, accounts, totals
+from opsim.analysis.fleet import table as fleet_table
+from opsim.analysis.fleet.roster import Roster, needs, roster
+from opsim.analysis.fleet.workings import as_planned, as_run
 from opsim.analysis.frames import Frame
 from opsim.analysis.orders import NO_ORDERS, Orders, with_margins
 from opsim.analysis.references import References
@@ -57,6 +60,7 @@ class Outcome:
         idle = idle_responses(self.scenario or Scenario(), self.histories, self.changes)
         return summarise(self.histories, self.delays, self.changes) | {
             "idle_responses": idle,
+            "fleet": needs(self.day.roster.units),
             "arrivals_from_margin": self.day.from_margin,
             "energy": totals(self.accounts) if self.detail else None,
             **self._decisions(),
@@ -116,6 +120,15 @@ class Outcome:
     def causes(self) -> Frame:
         return tables.first_causes(self.charges)
 
+    @cached_property
+    def roster(self) -> Roster:
+        """The units of the day as it ran, in the kinds that the timetable has."""
+        return roster(as_run(self.histories), self.day.roster.kinds)
+
+    @cached_property
+    def units(self) -> Frame:
+        return fleet_table.units(self.detailed.roster, self.detailed.histories)
+
 
 class Day:
     """A timetable made ready on a network, to be run as often as a study needs."""
@@ -143,6 +156,11 @@ class Day:
             self.duties = simulator.duties.of(self.timetable)
             self.from_margin = _untimed(timetable) - _untimed(self.timetable)
         self.delays = Delays(References(simulator, self.duties))
+
+    @cached_property
+    def roster(self) -> Roster:
+        """The units that the timetable needs, whatever happens on the day."""
+        return roster(as_planned(self.duties))
 
     def run(self, detail: bool = True, scenario: Scenario | None = None) -> Outcome:
         """Without `detail` no event is recorded, and the summary leaves out the energy."""

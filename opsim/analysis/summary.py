@@ -87,7 +87,22 @@ def summarise(histories: list[History], delays: Delays, changes: Changes) -> dic
         "dropped": [{"train": t, "station": s, "reason": why} for t, s, why in changes.dropped],
         "parts": [{"train": whole, "part": part} for part, whole in changes.parts.items()],
         "diverted": [{"train": name, "reason": why} for name, why in changes.diverted.items()],
+        "couplings": couplings(histories),
     }
+
+
+def couplings(histories: Iterable[History]) -> list[dict[str, Any]]:
+    """Each train that was formed by a split or a join, with its portions from the head."""
+    return [
+        {
+            "train": history.service.name,
+            "station": history.service.calls[0].station,
+            "formed_of": [source.train for source in history.sources],
+            "without": list(history.missing),
+        }
+        for history in histories
+        if history.sources
+    ]
 
 
 def final_delays(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from opsim.results.words import duration
+from opsim.results.words import Summary, duration
 from opsim.units import clock
 
 LEAST = 1.0
@@ -38,7 +38,14 @@ class FirstCause(NamedTuple):
 
 
 class Explainer:
-    def __init__(self, losses: Iterable[Loss], causes: Iterable[FirstCause]) -> None:
+    def __init__(
+        self,
+        losses: Iterable[Loss],
+        causes: Iterable[FirstCause],
+        couplings: Iterable[Summary] = (),
+    ) -> None:
+        """`couplings` are those of the run's summary."""
+        self._couplings = {each["train"]: each for each in couplings}
         self._losses: dict[str, list[Loss]] = {}
         self._causes: dict[str, list[FirstCause]] = {}
         for loss in losses:
@@ -57,7 +64,7 @@ class Explainer:
         lost = _merged([loss for loss in mine if loss.lost_s > 0])
         for loss in lost:
             if loss.lost_s >= LEAST:
-                told.append(f"From {clock(loss.start_s)} it {_what(loss)}{self._chain(loss)}.")
+                told.append(f"From {clock(loss.start_s)} it {self._what(loss)}{self._chain(loss)}.")
         if (small := sum(loss.lost_s for loss in lost if loss.lost_s < LEAST)) >= LEAST:
             told.append(f"It lost {duration(small)} more, in parts of under a second.")
         if (gained := -sum(loss.lost_s for loss in mine if loss.lost_s < 0)) >= LEAST:
@@ -67,6 +74,18 @@ class Explainer:
             parts = (f"{duration(each.lost_s)} to {first_cause(each)}" for each in causes[:5])
             told.append(f"Followed back, it lost {'; '.join(parts)}.")
         return told
+
+    def _what(self, loss: Loss) -> str:
+        formed = self._couplings.get(loss.train) if loss.kind == "turnaround" else None
+        if not formed:
+            return _what(loss)
+        if loss.cause in formed["without"]:
+            why = "and then left without its portion from"
+        elif len(formed["formed_of"]) + len(formed["without"]) > 1:
+            why = "to couple its portion from"
+        else:
+            why = "to be split from"
+        return f"waited {duration(loss.lost_s)} at {loss.where} {why} {loss.cause}"
 
     def _chain(self, loss: Loss) -> str:
         """What had happened to the train that was in the way, and to the one before that."""
@@ -87,7 +106,7 @@ class Explainer:
             if not (earlier := _merged([each for each in before if each.lost_s > 0])):
                 break
             loss = max(earlier, key=lambda each: each.lost_s)
-            words += f", which {_what(loss)}"
+            words += f", which {self._what(loss)}"
         return words
 
 

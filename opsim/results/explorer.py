@@ -51,6 +51,8 @@ class Explorer:
     """A run to draw faintly underneath."""
     stairs: bool = False
     """Whether the blocking times are shown from the start."""
+    fleet: str = ""
+    """A sentence about the fleet. Without one, the units' days are not drawn."""
 
     def packed(self) -> str:
         """Gzipped JSON in base 64: small, and with nothing in it that a browser could misread."""
@@ -85,6 +87,7 @@ class _Packer:
             _Numbering[Leg](),
             _Numbering[str](),
         )
+        self.trains = {each.service.name: i for i, each in enumerate(self.outcome.histories)}
         self.full = sum(len(each.lockings) for each in self.outcome.histories) <= MOST_LOCKINGS
 
     def data(self) -> dict[str, Any]:
@@ -109,6 +112,7 @@ class _Packer:
             "incidents": [self._packed(highlight) for highlight in highlights if highlight],
             "conflicts": list(map(self._packed, self.explorer.conflicts)),
             "stairs": self.explorer.stairs,
+            "units": self._units() if self.explorer.fleet else [],
             "diagram": self._diagram() if self.full else None,
         }
         data["legs"] = list(map(_leg, self.legs))
@@ -121,6 +125,19 @@ class _Packer:
             for block in self.blocks
         ]
         return data | {"words": list(self.words)}
+
+    def _units(self) -> list[Any]:
+        """Each unit's trains, with its first and last row, and whether the link is suggested."""
+        roster = self.outcome.roster
+        days = (
+            [
+                [self.trains[each.service.name], each.first, each.last, int(tour > 0 and not i)]
+                for tour, turns in enumerate(unit.tours)
+                for i, (each, _) in enumerate(turns)
+            ]
+            for unit in roster.units
+        )
+        return list(zip(roster.names(), days, strict=True))
 
     def _line(self, line: Line) -> list[Any]:
         return [
@@ -165,6 +182,10 @@ class _Packer:
             "legs": [self.legs[ran.get(stage.leg.outline, stage.leg)] for stage in stages],
             "notes": list(self.explorer.notes.get(service.name, {}).items()),
         }
+        if history.sources:
+            train["sources"] = [[self.trains[each.train], *each[1:3]] for each in history.sources]
+        if points and not history.strides:
+            train["heading"] = berths[0].direction
         return train | (self._signalling(history) if self.full else {"held": self._held(history)})
 
     def _held(self, history: History) -> list[list[float]]:

@@ -14,7 +14,18 @@ if TYPE_CHECKING:
 
     from opsim.results.explorer import Explorer
 
-SCRIPTS = ("format", "data", "chart", "axis", "graph", "train", "replay", "stations", "main")
+SCRIPTS = (
+    "format",
+    "data",
+    "chart",
+    "axis",
+    "graph",
+    "train",
+    "replay",
+    "stations",
+    "units",
+    "main",
+)
 """The page's modules, each after those that it imports."""
 
 

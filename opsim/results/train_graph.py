@@ -1,6 +1,7 @@
 """The train graph of one line: time across, distance down."""
 
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,6 +21,7 @@ from opsim.results.style import (
     mark_clock_times,
     named_legend,
 )
+from opsim.results.words import Summary
 from opsim.timetable.scenario import OnLine, Scenario
 from opsim.units import KM
 
@@ -33,17 +35,23 @@ _NAME_HEIGHT_IN = 0.17
 _LONGEST_NAME = 36
 _DASHES = (0, (4, 3))
 _LOOP_WIDTH = 3.0
+_MARK = 3.5
 _CHORDS = 6
 """The straight pieces that stand for one parabola."""
 
 
 @house_style()
 def train_graph(
-    line: Line, trajectories: DataFrame, stops: DataFrame, kinds: Mapping[str, str]
+    line: Line,
+    trajectories: DataFrame,
+    stops: DataFrame,
+    kinds: Mapping[str, str],
+    couplings: Sequence[Summary] = (),
 ) -> Figure:
     """Draw the trains that ran on `line`, solid as they ran and dashed as they were planned.
 
     `trajectories` and `stops` are the tables of a run, and trains of one kind share a colour.
+    `couplings` are those of its summary.
     """
     kms = {station.name: station.position / KM for station in line.stations}
     loops = {station.name for station in line.stations if len(station.tracks) > line.tracks}
@@ -62,12 +70,38 @@ def train_graph(
             actual = np.hstack([actual_path(runs[train]) for train in trains])
             axes.plot(*planned, color=colour, lw=0.8, ls=_DASHES, alpha=0.7)
             axes.plot(*actual, color=colour, lw=1.1)
+    formed = [each for each in couplings if each["train"] in runs and each["station"] in kms]
+    for kind, colour in drawn.items():
+        if own := [each for each in formed if kinds[each["train"]] == kind]:
+            _link_portions(axes, own, runs, plans, colour)
     axes.margins(x=0.01)
     axes.set_xlabel("Time")
     mark_times(axes)
     mark_stations(axes, kms, loops, height)
-    _add_legend(axes, drawn, bool(loops))
+    _add_legend(axes, drawn, bool(loops), bool(formed))
     return figure
+
+
+def _link_portions(
+    axes: Axes,
+    formed: Sequence[Summary],
+    runs: Mapping[Any, DataFrame],
+    plans: Mapping[Any, DataFrame],
+    colour: str,
+) -> None:
+    """From the head of each portion's train to that of the train which it becomes, and from the
+    planned arrival of the one to the planned departure of the other."""
+    actual, planned, marks, gap = [], [], [], (np.nan, np.nan)
+    for each in formed:
+        head, call = runs[each["train"]].iloc[0], plans[each["train"]].iloc[0]
+        marks.append((head["time_s"], head["km"]))
+        for source in filter(runs.__contains__, each["formed_of"]):
+            due = plans[source]["planned_arrival_s"].iloc[-1], call["planned_departure_s"]
+            actual += [(head["time_s"], runs[source]["km"].iloc[-1]), marks[-1], gap]
+            planned += [(due[0], call["km"]), (due[1], call["km"]), gap]
+    axes.plot(*np.array([*planned, gap]).T, color=colour, lw=0.8, ls=_DASHES, alpha=0.7)
+    axes.plot(*np.array([*actual, gap]).T, color=colour, lw=1.1)
+    axes.plot(*np.array(marks).T, color=colour, ls="", marker="D", ms=_MARK)
 
 
 def actual_path(run: DataFrame) -> Floats:
@@ -141,13 +175,16 @@ def mark_stations(
         )
 
 
-def _add_legend(axes: Axes, colours: Mapping[str, str], loops: bool) -> None:
+def _add_legend(axes: Axes, colours: Mapping[str, str], loops: bool, formed: bool) -> None:
     keys = [Line2D([], [], color=colour, lw=2) for colour in colours.values()]
     keys += [Line2D([], [], color=MUTED, lw=1.1, ls=dashes) for dashes in ("-", _DASHES)]
     labels = [*colours, "actual", "planned"]
     if loops:
         keys.append(Line2D([], [], color=RULE, lw=_LOOP_WIDTH))
         labels.append("station with a loop")
+    if formed:
+        keys.append(Line2D([], [], color=MUTED, ls="", marker="D", ms=_MARK))
+        labels.append("split or join")
     names = map(shortened, labels)
     named_legend(axes, keys, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False)
 

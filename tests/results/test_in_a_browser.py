@@ -10,6 +10,7 @@ from pytest import approx
 import opsim
 from opsim.interface.examples import example
 from tests import laws
+from tests.analysis.portions import JOIN, SPLIT, day, train
 from tests.support import EIGHT, line, network, run
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -92,7 +93,7 @@ def test_in_the_replay_the_trains_are_where_the_trajectories_put_them(show, demo
     for time in demo.trains.departure_s[::4].round().astype(int) + 25:
         page.fill("#time", str(time))
         cells = page.locator("#positions td").all_text_contents()
-        shown = dict(zip(cells[::4], map(float, cells[2::4]), strict=True))
+        shown = dict(zip(cells[::5], map(float, cells[2::5]), strict=True))
         expected = {
             name: laws.head_at(rows, np.array([time]))[0][0] / 1000
             for name, rows in demo.trajectories.groupby("train")
@@ -101,6 +102,47 @@ def test_in_the_replay_the_trains_are_where_the_trajectories_put_them(show, demo
         assert shown == approx(expected, abs=0.001)
         seen += len(shown)
     assert seen > 20
+
+
+def standing(page, time):
+    """Each train of the replay, with its head and its tail in metres from km 5."""
+    page.fill("#time", str(time))
+    cells = page.locator("#positions td").all_text_contents()
+    ends = ([round(float(km) * 1000) - 5000 for km in cells[i::5]] for i in (2, 3))
+    return sorted(zip(cells[::5], *ends, strict=True))
+
+
+def test_the_replay_has_each_portion_once_where_its_vehicles_stand(show):
+    page = show(day(*SPLIT, *JOIN))
+    assert [name for name, _, _ in standing(page, EIGHT + 299)] == ["both"]
+    for time in (301, 590):
+        assert standing(page, EIGHT + time) == [("front", 80, -20), ("rear", -80, -20)]
+    assert standing(page, EIGHT + 3600 + 302)[0] == ("one", 100, 0)
+    assert standing(page, EIGHT + 3600 + 950) == [("joined", 100, -100)]
+
+
+def test_coaches_stay_in_the_replay_while_their_locomotive_is_changed(show):
+    page = show(
+        day(
+            train("in", "wired", "AM", "08:00", "off;on"),
+            train("off", "electric", "MB", "08:10"),
+            train("fresh", "diesel", "BM", "08:20", "on"),
+            train("on", "unwired", "MB", "08:35"),
+        )
+    )
+    assert standing(page, EIGHT + 500) == [("in", 90, -110), ("off", 110, 90)]
+    assert standing(page, EIGHT + 2000) == [("on", 110, -110)]
+
+
+def test_the_units_are_drawn_a_page_at_a_time(show):
+    page = show(day(*(train(f"t{i}", "triple", "AB", f"{6 + i}:00") for i in range(11))))
+    assert page.inner_text("#fleet") == "The timetable needs 33 units."
+    assert page.input_value("#unit-page") == "unit #1 to unit #30"
+    page.press("#graph", "p")
+    assert page.input_value("#unit-page") == "unit #31 to unit #33"
+    page.select_option("#unit-page", index=0)
+    page.locator("#units").click(position={"x": 170, "y": 15})
+    assert page.input_value("#pick") == "t0"
 
 
 def test_play_moves_the_clock_on(show, demo):

@@ -17,6 +17,7 @@ def test_every_day_obeys_the_laws(day, driving):
     laws.nothing_is_unsafe(result.summary)
     laws.sections_are_exclusive(result)
     laws.no_early_departure(result)
+    laws.vehicles_are_conserved(result)
     for trajectory, train in laws.trajectories(result, fleet):
         laws.motion_is_continuous(trajectory)
         laws.nothing_is_exceeded(trajectory, net["lines"][0], train)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from opsim.errors import Fault, Place
 from opsim.files.headings import synonyms_of
-from opsim.files.saved_run.reader import saved_rows
+from opsim.files.saved_run.reader import couplings, saved_rows
 from opsim.files.sources import Source
 from opsim.files.tables import read_table
 from opsim.files.text import raise_faults, refusal
@@ -20,6 +20,8 @@ from opsim.files.values import folded, parse_between, quoted
 from opsim.units import clock
 
 _RAIL = 2
+_IN_SEAT = 4
+_TRANSFER_COLUMNS = "from_stop_id", "to_stop_id", "from_trip_id", "to_trip_id", "transfer_type"
 _KM_PER_DEGREE = 111.195
 _AT_SEA = 30.0, -40.0
 """Where a schematic is drawn: in the open Atlantic, so that nobody takes it for a map."""
@@ -58,7 +60,7 @@ def gtfs_feed(
     calls: dict[str, list[_Row]] = {}
     for row in rows:
         if row["stop"] and (row["arrival_s"], row["departure_s"]) != (None, None):
-            calls.setdefault(row["train"], []).append(row)
+            _add_call(calls.setdefault(row["train"], []), row)
     kept, left_out = [], []
     for train in trains:
         if train["arrived"] and len(calls.get(train["train"], ())) > 1:
@@ -103,14 +105,38 @@ def gtfs_feed(
             tables["stop_times"].append(
                 (name, clock(arrival), clock(departure), stop_ids[call["station"]], number)
             )
+    trips = {train["train"]: calls[train["train"]] for train in kept}
+    if links := _linked_trips(run, trips, stop_ids):
+        tables["transfers"] = [_TRANSFER_COLUMNS, *links]
     return _zipped(tables), {
         "trips": len(kept),
+        "linked_trips": len(links),
         "stops": len(places),
         "date": day.isoformat(),
         "timezone": agency.timezone,
         "coordinates": "schematic" if coordinates is None else "given",
         "left_out": left_out,
     }
+
+
+def _add_call(calls: list[_Row], row: _Row) -> None:
+    """A train that shunts to another track of a station still makes one stop there."""
+    if calls and calls[-1]["station"] == row["station"]:
+        calls[-1] = calls[-1] | {"departure_s": row["departure_s"]}
+    else:
+        calls.append(row)
+
+
+def _linked_trips(
+    run: Path, trips: Mapping[str, list[_Row]], stop_ids: Mapping[str, str]
+) -> list[Sequence[object]]:
+    """A row for each portion that really went on from one trip as another."""
+    pairs = ((before, each["train"]) for each in couplings(run) for before in each["formed_of"])
+    return [
+        (stop_ids[trips[a][-1]["station"]], stop_ids[trips[b][0]["station"]], a, b, _IN_SEAT)
+        for a, b in pairs
+        if a in trips and b in trips
+    ]
 
 
 def _schematic(calls: list[_Row]) -> dict[str, _Point]:

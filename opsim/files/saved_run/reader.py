@@ -21,7 +21,7 @@ from opsim.files.values import parse_flag, parse_number
 
 MAX_BYTES = 1000 * MEGABYTE
 
-_FIGURE = re.compile(r"(.*_)?(s|m|t|a|l|km|kmh|kw|kwh|percent)")
+_FIGURE = re.compile(r"(.*_)?(s|m|t|a|l|km|kmh|kw|kwh|percent)|place")
 _FLAGS = ("stop", "arrived", "diesel")
 
 
@@ -44,12 +44,28 @@ def read_saved(
 
 def cancellation(folder: Path, train: str) -> str | None:
     """Why a train was cancelled, if the folder has a summary that says so."""
-    path = folder / "summary.json"
     try:
-        listed = json.loads(decode(read_bytes(path, MAX_BYTES), path))["cancelled"]
+        listed = _summary(folder)["cancelled"]
         return next((str(each["reason"]) for each in listed if each["train"] == train), None)
     except (InputError, ValueError, LookupError, TypeError):
         return None
+
+
+def couplings(folder: Path) -> list[dict[str, Any]]:
+    """The trains that were formed by a split or a join, if the folder has a summary."""
+    try:
+        return [
+            {"train": str(each["train"])}
+            | {key: [str(name) for name in each[key]] for key in ("formed_of", "without")}
+            for each in _summary(folder)["couplings"]
+        ]
+    except (InputError, ValueError, LookupError, TypeError):
+        return []
+
+
+def _summary(folder: Path) -> Any:
+    path = folder / "summary.json"
+    return json.loads(decode(read_bytes(path, MAX_BYTES), path))
 
 
 def saved_rows(path: Path, needed: Collection[str] = ()) -> Iterator[list[Any]]:

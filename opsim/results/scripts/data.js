@@ -9,7 +9,28 @@ export async function loadData(text) {
   data.colours = new Map(data.colours);
   data.before = data.before.map(unpackRun);
   data.trains = data.trains.map((train) => unpackTrain(train, data.words));
+  for (const train of data.trains) linkPortions(train, data.trains);
   return data;
+}
+
+// A portion is a length of the train `from`, from `start` behind its head, that goes on in `to`.
+function linkPortions(to, trains) {
+  to.sources = to.sources.map(([index, start, length]) => {
+    const portion = { from: trains[index], to, start, length };
+    portion.from.heirs.push(portion);
+    return portion;
+  });
+}
+
+// The vehicles that are a train's own at a time, as stretches of metres behind its head. Those that
+// another train has taken over are that train's.
+export function vehiclesAt(train, time) {
+  const gone = train.heirs.filter(({ to }) => to.t[0] <= time).sort((a, b) => a.start - b.start);
+  const edges = [0, ...gone.flatMap(({ start, length }) => [start, start + length]), train.length];
+  const stretches = Array.from({ length: gone.length + 1 }, (_, i) =>
+    edges.slice(2 * i, 2 * i + 2),
+  );
+  return stretches.filter(([from, to]) => to - from > 0.1);
 }
 
 function sums(steps, scale) {
@@ -39,7 +60,10 @@ function unpackTrain(train, words) {
       ...{ stop, line, x, arrival, departure, dueIn, dueOut, delay },
     }),
   );
-  return { ...train, ...unpackRun(train.points), points: null, stops, delay: stops.at(-1).delay };
+  return {
+    ...{ sources: [], heirs: [], ...train, ...unpackRun(train.points) },
+    ...{ points: null, stops, delay: stops.at(-1).delay },
+  };
 }
 
 // The last index whose value is at most `value`, or -1.

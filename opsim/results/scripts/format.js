@@ -56,7 +56,7 @@ export function legend(id, items) {
       const item = element("span", label);
       const mark = element("i");
       mark.style.borderTop = `${stroke} ${colour}`;
-      item.prepend(mark);
+      if (stroke !== "none") item.prepend(mark);
       return item;
     }),
   );

@@ -119,6 +119,36 @@ export class Graph {
     });
   }
 
+  // From the head of each train that it was formed of to its own, and from that train's planned
+  // arrival to its own planned departure.
+  drawSources(train, width, planned) {
+    const { chart, route } = this;
+    const at = route.place(train.line[0], train.x[0]);
+    if (at === null) return;
+    const [colour, time, first] = [this.colour(train), train.t[0], train.stops[0]];
+    for (const { from } of train.sources) {
+      const [head, last] = [route.place(from.line.at(-1), from.x.at(-1)), from.stops.at(-1)];
+      if (head !== null)
+        chart.stroke(
+          [
+            [time, head],
+            [time, at],
+          ],
+          colour,
+          width,
+        );
+      const [times, station] = [[last.dueIn, first.dueOut], route.place(first.line, first.x)];
+      if (planned && station !== null && !times.includes(null))
+        chart.stroke(
+          times.map((due) => [due, station]),
+          colour,
+          width * 0.7,
+          [4, 3],
+        );
+    }
+    chart.text("◆", chart.px(time), chart.py(at), "center", colour);
+  }
+
   draw() {
     const { chart, route } = this;
     if (!route) return;
@@ -143,8 +173,12 @@ export class Graph {
         if (shown("planned"))
           chart.stroke(this.planned(train), this.colour(train), width * 0.7, [4, 3]);
         chart.stroke(this.path(train), this.colour(train), width);
+        if (train.sources.length) this.drawSources(train, width, shown("planned"));
       }
       chart.context.globalAlpha = 1;
+      const { sources = [], heirs = [] } = this.selected ?? {};
+      for (const train of [...sources.map(({ from }) => from), ...heirs.map(({ to }) => to)])
+        chart.stroke(this.path(train), this.colour(train), 2);
       if (trains.includes(this.selected)) {
         chart.stroke(this.planned(this.selected), this.colour(this.selected), 1.5, [5, 3]);
         chart.stroke(this.path(this.selected), this.colour(this.selected), 3.2);
@@ -158,6 +192,9 @@ export class Graph {
       ...(byDelay ? DELAYS.map((each) => each.slice(1)) : [...this.data.colours].slice(0, 12)),
       ...(shown("planned") ? [["planned", INK, "dashed 1px"]] : []),
       ...(loops ? [["station with a loop", RULE, "solid 4px"]] : []),
+      ...(route.trains.some(({ sources }) => sources.length)
+        ? [["◆ split or join", INK, "none"]]
+        : []),
       ...(shown("before") ? [["baseline", BASELINE]] : []),
       ...(shown("conflicts") ? [["held by a signal, or in conflict", PURPLE, "solid 8px"]] : []),
       ...(shown("incidents") ? [["incident", INCIDENT, "solid 10px"]] : []),
@@ -228,7 +265,9 @@ export class Graph {
     const { chart } = this;
     const boxes = [];
     for (const train of trains) {
-      const [from, to] = [Math.max(chart.x[0], train.t[0]), Math.min(chart.x[1], train.t.at(-1))];
+      // Portions stand in one place until they leave.
+      const start = (train.sources.length && train.stops[0].departure) || train.t[0];
+      const [from, to] = [Math.max(chart.x[0], start), Math.min(chart.x[1], train.t.at(-1))];
       for (const share of from < to ? [0.12, 0.3, 0.5, 0.7] : []) {
         const time = from + (to - from) * share;
         const state = stateAt(train, time);

@@ -6,6 +6,7 @@ import { Graph } from "./graph.js";
 import { Replay } from "./replay.js";
 import { Stations } from "./stations.js";
 import { TrainPanel } from "./train.js";
+import { Units } from "./units.js";
 
 function periodOf(trains) {
   const running = trains.filter((train) => train.t.length);
@@ -25,6 +26,8 @@ class Explorer {
     this.panel = new TrainPanel(data);
     this.views = [this.graph, new Stations(data, select)];
     if (data.diagram) this.views.push(new Replay(data, select));
+    if (data.units.length) this.units = new Units(data, select, periodOf(data.trains));
+    byId("units-section").hidden = !this.units;
     byId("replay-section").hidden = !data.diagram;
     byId("too-large").hidden = Boolean(data.diagram);
 
@@ -66,6 +69,7 @@ class Explorer {
     byId("pick").value = train?.name ?? "";
     this.graph.setTrain(train);
     this.panel.show(train);
+    this.units?.setTrain(train);
   }
 
   onKey({ key }) {

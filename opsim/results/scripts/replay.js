@@ -2,13 +2,22 @@
 
 import { kmAxis, stationsAbove } from "./axis.js";
 import { Chart, contains } from "./chart.js";
-import { stateAt } from "./data.js";
+import { stateAt, vehiclesAt } from "./data.js";
 import { AMBER, byId, clock, GREEN, INK, legend, MUTED, row, VERMILION } from "./format.js";
 
 const FREE = "#c3cbd3";
 const OCCUPIED = "#8c1d40";
 
 const during = (time, from, to) => from <= time && (to === null || time < to);
+
+// Along its line: as it last moved, or else as it is about to.
+function headingOf(train, state) {
+  const moves = (i) => train.line[i] === train.line[i + 1] && train.v[i] + train.v[i + 1] > 0;
+  let i = state.i;
+  while (i > 0 && !moves(i)) i--;
+  while (i < train.t.length - 2 && !moves(i)) i++;
+  return Math.sign(train.x[i + 1] - train.x[i]) || train.heading || 1;
+}
 
 export class Replay {
   constructor(data, select) {
@@ -94,10 +103,18 @@ export class Replay {
     byId("clock").textContent = clock(time);
     this.present = this.route.trains
       .map((train) => ({ train, state: stateAt(train, time) }))
-      .filter(({ state }) => state && this.route.place(state.line, state.x, Infinity) !== null);
+      .filter(({ state }) => state && this.route.place(state.line, state.x, Infinity) !== null)
+      .flatMap(({ train, state }) => {
+        const heading = headingOf(train, state);
+        return vehiclesAt(train, time).map((stretch) => {
+          const [x, tail] = stretch.map((behind) => state.x - heading * behind);
+          return { train, state: { ...state, x, tail, heading } };
+        });
+      });
+    const km = (x) => (x / 1000).toFixed(3);
     byId("positions").replaceChildren(
-      ...this.present.map(({ train, state: { line, x, v } }) =>
-        row([train.name, this.data.lines[line][0], (x / 1000).toFixed(3), (v * 3.6).toFixed(1)], 2),
+      ...this.present.map(({ train, state: { line, x, tail, v } }) =>
+        row([train.name, this.data.lines[line][0], km(x), km(tail), (v * 3.6).toFixed(1)], 2),
       ),
     );
     this.chart.refresh();
@@ -183,14 +200,10 @@ export class Replay {
       ([section, from]) => from <= this.time && this.lanes.has(section),
     );
     const lane = this.lane(head.line, this.lanes.get(inside.at(-1)?.[0]) ?? 0);
-    const moves = (i) => train.line[i] === train.line[i + 1] && train.v[i] + train.v[i + 1] > 0;
-    let i = head.i;
-    while (i > 0 && !moves(i)) i--;
-    while (i < train.t.length - 2 && !moves(i)) i++;
-    const heading = (Math.sign(train.x[i + 1] - train.x[i]) || 1) * route.parts.get(head.line).sign;
+    const heading = head.heading * route.parts.get(head.line).sign;
     const at = route.place(head.line, head.x, Infinity);
     const [x, y] = [chart.px(at), chart.py(lane)];
-    const tail = x - heading * Math.max(12, Math.abs(chart.px(at - train.length) - x));
+    const tail = x - heading * Math.max(12, Math.abs(chart.px(at + head.tail - head.x) - x));
     const { context } = chart;
     context.beginPath();
     for (const corner of [
@@ -208,17 +221,22 @@ export class Replay {
     Object.assign(context, { strokeStyle: "#fff", lineWidth: 1 });
     context.stroke();
     context.font = "12px system-ui, sans-serif";
-    const [level, half] = [y - 25 * heading, context.measureText(train.name).width / 2];
+    const half = context.measureText(train.name).width / 2;
     const [left, right, centre] = [chart.px(chart.x[0]), chart.px(chart.x[1]), (x + tail) / 2];
     const inView = Math.max(x, tail) >= left && Math.min(x, tail) <= right;
     const middle = inView ? Math.max(left + half, Math.min(right - half, centre)) : centre;
-    if (
-      labels.every(([a, b, c]) => Math.abs(b - level) > 12 || Math.abs(a - middle) > c + half + 4)
-    ) {
+    // Portions stand end to end, so their names go one above another.
+    const rows = train.sources.length + train.heirs.length ? [25, 38, 51] : [25];
+    const level = rows
+      .map((away) => y - away * heading)
+      .find((each) =>
+        labels.every(([a, b, c]) => Math.abs(b - each) > 12 || Math.abs(a - middle) > c + half + 4),
+      );
+    if (level !== undefined) {
       labels.push([middle, level, half]);
       chart.text(train.name, middle, level, "center", head.v ? INK : MUTED);
     }
-    const words = `${train.name}: ${Math.round(head.v * 3.6)} km/h`;
+    const words = `${train.name}: ${Math.round(Math.abs(head.tail - head.x))} m, ${Math.round(head.v * 3.6)} km/h`;
     this.boxes.push([[Math.min(x, tail), y - 5, Math.abs(x - tail), 10], words, train]);
   }
 }

@@ -55,8 +55,27 @@ export class Stations {
     this.shown = this.at(byId("station").value);
     const tracks = [...new Set(this.shown.map((call) => call.track))];
     this.tracks = tracks.sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
-    this.chart.canvas.style.height = `${40 + 28 * Math.max(1, tracks.length)}px`;
+    const rows = Math.max(1, ...tracks.map((track) => this.share(track)));
+    this.chart.canvas.style.height = `${40 + Math.max(28, 19 * Math.min(rows, 3)) * Math.max(1, tracks.length)}px`;
     this.chart.fit(this.period, [0, Math.max(1, tracks.length)]);
+  }
+
+  // Trains that are on a track at once, as portions are, each get a row of its bar. Returns the
+  // most rows that the track needs.
+  share(track) {
+    const calls = this.shown.filter((call) => call.track === track && call.stop);
+    let [group, ends, most] = [{}, [], 1];
+    for (const call of calls.sort((a, b) => this.times(a)[0] - this.times(b)[0])) {
+      const [from, to] = this.times(call);
+      const free = (end) => end <= from + 0.1;
+      if (to - from <= 0.1) continue;
+      if (ends.every(free)) [group, ends] = [{}, []];
+      call.row = ends.some(free) ? ends.findIndex(free) : ends.length;
+      ends[call.row] = to;
+      call.group = Object.assign(group, { rows: ends.length });
+      most = Math.max(most, ends.length);
+    }
+    return most;
   }
 
   draw() {
@@ -75,8 +94,10 @@ export class Stations {
       this.boxes = this.shown.map((call) => {
         const [lane, [from, to]] = [this.tracks.indexOf(call.track), this.times(call)];
         const colour = call.stop ? this.data.colours.get(call.train.kind) : MUTED;
-        const box = chart.box([from, lane + 0.15], [to, lane + 0.85], colour, 1.5);
-        if (chart.context.measureText(call.train.name).width + 4 < box[2]) {
+        const rows = call.group?.rows ?? 1;
+        const [top, gap] = [lane + 0.15 + (0.7 * (call.row ?? 0)) / rows, rows > 1 ? 0.03 : 0];
+        const box = chart.box([from, top], [to, top + 0.7 / rows - gap], colour, 1.5);
+        if (box[3] >= 10 && chart.context.measureText(call.train.name).width + 4 < box[2]) {
           chart.text(call.train.name, box[0] + box[2] / 2, box[1] + box[3] / 2, "center", "#fff");
         }
         return [box, call];

@@ -25,7 +25,8 @@ from opsim.signalling.systems import SYSTEMS
 from opsim.simulation.control.rules import Rule
 from opsim.studies.compare import words
 from opsim.studies.compare.study import Comparison, Variant
-from opsim.timetable.model import Timetable
+from opsim.timetable.couplings import SAME_LENGTH
+from opsim.timetable.model import Service, Timetable
 from opsim.timetable.scenario import Scenario
 
 _KVB = {
@@ -157,7 +158,26 @@ def _swapped(timetable: Timetable, swap: str, file: Source | None) -> Timetable:
                 f"--train-stock: {quoted(each.name)} would turn into {quoted(each.turns_into)},"
                 " which has another length"
             )
+    for was in timetable.services:
+        _check_portions(was, services[was.name], timetable)
     return Timetable(tuple(services.values()))
+
+
+def _check_portions(was: Service, now: Service, timetable: Timetable) -> None:
+    """A train that splits or joins must keep the length of its portions."""
+    links = []
+    if abs(now.stock.length - was.stock.length) > SAME_LENGTH:
+        before = [each for each in timetable.services if was.name in each.becomes and each.portions]
+        links += [("is formed of", [each.name for each in before], was.stock, now.stock)]
+    if was.portions and abs(now.last_stock.length - was.last_stock.length) > SAME_LENGTH:
+        links += [("goes on as", list(was.becomes), was.last_stock, now.last_stock)]
+    for verb, names, old, new in links:
+        if names:
+            raise InputError(
+                f"--train-stock: the lengths no longer add up: {quoted(was.name)} would be"
+                f" {new.length:g} m long, but it {verb} {' and '.join(map(quoted, names))},"
+                f" for which it must be {old.length:g} m"
+            )
 
 
 class CompareResult(StudyResult[Comparison]):

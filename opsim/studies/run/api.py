@@ -98,6 +98,7 @@ class RunResult(StudyResult[Outcome]):
     energy = StudyTable("What each train drew, where that went, and its share of the peak.")
     losses = StudyTable("A row for each time that a train lost time, or made it up, and the cause.")
     causes = StudyTable("A row for each train and first cause of its losses.")
+    units = StudyTable("A row for each unit and each train that it was in, as the day ran.")
 
     _words = staticmethod(words.brief)
 

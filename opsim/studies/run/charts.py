@@ -3,6 +3,7 @@
 from functools import partial
 
 from opsim.analysis.day import Outcome
+from opsim.analysis.summary import couplings
 from opsim.results.result import Charts, numbered
 from opsim.results.style import train_kinds
 from opsim.results.train_graph import MOST_GRAPHS, train_graph
@@ -16,5 +17,6 @@ def train_graphs(outcome: Outcome) -> Charts:
         trajectories["line"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
     )
     lines = (outcome.network.lines[str(name)] for name in busiest.index[:MOST_GRAPHS])
-    graphs = (partial(train_graph, line, trajectories, outcome.stops, kinds) for line in lines)
+    tables = trajectories, outcome.stops, kinds, couplings(outcome.histories)
+    graphs = (partial(train_graph, line, *tables) for line in lines)
     return numbered("train_graph", graphs)

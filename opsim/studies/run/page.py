@@ -1,5 +1,6 @@
 """The report of a run."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from pandas import DataFrame, isna
@@ -10,6 +11,7 @@ from opsim.network.model import Network
 from opsim.results.delay_words import FirstCause, first_cause
 from opsim.results.explorer import Explorer
 from opsim.results.page import Page
+from opsim.results.stock_words import fleet_rows, fleet_sentence, unbalanced
 from opsim.results.train_notes import train_notes
 from opsim.results.words import duration, energy_figures
 from opsim.studies.run import words
@@ -23,6 +25,8 @@ def run_page(outcome: Outcome) -> Page:
         return Page(outcome.network.name, brief.headline, {}, findings=brief.findings)
     used = energy_figures(summary["energy"])
     figures = {label: value for label, value in brief.figures.items() if label not in used}
+    fleet, ran = summary["fleet"], Counter(unit.kind for unit in outcome.roster.units)
+    figures[words.FLEET] = f"{sum(each['units'] for each in fleet):,}"
     # A count of mishaps earns its place on the first screen only by not being zero.
     shown = [label for i, (label, value) in enumerate(figures.items()) if i < 5 or value != "0"]
     trains = outcome.trains.join(
@@ -32,13 +36,20 @@ def run_page(outcome: Outcome) -> Page:
         outcome.network.name,
         brief.headline + _where_lost(outcome.network, outcome.charges),
         {label: figures[label] for label in shown} | dict(list(used.items())[:1]),
-        explorer=Explorer(outcome, train_notes(outcome)),
-        findings={**brief.findings, "Time lost, by first cause": _first_causes(outcome.causes)},
+        explorer=Explorer(outcome, train_notes(outcome), fleet=fleet_sentence(fleet, ran)),
+        findings={
+            **brief.findings,
+            "Time lost, by first cause": _first_causes(outcome.causes),
+            "Stations that end the day with more or fewer units": unbalanced(fleet),
+        },
         more_figures={
             "Safety": {label: value for label, value in figures.items() if label not in shown},
             "Energy": used | words.work_figures(summary["energy"]) | _peak(energy),
         },
-        tables={"Trains": trains.sort_values(["departure_s", "train"])},
+        tables={
+            "Fleet": fleet_rows(fleet, ran),
+            "Trains": trains.sort_values(["departure_s", "train"]),
+        },
     )
 
 

@@ -3,8 +3,11 @@
 from math import floor
 
 from opsim.analysis.orders import Orders
+from opsim.results.stock_words import fleet_figure, listed
 from opsim.results.words import Brief, Summary, count, decisions, duration, energy_figures, kwh
 from opsim.units import KM, KMH, MINUTE, clock
+
+FLEET = "Units needed"
 
 
 def brief(summary: Summary) -> Brief:
@@ -65,6 +68,8 @@ def _figures(summary: Summary) -> dict[str, str]:
         "Track changes": "track_changes",
     }
     figures |= {label: f"{summary[key]:,}" for label, key in rare.items() if summary.get(key)}
+    if summary.get("fleet"):
+        figures[FLEET] = fleet_figure(summary["fleet"])
     if summary["arrivals_from_margin"] is not None:
         figures["Arrivals planned from the margin"] = f"{summary['arrivals_from_margin']:,}"
     return figures | (energy_figures(summary["energy"]) if summary["energy"] else {})
@@ -79,6 +84,11 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
         ],
         "Run in parts, and so not punctual": [
             f"{row['train']}: other stock works {row['part']}" for row in summary.get("parts", ())
+        ],
+        "Left without a portion": [
+            f"{row['train']} at {row['station']}: without {listed(row['without'])}"
+            for row in summary.get("couplings", ())
+            if row["without"]
         ],
         "Calls dropped": [
             f"{row['train']} at {row['station']}: {row['reason']}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from opsim.arguments import StrPath
 from opsim.errors import Fault, InputError, Place, suggestion
-from opsim.files.saved_run.reader import cancellation, read_saved
+from opsim.files.saved_run.reader import cancellation, couplings, read_saved
 from opsim.results.delay_words import Explainer, FirstCause, Loss
 
 _TRAIN_COLUMNS = "train stock category origin destination departure_s arrival_s delay_s arrived"
@@ -33,7 +33,9 @@ def why(train: str, run: StrPath = "reports/latest") -> dict[str, Any]:
         raise InputError([Fault(Place(str(folder / "trains.csv")), cause)])
     losses: list[Any] = read_saved(folder, "losses.csv", Loss._fields)
     causes: list[Any] = read_saved(folder, "causes.csv", FirstCause._fields)
-    explainer = Explainer((Loss(**row) for row in losses), (FirstCause(**row) for row in causes))
+    explainer = Explainer(
+        (Loss(**row) for row in losses), (FirstCause(**row) for row in causes), couplings(folder)
+    )
     delay = trains[train]["delay_s"]
     return {
         "train": train,

@@ -15,6 +15,8 @@ COLUMNS = {
     "energy": "train traction_kwh auxiliaries_kwh recovered_kwh net_kwh fuel_l peak_power_kw",
     "losses": "train start_s end_s lost_s kind cause where through",
     "causes": "train kind cause lost_s",
+    "units": "unit kind length_m train place train_length_m origin destination departure_s"
+    " arrival_s distance_km link",
 }
 
 

@@ -1,0 +1,1 @@
+"""The units that work a timetable: how many it needs, and what each one does."""
