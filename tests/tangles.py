@@ -9,10 +9,12 @@ from itertools import pairwise
 from opsim.errors import InputError
 from opsim.files.inputs import read_inputs
 from opsim.network.build import build_network
-from opsim.timetable.routing import Router
+from opsim.simulation.plans.duty import Duties
+from opsim.simulation.simulator import Simulator
 from tests.release.random_network import Network, some
 from tests.release.random_timetable import KINDS, START, STOCK, as_csv, clock
 from tests.support import gradients, line, network, write
+from tests.workings.couplings import COUPLED, coupled_work
 
 SYSTEMS = "BAL", "BAL", "BAPR", "TVM300", "TVM430", "ETCS-L2", "moving-block"
 SETTINGS = {
@@ -25,6 +27,7 @@ SETTINGS = {
     "sighting_s": [0, 25],
     "approach_locking_s": [0, 300],
 }
+FLEET = [*STOCK["stock"], *COUPLED]
 ROOMS = 130, 250, 450, 800
 SIDES = "increasing", "decreasing"
 
@@ -70,10 +73,10 @@ def tangled_network(rng):
     return Network(network(*lines, signalling=rng.choice(SYSTEMS), **settings), [])
 
 
-def _journey(rng, neighbours, origin, time, timed):
+def _journey(rng, neighbours, origin, time, timed, longest=6):
     """The rows of one train, and when it should end."""
     way = [origin]
-    for _ in range(rng.randint(1, 6)):
+    for _ in range(rng.randint(1, longest)):
         onward = [each for each in neighbours[way[-1]] if [each] != way[-2:-1]]
         way.append(rng.choice(onward if onward and rng.random() < 0.9 else neighbours[way[-1]]))
     rows = [{"station": origin, "departure": clock(time)}]
@@ -104,24 +107,48 @@ def _work(rng, name, neighbours, start):
     return trains
 
 
-def tangled_trains(rng, net, folder, stocks=(4, 10), spread=1500):
-    """The rows of each train. The work of a stock that has no path is left out."""
+def _coupled_work(rng, name, neighbours, start):
+    timed = rng.random() < 0.5
+
+    def journey(origin, time):
+        return _journey(rng, neighbours, origin, time, timed, longest=3)
+
+    return coupled_work(rng, name, journey, rng.choice(sorted(neighbours)), start)
+
+
+def _locks_itself(duties, timetable):
+    """Portions can be planned so that they could never get past each other."""
+    ran = Simulator(duties, "flat-out", traced=False).run(duties.of(timetable), detail=False)
+    return any("deadlock" in (each.reason or "") for each in ran)
+
+
+def tangled_trains(rng, net, folder, stocks=(4, 10), spread=1500, coupled=0.0):
+    """The rows of each train. The work of a stock that has no path is left out.
+
+    A share of the stocks is `coupled`: it splits and joins.
+    """
     neighbours = {}
     for a, b in (pair for each in net.data["lines"] for pair in pairwise(each["stations"])):
         neighbours.setdefault(a["name"], []).append(b["name"])
         neighbours.setdefault(b["name"], []).append(a["name"])
-    network_file, timetable_file, stock_file = write(folder, net.data, fleet=STOCK["stock"])
-    trains, router = {}, None
+    network_file, timetable_file, stock_file = write(folder, net.data, fleet=FLEET)
+    trains, duties = {}, None
     for number in range(rng.randint(*stocks)):
-        work = _work(rng, f"T{number}", neighbours, START + rng.randrange(spread))
-        timetable_file.write_text(as_csv(work), encoding="utf-8")
-        try:
-            description, timetable = read_inputs(network_file, timetable_file, stock_file)
-            router = router or Router(build_network(description))
-            router.route_all(timetable)
-        except InputError as error:
-            if any(fault.place.file == str(network_file) for fault in error.faults):
-                raise
-        else:
-            trains |= work
+        name, start = f"T{number}", START + rng.randrange(spread)
+        couples = coupled and rng.random() < coupled
+        for _ in range(6 if couples else 1):
+            work = (_coupled_work if couples else _work)(rng, name, neighbours, start)
+            timetable_file.write_text(as_csv(work), encoding="utf-8")
+            try:
+                description, timetable = read_inputs(network_file, timetable_file, stock_file)
+                duties = duties or Duties(build_network(description))
+                duties.router.route_all(duties.berthed(timetable))
+                if couples and _locks_itself(duties, timetable):
+                    continue
+            except InputError as error:
+                if any(fault.place.file == str(network_file) for fault in error.faults):
+                    raise
+            else:
+                trains |= work
+                break
     return trains

@@ -10,9 +10,20 @@ from opsim.network.choices import passing_tracks
 from opsim.network.model import Block, Network, Span
 from opsim.signalling.following import too_early
 from opsim.simulation.history import History, Locking
+from opsim.simulation.plans.sharing import joining_from, parting_until
 
 TOUCHING = 1e-6
 """Blocking times that overlap by no more than this many seconds only touch."""
+
+
+class Share(NamedTuple):
+    """A hold that the other trains of a coupling may have too."""
+
+    coupling: str
+    heading: int
+    """That with which its train leaves, or 0 for a train that arrives."""
+    after: float = inf
+    """How long after the hold's start an arriving train is at rest."""
 
 
 class Hold(NamedTuple):
@@ -27,10 +38,24 @@ class Hold(NamedTuple):
     fine: "tuple[Locking, float] | None" = None
     """For a step of a moving block, its locking and the release time. `start` and `end` are then
     those of the whole step, so compare two holds with `excess`."""
+    shares: tuple[Share, ...] = ()
+
+
+def kept_from(hold: Hold, shares: Iterable[Share]) -> float:
+    """Until when a hold keeps out a train that has these parts in couplings. It may come up to
+    vehicles that are at rest, and leave by one end while another portion leaves by the other."""
+    end = hold.end
+    for theirs in shares:
+        for ours in (each for each in hold.shares if each.coupling == theirs.coupling):
+            opposite = ours.heading * theirs.heading < 0
+            end = min(end, -inf if opposite else hold.start + ours.after)
+    return end
 
 
 def excess(first: Hold, second: Hold) -> float:
     """How much later the second must be to keep behind the first. Time to spare is negative."""
+    if first.shares and (end := kept_from(first, second.shares)) < first.end:
+        return end - second.start
     whole = first.end - second.start
     if not (first.fine and second.fine):
         return whole
@@ -85,7 +110,7 @@ class Overlap(NamedTuple):
 def holds(network: Network, history: History) -> list[Hold]:
     """Of a history that was run in detail. A train that never lets go holds for ever."""
     name, release = history.service.name, network.rules.release
-    return [
+    found = [
         Hold(
             name,
             each.section,
@@ -97,6 +122,27 @@ def holds(network: Network, history: History) -> list[Hold]:
         )
         for each in history.lockings
     ]
+    return (
+        [_with_shares(network, history, each) for each in found]
+        if history.sources or history.heirs
+        else found
+    )
+
+
+def _with_shares(network: Network, history: History, hold: Hold) -> Hold:
+    service, duty, arrived, shares = history.service, history.duty, history.arrivals[-1], []
+    assert duty
+    if history.sources and service.starts and hold.step < parting_until(network, duty.path):
+        coupling = service.starts.coupling
+        shares.append(Share(coupling.name, coupling.headings[service.name]))
+    if (
+        history.heirs
+        and service.ends
+        and arrived is not None
+        and hold.step >= joining_from(network, duty.path)
+    ):
+        shares.append(Share(service.ends.coupling.name, 0, arrived - hold.start))
+    return hold._replace(shares=tuple(shares))
 
 
 def _released(locking: Locking) -> float:

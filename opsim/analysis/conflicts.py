@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from opsim.analysis.blocking import TOUCHING, Hold, Overlap, excess, kind_of
+from opsim.analysis.blocking import TOUCHING, Hold, Overlap, excess, kept_from, kind_of
 from opsim.network.model import Network
 from opsim.simulation.history import History
 
@@ -31,6 +31,10 @@ def joined(holds: Iterable[Hold]) -> list[Hold]:
         i = latest.get(hold.section)
         if i is not None and hold.start <= found[i].end:
             found[i] = found[i]._replace(end=max(found[i].end, hold.end))
+            if hold.shares:
+                later = hold.start - found[i].start
+                shares = (each._replace(after=each.after + later) for each in hold.shares)
+                found[i] = found[i]._replace(shares=(*found[i].shares, *shares))
         else:
             latest[hold.section] = len(found)
             found.append(hold)
@@ -102,10 +106,38 @@ def buffers(network: Network, holds: Iterable[Hold], stock_of: Mapping[str, str]
     least: dict[frozenset[str], Buffer] = {}
     for hold in sorted(holds, key=lambda each: (each.start, each.train)):
         before = latest.get(network.opposites.get(hold.section, hold.section))
-        if before and stock_of[before.train] != stock_of[hold.train]:
+        if (
+            before
+            and stock_of[before.train] != stock_of[hold.train]
+            and not _takes_over(before, hold)
+        ):
             key, buffer = frozenset((before.train, hold.train)), Buffer(before, hold)
             if key not in least or buffer.seconds < least[key].seconds - TOUCHING:
                 least[key] = buffer
         if hold.section not in latest or hold.end > latest[hold.section].end:
             latest[hold.section] = hold
     return sorted(least.values(), key=lambda each: (round(each.seconds, 2), each.second.start))
+
+
+def _takes_over(first: Hold, second: Hold) -> bool:
+    """Whether the second train is made of vehicles that stand there under the first hold."""
+    leaving = (each for each in second.shares if each.heading)
+    return kept_from(first, leaving) < first.end
+
+
+def merged(holds: Iterable[Hold]) -> list[Hold]:
+    """What the trains of one coupling hold of a section without a break is one hold, named for the
+    first of them. The holds are in order of their start."""
+    found: list[Hold] = []
+    latest: dict[tuple[str, int], int] = {}
+    for hold in sorted(holds, key=lambda each: (each.start, each.train)):
+        keys = [(each.coupling, hold.section) for each in hold.shares]
+        i = next(
+            (latest[k] for k in keys if k in latest and hold.start <= found[latest[k]].end), None
+        )
+        if i is None:
+            i = len(found)
+            found.append(hold)
+        found[i] = found[i]._replace(end=max(found[i].end, hold.end))
+        latest |= dict.fromkeys(keys, i)
+    return found

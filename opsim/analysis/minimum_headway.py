@@ -168,7 +168,7 @@ def _together(simulator: Simulator, pair: Pair, gap: float) -> Pair | None:
 def _moved(service: Service, name: str, by: float) -> Service:
     """So much later, under another name, and with no link to any other train."""
     calls = tuple(call._replace(connections=()) for call in shifted(service, by).calls)
-    return replace(service, name=name, calls=calls, turns_into=None)
+    return replace(service.apart(), name=name, calls=calls)
 
 
 def kinds(simulator: Simulator, services: Iterable[Service]) -> list[list[Service]]:

@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from opsim.analysis.blocking import TOUCHING, Hold, Overlap, holds, overlaps
-from opsim.analysis.conflicts import encounters, joined
+from opsim.analysis.conflicts import encounters, joined, merged
 from opsim.network.model import Network, Platform
 from opsim.network.places import platform_of
 from opsim.simulation.history import History
@@ -58,6 +58,22 @@ class PlannedDay:
         return (hold for each in self.unbroken.values() for hold in each)
 
     @cached_property
+    def kept(self) -> list[Hold]:
+        """All holds, with those of trains that split or join as one while they share a section."""
+        shared = [hold for hold in self.all_holds() if hold.shares]
+        return [*(hold for hold in self.all_holds() if not hold.shares), *merged(shared)]
+
+    def partners(self, name: str) -> list[str]:
+        """The other trains of the coupling in which a service ends, if it does end in one."""
+        ends = self.histories[name].service.ends
+        names = (
+            [*(each.train for each in ends.coupling.arrivals), *ends.coupling.headings]
+            if ends
+            else []
+        )
+        return [each for each in names if each != name and each in self.histories]
+
+    @cached_property
     def overlaps(self) -> list[Overlap]:
         return list(overlaps(self.network, self.all_holds(), self.stock_of))
 
@@ -77,6 +93,30 @@ class PlannedDay:
         tracks = (platform_of(network, each) for each in (*halts, *berths))
         platforms = {each.section: each for each in tracks}
         found = (stay for duty in self.duties for stay in self._stays(duty, platforms))
+        return self._together(sorted(found, key=lambda each: (each.hold.start, each.hold.train)))
+
+    def _together(self, stays: list[Stay]) -> list[Stay]:
+        """Trains that split or join make one stay, from the first one's arrival to the last one's
+        departure."""
+        found = [each for each in stays if not each.hold.shares]
+        shared = [each for each in stays if each.hold.shares]
+        if not shared:
+            return stays
+        wholes: dict[int, list[Hold]] = {}
+        for hold in merged(each.hold for each in shared):
+            wholes.setdefault(hold.section, []).append(hold)
+        parts: dict[Hold, list[Stay]] = {}
+        for stay in shared:
+            keys, start = {each.coupling for each in stay.hold.shares}, stay.hold.start
+            there = [h for h in wholes[stay.hold.section] if h.start <= start <= h.end]
+            whole = next((h for h in there if any(e.coupling in keys for e in h.shares)), there[-1])
+            parts.setdefault(whole, []).append(stay)
+        for whole, (first, *others) in parts.items():
+            rows = tuple([row for each in (first, *others) for row in each.rows])
+            left = max(
+                (e.departure for e in (first, *others) if e.departure is not None), default=None
+            )
+            found.append(Stay(first.platform, whole, rows, first.arrival, left))
         return sorted(found, key=lambda each: (each.hold.start, each.hold.train))
 
     @cached_property
@@ -93,7 +133,7 @@ class PlannedDay:
                 came, left = history.arrivals[i], history.departures[i]
                 left = history.left if left is None else left
                 stood = came is not None and (left or inf) - came > DEFAULT_DWELL + TOUCHING
-                if stood or i in turns:
+                if stood or i in turns or (i == 0 and history.sources):
                     yield platform_of(self.network, berths[i])
 
     def _stays(self, duty: Duty, platforms: dict[int, Platform]) -> Iterator[Stay]:

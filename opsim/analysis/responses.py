@@ -179,7 +179,9 @@ def _times(histories: list[History]) -> list[object]:
 
 def _duties(simulator: Simulator, amender: Amender, response: Response) -> list[Duty]:
     try:
-        duties = simulator.duties.of(amender.timetable())
+        timetable = simulator.duties.berthed(amender.timetable())
+        amender.services = {each.name: each for each in timetable.services}
+        duties = simulator.duties.of(timetable)
     except InputError as error:
         causes = (f"{response.label} cannot be worked: {fault.cause}" for fault in error.faults)
         raise InputError(Fault(response.place, cause) for cause in causes) from None
@@ -200,7 +202,7 @@ def _check_turn(simulator: Simulator, amender: Amender, order: StandingOrder) ->
                 back = service.calls[row - 1]._replace(track=None)
                 calls = (*service.calls[:row], call._replace(track=order.track), back)
                 try:
-                    simulator.duties.router.route(replace(service, calls=calls))
+                    simulator.duties.router.route(replace(service.unlinked(), calls=calls))
                 except InputError as error:
                     cause = f"{order.label} cannot be worked: {error.faults[0].cause}"
                     raise refusal(order, cause) from None

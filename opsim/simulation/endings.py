@@ -18,7 +18,10 @@ def unfinished(train: Train, trains: Mapping[int, Train]) -> list[History]:
     if current.left is not None and not later:
         return histories  # it only keeps the track for trains that have taken its vehicles
     current.reason = train.reason if train.report.stranded else _wait(train)
-    if train.report.waiting and not train.report.stranded and (ring := _ring(train, trains)):
+    if train.phase is Phase.AWAITING:
+        stock = train.world.name(train.report.obstacle)
+        current.reason = f"never ran: it needs the stock of {stock}, which did not come"
+    elif train.report.waiting and not train.report.stranded and (ring := _ring(train, trains)):
         current.reason = "deadlock: " + "; ".join(f"{each.name} {_wait(each)}" for each in ring)
     for history in later:
         history.reason = f"never ran: its stock is that of {train.name}, which did not finish"
@@ -34,8 +37,7 @@ def _wait(train: Train) -> str:
     behind = f" {train.behind}" if report.obstacle else ""
     station = report.service.calls[report.stage.first].station
     if train.phase is Phase.AWAITING:
-        stock = train.world.name(report.obstacle)
-        return f"never ran: it needs the stock of {stock}, which did not come"
+        return f"waits at {station} for the stock of {train.world.name(report.obstacle)}"
     if train.phase is Phase.HANDING_OVER:
         heir = train.world.name(report.obstacle)
         return f"waits at {report.service.calls[-1].station} to go on as {heir}"

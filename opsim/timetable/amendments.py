@@ -1,5 +1,6 @@
 """A timetable as a scenario's responses change it."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -47,6 +48,37 @@ class Amender:
                 self._reroute(self._running(name, response), response)
         elif isinstance(response, TurnShort):
             self._turn(self._running(response.train, response), response)
+        self._see_to_portions(response)
+
+    def _see_to_portions(self, response: Response) -> None:
+        """A train that none of its portions will reach is cancelled in turn. With spare stock, a
+        train that lacks any runs with stock of its own."""
+        spare = isinstance(response, Cancel) and response.spare_stock
+        while True:
+            coming = Counter(name for each in self.services.values() for name in each.becomes)
+            planned = (
+                (s, s.starts.coupling.taken_by(s.name)) for s in self.services.values() if s.starts
+            )
+            lacking = [
+                (s, pieces)
+                for s, pieces in planned
+                if coming[s.name] < (len(pieces) if spare else 1)
+            ]
+            if not lacking:
+                return
+            for service, pieces in lacking:
+                if spare:
+                    self._give_own_stock(service.name, response)
+                elif service.name in self.services:
+                    why = f"no stock, as {pieces[0].arriving} does not bring it"
+                    self._cancel(service.name, response, why)
+
+    def _give_own_stock(self, name: str, response: Response) -> None:
+        self.services[name] = replace(self.services[name], starts=None)
+        self.changes.note(name, response)
+        for other in [each for each in self.services.values() if name in each.becomes]:
+            portions = (p._replace(train="") if p.train == name else p for p in other.portions)
+            self.services[other.name] = replace(other, portions=tuple(portions))
 
     def timetable(self) -> Timetable:
         """The amended plan. No train waits for passengers who will not come."""
@@ -127,7 +159,7 @@ class Amender:
                 calls[0] = self._as_first(name, span.start)
             if span.stop < len(whole.calls):
                 calls[-1] = _as_last(calls[-1])
-            made.append(replace(whole, calls=tuple(calls), turns_into=None))
+            made.append(whole.part(calls, not span.start, span.stop == len(whole.calls)))
         del self.services[name], changes.rows[name]
         for i, span in enumerate(spans):
             if i:
@@ -185,17 +217,17 @@ class Amender:
     def _before(self, name: str) -> Service | None:
         return next((each for each in self.services.values() if each.turns_into == name), None)
 
-    def _cancel(self, name: str, response: Cancel) -> None:
+    def _cancel(self, name: str, response: Response, why: str = "") -> None:
         """Its stock stays where it is, and takes up the first later service that starts there."""
         if name not in self.services:
             self.changes.why_not[response] = f"{name} is already {self.changes.cancelled[name]}"
             return
         self.changes.note(name, response)
         before, first = self._before(name), self.services.pop(name)
-        self.changes.cancelled[name] = f"cancelled ({response.label})"
+        self.changes.cancelled[name] = f"cancelled ({why or response.label})"
         following, origin = first.turns_into, first.calls[0].station
-        while following and self.services[following].calls[0].station != origin:
-            if response.spare_stock:
+        while following and (why or self.services[following].calls[0].station != origin):
+            if isinstance(response, Cancel) and response.spare_stock:
                 following = None
             else:
                 self.changes.cancelled[following] = f"cancelled (no stock, as {name} does not run)"
@@ -255,7 +287,8 @@ class Amender:
         row = self._inner_stop(service, response.station, response)
         self._splice(name, row + 1, len(service.calls), [], response)
         last = _as_last(service.calls[row])
-        self.services[name] = replace(service, calls=(*service.calls[:row], last), turns_into=into)
+        ended = service.part((*service.calls[:row], last), starts=True, ends=False)
+        self.services[name] = replace(ended, turns_into=into)
         self.changes.cut_short.add(name)
         self.end_aside(name, response.track)
         if into is None:
@@ -277,7 +310,7 @@ class Amender:
     def _next_copy(self, ended: Service, pattern: str, response: TurnShort) -> str:
         """The first train of a pattern with no other stock that one which is turned can make."""
         ready = (ended.calls[-1].planned_arrival or ended.start) + ended.turnaround
-        worked = {each.turns_into for each in self.services.values() if each is not ended}
+        worked = {n for each in self.services.values() if each is not ended for n in each.becomes}
         for each in self.services.values():
             if each.pattern == pattern and each.name not in worked:
                 row = self._inner_stop(each, response.station, response)
@@ -290,6 +323,9 @@ class Amender:
         opening = f"train '{service.name}' cannot turn into '{following.name}'"
         if service.turns_into:
             raise refusal(response, f"{opening}: its stock is to work '{service.turns_into}'")
+        if service.portions or following.starts:
+            which = service.name if service.portions else following.name
+            raise refusal(response, f"{opening}, since '{which}' is to split or join")
         if service.stock.length != following.stock.length:
             raise refusal(response, f"{opening}, which has another length")
         other = next(

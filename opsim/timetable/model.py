@@ -101,8 +101,18 @@ class Service:
         """The same train with this stock all the way."""
         return replace(self, stock=stock)
 
+    def part(self, calls: Sequence[Call], starts: bool, ends: bool) -> "Service":
+        """Some of its calls. It splits or joins only if it still `starts` or `ends` there."""
+        part = replace(self, calls=tuple(calls), turns_into=None)
+        part = part if starts else replace(part, starts=None)
+        return part if ends else replace(part, portions=(), ends=None)
+
+    def apart(self) -> "Service":
+        """The same train at the same places, but its vehicles go on as no other."""
+        return replace(self, turns_into=None, portions=())
+
     def unlinked(self) -> "Service":
-        """The same train with stock of its own, which does nothing else."""
+        """A train like it, with stock of its own that does nothing else."""
         return replace(self, turns_into=None, portions=(), join_wait=None, starts=None, ends=None)
 
     @property

@@ -59,7 +59,7 @@ class Router:
     def route(self, *services: Service) -> Routed:
         stock, stops = services[0].stock, self._stops(services)
         unwired = self._unusable(services)
-        stands = _stands(services)
+        stands = self.stands(services)
         if (key := (stock.length, stops, bool(unwired), stands)) not in self._known:
             rows = [
                 (each, call) for each in services for call in each.calls[each is not services[0] :]
@@ -81,11 +81,17 @@ class Router:
         """With `stands`, the train begins and ends at these in place of the planned ones."""
         visits = list(starmap(Visit, self._stops(services)))
         for end, stand in zip(
-            (0, -1), _stands(services) if stands is None else stands, strict=True
+            (0, -1), self.stands(services) if stands is None else stands, strict=True
         ):
             if stand:
                 visits[end] = visits[end]._replace(stand=stand)
         return tuple(visits)
+
+    @staticmethod
+    def stands(services: tuple[Service, ...]) -> Stands:
+        """As they are planned."""
+        starts, ends = services[0].starts, services[-1].ends
+        return starts.stand if starts else None, ends.stand if ends else None
 
     def carry_on(
         self, services: tuple[Service, ...], begun: Begun | None, stands: Stands | None = None
@@ -193,8 +199,3 @@ class Router:
             else f" must stop at {call.station}, which is a dead end",
         }
         return Fault(service.place_of(call), f"train {service.name}{causes[error.obstacle]}")
-
-
-def _stands(services: tuple[Service, ...]) -> Stands:
-    starts, ends = services[0].starts, services[-1].ends
-    return starts.stand if starts else None, ends.stand if ends else None

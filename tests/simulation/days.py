@@ -16,9 +16,9 @@ from opsim.timetable.responses import SingleLineWorking, StandingOrder
 from opsim.timetable.scenario import CancelledTrain
 from tests.release.random_network import random_network
 from tests.release.random_scenario import random_scenario, reckless_scenario
-from tests.release.random_timetable import STOCK, as_csv, random_trains
+from tests.release.random_timetable import as_csv, random_trains
 from tests.support import clock
-from tests.tangles import tangled_network, tangled_trains
+from tests.tangles import FLEET, tangled_network, tangled_trains
 
 
 def drawn(seed, make_scenario, **sizes):
@@ -41,7 +41,7 @@ def _draw(rng, make_scenario, tangled, sizes):
         texts = {
             "network.json": json.dumps(net.data),
             "timetable.csv": as_csv(trains),
-            "stock.json": json.dumps(STOCK),
+            "stock.json": json.dumps({"format": 1, "stock": FLEET}),
         }
         files = [Path(folder, name) for name in (*texts, "scenario.json")]
         for file, text in zip(files, texts.values(), strict=False):

@@ -8,6 +8,7 @@ from dataclasses import replace
 from math import inf
 from random import Random
 
+from networkx.utils import UnionFind
 from pytest import approx
 
 from opsim.analysis.blocking import holds, overlaps
@@ -56,8 +57,19 @@ def some_trains(seed, most, works=False):
         incidents = tuple(each for each in scenario.incidents if isinstance(each, PLANNED))
         responses = tuple(r for r in scenario.responses if isinstance(r, SingleLineWorking))
         day.simulator = day.simulator.under(Scenario(incidents=incidents, responses=responses))
-    duties = Random(seed).sample(day.duties, min(most, len(day.duties)))
-    return with_services(day, [each for duty in duties for each in duty.services])
+    chosen = Random(seed).sample(stocks := stocks_of(day), min(most, len(stocks)))
+    return with_services(day, [each for stock in chosen for each in stock])
+
+
+def stocks_of(day):
+    """The services of each stock, with those of all that it splits from or joins."""
+    services, linked = day.timetable.by_name(), UnionFind()
+    for service in day.timetable.services:
+        linked.union(service.name, *service.becomes)
+    stocks = {}
+    for service in (each for duty in day.duties for each in duty.services):
+        stocks.setdefault(linked[service.name], []).append(services[service.name])
+    return list(stocks.values())
 
 
 def runs_as_planned(day):
@@ -208,7 +220,7 @@ def one_more_train_lowers_no_line_occupancy(seed):
         replace(s, calls=tuple(c._replace(dwell_growth=0, connections=()) for c in s.calls))
         for s in day.timetable.services
     ]
-    gone = {each.name for each in Random(seed).choice(day.duties).services}
+    gone = {each.name for each in Random(seed).choice(stocks_of(day))}
     after = _line_loads(with_services(day, services))
     before = _line_loads(with_services(day, [each for each in services if each.name not in gone]))
     for name, time, used in before:

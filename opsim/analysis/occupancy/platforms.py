@@ -70,7 +70,7 @@ def groups(day: PlannedDay) -> Iterator[Group]:
     held: dict[int, list[Hold]] = {
         b.platform.section: [] for at in network.berths.values() for b in at
     }
-    for hold in day.all_holds():
+    for hold in day.kept:
         if hold.section in held and day.histories[hold.train].left is not None:
             held[hold.section].append(hold)
     apart = tracks_apart(network, cuts(network)) | {each.section for each in day.layovers}

@@ -16,6 +16,7 @@ from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties, Duty
 from opsim.simulation.simulator import Simulator
 from opsim.timetable.model import DEFAULT_DWELL, Call, Service
+from opsim.timetable.routing import Router
 from opsim.units import HOUR
 
 START = 12 * HOUR
@@ -39,7 +40,7 @@ def trips(day: PlannedDay) -> Iterator[Trip]:
                 continue
             for part in _parts(day.simulator, duty, number, planned):
                 model = shifted(part, START - part.start)
-                if (key := (model.stock, model.calls)) not in runs:
+                if (key := (model.stock, model.calls, Router.stands((model,)))) not in runs:
                     (runs[key],) = day.simulator.alone(_straight(day.simulator.duties, model))
                 ran = runs[key]
                 if ran.left is None:
@@ -54,7 +55,7 @@ def _parts(simulator: Simulator, duty: Duty, number: int, planned: History) -> I
     service, _, stages = duty.itineraries[number]
     calls = [unlinked(planned, i) for i in range(len(service.calls))]
     ends = sorted({0, len(calls) - 1, *(stage.last for stage in stages if stage.leg.turning)})
-    service = replace(service, calls=tuple(calls), turns_into=None)
+    service = replace(service.apart(), calls=tuple(calls))
     leaves: list[float | None] = [service.start]
     if any(calls[row].departure is None for row in ends[1:-1]):
         leaves += simulator.alone(_straight(simulator.duties, service))[0].departures[1:]
@@ -68,7 +69,7 @@ def _parts(simulator: Simulator, duty: Duty, number: int, planned: History) -> I
         arrival = last.planned_arrival if last.stop else last.reached
         dwell = min(last.min_dwell, DEFAULT_DWELL)
         last = last._replace(arrival=arrival, departure=None, min_dwell=dwell)
-        yield replace(service, calls=(first, *calls[low + 1 : high], last))
+        yield service.part((first, *calls[low + 1 : high], last), not low, high == ends[-1])
 
 
 def unlinked(planned: History, row: int) -> Call:

@@ -123,8 +123,8 @@ class Context:
             return None
         if row == len(service.calls) - 1:
             cause = f"train {quoted(train)} ends at {quoted(station)}, so it never leaves it"
-            hint = f"; its stock leaves as {quoted(service.turns_into or '')}"
-            self.fault("station", cause + hint * bool(service.turns_into))
+            hint = f"; its stock leaves as {' and '.join(map(quoted, service.becomes))}"
+            self.fault("station", cause + hint * bool(service.becomes))
             return None
         return service, row
 

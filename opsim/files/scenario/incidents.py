@@ -172,7 +172,7 @@ class PlatformEntry(TimedEntry):
 def _check_not_over(context: Context, train: str, key: str, end: float) -> None:
     """Refuse what befalls a train but has ended before its stock appears."""
     service = context.service(train)
-    if service and not any(each.turns_into == train for each in (context.trains or {}).values()):
+    if service and not any(train in each.becomes for each in (context.trains or {}).values()):
         arrival = service.calls[0].arrival
         if end < (begins := service.start if arrival is None else arrival):
             cause = f"this is over at {clock(end)}, before train {quoted(train)} starts"
@@ -240,7 +240,7 @@ class DwellEntry(Entry):
 
     def made(self, context: Context) -> Incident:
         service = (context.trains or {}).get(self.train)
-        if service and not service.turns_into:
+        if service and not service.becomes:
             context.stop(service, self.station)
         else:
             context.departure(self.train, self.station)

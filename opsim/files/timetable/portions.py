@@ -166,7 +166,7 @@ def _read_waits(roster: Roster, asked: dict[str, Division]) -> None:
     waits = reader.numbers(column, 0, DAY)
     for name, rows in roster.rows.items() if reader.filled(column) else ():
         wait, row = reader.setting(column, name, rows, waits), reader.first(column, rows)
-        if wait is None or row is None:
+        if wait is None or row is None or not roster.copies(name):
             continue
         names = {name, *roster.copies(name)}
         joining = [wish for wish in asked.values() if not names.isdisjoint(wish.into)]

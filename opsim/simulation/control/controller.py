@@ -13,7 +13,7 @@ from opsim.simulation.control.automatic import Panel
 from opsim.simulation.control.cut_off import withdrawals
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.guard import Guard
-from opsim.simulation.control.messages import Obstacle, Order
+from opsim.simulation.control.messages import Formed, Obstacle, Order, Unformed
 from opsim.simulation.control.picture import Blockage, Picture
 from opsim.simulation.control.position import Traveller
 from opsim.simulation.control.repathing import Repathing
@@ -91,6 +91,8 @@ class Controller(Signaller):
 
     def leave(self, train: int) -> Duty | None:
         super().leave(train)
+        if self._coupler and train not in self._cut_off and self._later.get(train):
+            self._coupler.note_work(train, self._later[train])
         if train in self._cut_off or not (later := self._later.get(train)):
             self._gone.add(train)
             return None
@@ -98,6 +100,14 @@ class Controller(Signaller):
         self._assign(train, Traveller(duty, self._picture.duties.holdings(duty)))
         self._see_to_the_cut_off()
         return duty
+
+    def form(self, train: int, time: float) -> Formed | Unformed:
+        answer = super().form(train, time)
+        if isinstance(answer, Formed):  # it may have less stock than was planned
+            self._amender.services |= {each.name: each for each in answer.duty.services}
+        elif answer.reason:  # there is no stock to come back for later work
+            self._cut_off[train] = train
+        return answer
 
     def work_left(self, train: int) -> tuple[Duty, ...]:
         return self._later.get(train, ())
@@ -117,7 +127,8 @@ class Controller(Signaller):
         return self._single_line.label
 
     def _spells(self, train: int) -> list[Spell]:
-        if train in self._gone or self._reports[train].stranded:
+        handing_over = self._coupler and self._coupler.has_arrived(train)
+        if train in self._gone or self._reports[train].stranded or handing_over:
             return []
         duties = self._travellers[train].duty, *self._later.get(train, ())
         return [duty.services for duty in duties]
@@ -176,6 +187,8 @@ class Controller(Signaller):
             else:
                 self._travellers[train].duty = duty
                 super().leave(train)
+            if self._coupler:
+                self._coupler.note_work(train, (duty, *later))
             self._send(train, order)
         if plans:
             self._see_to_the_cut_off()

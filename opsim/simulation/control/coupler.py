@@ -42,15 +42,20 @@ class Coupler:
     _rakes: dict[int, Rake] = field(default_factory=dict)
     """For each train that began with vehicles missing."""
 
-    def mates(self, train: int) -> list[int]:
-        """Those whose locks are not in its way now. A train that it joins must be at rest."""
+    def mates(self, train: int, ahead: bool = True) -> list[int]:
+        """Those whose locks are not in its way, at its next step or else at its last. A train that
+        it joins must be at rest."""
         meetings, look = self._picture.meetings, self._picture.position
-        found = meetings.mates(train, look(train).taken, look) if train in meetings else ()
+        found = (
+            meetings.mates(train, look(train).taken - (not ahead), look)
+            if train in meetings
+            else ()
+        )
         return [each for each in found if each in self._arrived or not look(each).has_come]
 
     def companions(self, train: int) -> list[int]:
         """The same with the trains that stand there under those locks."""
-        mates, meetings = self.mates(train), self._picture.meetings
+        mates, meetings = self.mates(train, ahead=False), self._picture.meetings
         return [*mates, *(e for m in mates for e in meetings.awaited(m, self._picture.position))]
 
     def place(self, train: int, step: int, in_order: bool) -> Duty | None:
@@ -146,6 +151,9 @@ class Coupler:
         self._incomplete = self._incomplete.union(heirs)
         self.tell(train)
         return True
+
+    def has_arrived(self, train: int) -> bool:
+        return train in self._arrived
 
     def form(self, train: int, time: float) -> Formed | Unformed:
         """The train that can be made of what has come, or what it must wait for."""

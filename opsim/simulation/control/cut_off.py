@@ -95,5 +95,6 @@ def _in_the_way(
         assert visit is not None
         steps = range(at.taken, max(1, found.step))
         ahead = (i for i, uses in at.holdings.where.items() if any(s in steps for s, _ in uses))
-        if any(users[section] - {train} for section in at.holds.union(ahead)):
+        awaited = train in picture.meetings  # others would wait for it, or keep a track for it
+        if awaited or any(users[section] - {train} for section in at.holds.union(ahead)):
             yield Withdrawal(train, visit, found.blockage.obstacle)

@@ -42,7 +42,8 @@ class Meetings:
         run alone."""
         meetings, found = cls(duties), dict[str, tuple[Coupling, list[int], list[int]]]()
         for train, duty in day.items():
-            for side, part in ((1, duty.services[-1].ends), (2, duty.services[0].starts)):
+            first, last = duty.services[0], duty.services[-1]
+            for side, part in ((1, last.ends if last.portions else None), (2, first.starts)):
                 if part:
                     entry = found.setdefault(part.coupling.name, (part.coupling, [], []))
                     (entry[1] if side == 1 else entry[2]).append(train)

@@ -49,7 +49,13 @@ class Repathing:
             self._picture.duties,
             self._picture.travellers[train].position,
         )
-        if duties.router.visits(services) == old.visits:
+        first, last = duties.router.stands(services)
+        # Where it stands to split or join may have been settled since the plan was made.
+        stands = (
+            first and old.visits[0].stand,
+            last and (old.visits[-1].stand if old.services[-1].ends else last),
+        )
+        if duties.router.visits(services, stands) == old.visits:
             return Order(duties.duty(services, old.visits, old.path))
         stations = [each.station for each in duties.router.visits(services)]
         same = zip(stations, old.visits, strict=False)
@@ -62,7 +68,7 @@ class Repathing:
                 return None
             begun = Begun(old.path, 0, shared)
         try:
-            duty = duties.duty(*duties.router.carry_on(services, begun))
+            duty = duties.duty(*duties.router.carry_on(services, begun, stands))
         except NoPathError:
             if sure:
                 raise

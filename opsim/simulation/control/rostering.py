@@ -247,6 +247,8 @@ class Rostering:
         if order.spare_stock and rest:
             return self._go_on(train, rest, fetched=True)
         self._uncover(rest, order)
+        if service.starts and not row:
+            return None  # its vehicles are still those of other trains
         ready = max(self._picture.panel.clock.now, self._arrival(service, row) if row else 0.0)
         if parts and index > self._present(train)[0]:
             ready = max(ready, self._ready(train, index - 1))
@@ -271,6 +273,8 @@ class Rostering:
 
     def _free(self, train: int, index: int, order: StandingOrder, stays: bool) -> None:
         service, _, row, *_ = self._parts(train)[index]
+        if service.portions and row == len(service.calls) - 1:
+            return  # its vehicles go on in other trains
         came = self._way(service, row) if stays else None
         place = service.calls[row].station, service.stock.name, came
         ready = self._ready(train, index)
@@ -321,7 +325,7 @@ class Rostering:
     def _departures(self, freed: Freed, parts: list[Part]) -> Iterator[tuple[float, int, int]]:
         for index, (service, first, last, *_) in enumerate(parts):
             if service.stock.name == freed.stock and service.name not in self._cancelled:
-                for row in range(first, last):
+                for row in range(first or bool(service.starts), last):
                     if service.calls[row].stop and service.calls[row].station == freed.station:
                         time = self._amender.leaves(service.name, row)
                         back = self._way(service, row) != freed.came

@@ -17,7 +17,8 @@ def heeding(action: Action) -> Action:
         if heed(train):
             return None
         until = action(train)
-        return None if until is not None and train.report.at_stop and heed(train) else until
+        there = train.report.at_stop and train.phase < Phase.LEFT
+        return None if until is not None and there and heed(train) else until
 
     return act
 

@@ -59,7 +59,9 @@ def allowances(day: PlannedDay) -> list[Allowance]:
         # A train that finds its usual track taken runs over the points to another, more slowly.
         fastest = {h.service.name: h for h in flat_out.run_unhindered([ran[0].duty or duty])}
         for before, history in zip([None, *ran], ran, strict=False):
-            found += _origin(history) if before is None else _turnaround(before, history)
+            sources = [before] if before else _sources(history, histories)
+            found += [each for source in sources for each in _turnaround(source, history)]
+            found += () if sources else _origin(history)
             found += _legs(day, duty, history, fastest[history.service.name])
             found += _connections(history, histories)
     return found
@@ -144,6 +146,13 @@ def arrival(history: History, call: int) -> float | None:
     """As planned, or as run where the plan is silent."""
     planned = history.service.calls[call].arrival
     return history.arrivals[call] if planned is None else planned
+
+
+def _sources(history: History, histories: Mapping[str, History]) -> list[History]:
+    """The trains that one is planned to be split or joined from."""
+    starts, name = history.service.starts, history.service.name
+    names = [each.arriving for each in starts.coupling.taken_by(name)] if starts else []
+    return [histories[each] for each in names if each in histories]
 
 
 def _turnaround(before: History, history: History) -> Iterator[Allowance]:

@@ -6,7 +6,6 @@ to them can be tried on a few stations.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -39,7 +38,7 @@ class Solo:
 
     def __init__(self, simulator: Simulator, service: Service) -> None:
         self._simulator, self._network = simulator, simulator.duties.network
-        self.service = service
+        self.service = service = service.apart()
         self._history, self._holds = self._alone(service)
         self._by_place = by_place(self._network, self._holds)
         self._stops = [i for i, call in enumerate(service.calls) if call.stop]
@@ -92,7 +91,7 @@ class Solo:
             start = ran.departures[row] or 0.0
             if calls[row - first].reached is None and calls[row - first].departure is None:
                 calls[row - first] = calls[row - first]._replace(departure=start)
-        service = replace(whole, calls=tuple(calls), turns_into=None)
+        service = whole.part(calls, starts=not first, ends=last + 1 == len(whole.calls))
         history, holds = self._alone(service)
         end = inf if last + 1 == len(whole.calls) else ran.arrivals[last] or 0.0
         if not _same(*(_between(each, start, end) for each in (holds, self._holds))):

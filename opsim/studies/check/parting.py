@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 from math import inf
 from typing import NamedTuple
 
-from opsim.analysis.blocking import Hold, Overlap, overlaps
+from opsim.analysis.blocking import Hold, Overlap, Share, kept_from, overlaps
 from opsim.analysis.planned import PlannedDay, ended_holds
 from opsim.analysis.retiming import shifted
 from opsim.simulation.history import History
@@ -69,7 +69,8 @@ class Parting:
         """How much later the whole of one train must run to be clear of another."""
         day, delay = self._day, None
         histories = day.histories[fixed], day.histories[moved]
-        if any(each.block.room < inf for each in histories[1].lockings):
+        together = moved in day.partners(fixed) or fixed in day.partners(moved)
+        if any(each.block.room < inf for each in histories[1].lockings) and not together:
             solos, reach = [self._solo(each.service) for each in histories], REACH
             while True:
                 try:
@@ -107,7 +108,8 @@ class Parting:
         duty = self._duty_of[name]
         linked = any(call.dwell_growth or call.connections for call in duty.services[0].calls)
         chooses = self._simulator.duties.holdings(duty).choices or self._simulator.works.incidents
-        return not (linked or chooses or len(duty.services) > 1)
+        couples = duty.path.stays or duty.services[0].starts
+        return not (linked or chooses or couples or len(duty.services) > 1)
 
     def _until(self, end: float, moved: str, delay: float) -> Sequence[Duty]:
         """The day with one train delayed, and without the stock that comes after a time."""
@@ -149,12 +151,26 @@ def _begins(duty: Duty) -> float:
 
 
 def _both(day: PlannedDay, fixed: str, moved: str) -> tuple[_Ran, _Ran]:
-    """A train that turns round is in the way until its stock has left the station again."""
-    history, held = day.histories[fixed], day.unbroken[fixed]
-    if history.service.turns_into:
+    """A train that turns round, splits or joins is in the way until its vehicles have left the
+    station again. It is not in the way of a train that it couples to."""
+    history, held, theirs = day.histories[fixed], day.unbroken[fixed], day.unbroken[moved]
+    partners = day.partners(fixed)
+    if moved not in partners and (names := partners or history.service.becomes):
         ends = max(hold.end for hold in held)
-        held = held + [h for h in day.unbroken[history.service.turns_into] if h.start < ends]
-    return _Ran(history, held), _Ran(day.histories[moved], day.unbroken[moved])
+        later = (h for name in names for h in day.unbroken[name] if h.start < ends)
+        held = held + [h for h in later if h.shares or not partners]
+    return _Ran(history, _against(held, theirs)), _Ran(day.histories[moved], _against(theirs, held))
+
+
+def _against(ours: list[Hold], theirs: list[Hold]) -> list[Hold]:
+    """One train's holds, for as long as they keep another out."""
+    shares: dict[int, list[Share]] = {}
+    for hold in theirs:
+        shares.setdefault(hold.section, []).extend(hold.shares)
+    ended = (
+        h._replace(end=kept_from(h, shares.get(h.section, ()))) if h.shares else h for h in ours
+    )
+    return [hold for hold in ended if hold.end >= hold.start]
 
 
 def _step(duties: Duties, fixed: _Ran, moved: _Ran) -> float:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from opsim.analysis.blocking import TOUCHING, Hold
 from opsim.analysis.planned import PlannedDay, Stay
 from opsim.network.choices import Option
+from opsim.simulation.plans.sharing import tracks_for
 from opsim.timetable.model import Timetable
 
 WIDTH = 64
@@ -78,7 +79,20 @@ def _options(day: PlannedDay, stay: Stay) -> Sequence[Option]:
     """The one that it took comes first."""
     duty = day.histories[stay.hold.train].duty
     choices = day.simulator.duties.holdings(duty).choices if duty else {}
-    return choices.get(stay.hold.step, [])
+    options = choices.get(stay.hold.step, [])
+    if (ends := day.histories[stay.hold.train].service.ends) and stay.hold.shares:
+        worked = [
+            day.histories[name].duty for name in (stay.hold.train, *day.partners(stay.hold.train))
+        ]
+        ins = [
+            d for d in worked if d and (e := d.services[-1].ends) and e.coupling == ends.coupling
+        ]
+        outs = [
+            d for d in worked if d and (e := d.services[0].starts) and e.coupling == ends.coupling
+        ]
+        tracks = tracks_for(day.simulator.duties, ends.coupling, ins, outs)
+        options = [each for each in options if day.network.berths_in[each[0]][-1].track in tracks]
+    return options
 
 
 def _ways(day: PlannedDay, stay: Stay) -> list[Way]:
@@ -86,6 +100,8 @@ def _ways(day: PlannedDay, stay: Stay) -> list[Way]:
     step, station = stay.hold.step, stay.platform.station
     names = [*stay.trains, day.histories[stay.trains[-1]].service.turns_into]
     held = [h for name in names if name for h in day.holds[name] if step <= h.step <= step + 2]
+    if stay.hold.shares:  # the other trains have steps of their own, and keep the track for longer
+        held = [stay.hold, *(h for h in held if h.train == stay.hold.train)]
     options = _options(day, stay) or [tuple(dict.fromkeys(hold.block for hold in held))]
     ways = []
     for option in options:

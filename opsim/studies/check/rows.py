@@ -69,7 +69,7 @@ def in_works(intrusion: Intrusion, ran: History) -> Row:
     line, low, high = barrier.extent[:3] if barrier.extent else (span.line, span.start, span.end)
     ends = line.stations[0].position, line.stations[-1].position
     low, high = low if low > -inf else ends[0], high if high < inf else ends[1]
-    stays = ran.service.turns_into and hold.end >= (ran.left or inf)
+    stays = ran.service.becomes and hold.end >= (ran.left or inf)
     return {
         "train": hold.train,
         "works": works.train,

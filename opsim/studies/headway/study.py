@@ -105,7 +105,7 @@ class Headways:
         return (pairs[self._longest] if self._longest else dict.fromkeys(_PAIR.split())) | {
             "pairs": list(pairs.values()),
             "meetings": [record(_MEETING, row) for row in self._meeting_rows()],
-            "turns_at": first.calls[-1].station if first and first.turns_into else None,
+            "turns_at": first.calls[-1].station if first and first.becomes else None,
             "kinds": [record(_KIND, row) for row in self._kinds()],
             "unfinished": unfinished(self._runs.values()),
         }

@@ -106,7 +106,7 @@ class SlotStudy:
                 arrival, departure = today.arrivals[i], today.departures[i]
                 dwell = dwell if arrival is None or departure is None else departure - arrival
             calls.append(call._replace(min_dwell=dwell, dwell_growth=0.0, connections=()))
-        service = replace(like, name=self.name, calls=tuple(calls), turns_into=None)
+        service = replace(like.unlinked(), name=self.name, calls=tuple(calls))
         (history,) = simulator.alone(simulator.duties.alone(service))
         if history.left is None:
             raise InputError(f"train {like.name} cannot finish even alone: {history.reason}")
