@@ -22,6 +22,7 @@ RUN_FILES = (
     "trajectories.csv",
     "trains.csv",
     "energy.csv",
+    "charge.csv",
     "losses.csv",
     "causes.csv",
     "units.csv",

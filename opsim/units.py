@@ -10,6 +10,7 @@ PERMILLE = 0.001
 MINUTE = 60.0
 HOUR = 3600.0
 DAY = 24 * HOUR
+KWH = KW * HOUR
 
 
 def clock(seconds: float) -> str:

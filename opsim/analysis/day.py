@@ -15,7 +15,7 @@ from opsim.analysis.frames import Frame
 from opsim.analysis.orders import NO_ORDERS, Orders, with_margins
 from opsim.analysis.references import References
 from opsim.analysis.responses import idle_responses, respond
-from opsim.analysis.summary import summarise
+from opsim.analysis.summary import flat_batteries, summarise
 from opsim.arguments import Driving
 from opsim.network.model import Network
 from opsim.simulation.control.rules import Policy, first_come
@@ -63,6 +63,7 @@ class Outcome:
             "fleet": needs(self.day.roster.units),
             "arrivals_from_margin": self.day.from_margin,
             "energy": totals(self.accounts) if self.detail else None,
+            **({"flat_batteries": flat_batteries(self.histories)} if self.has_batteries else {}),
             **self._decisions(),
         }
 
@@ -91,6 +92,15 @@ class Outcome:
     @cached_property
     def energy(self) -> Frame:
         return tables.energy(self.detailed.histories, self.detailed.accounts)
+
+    @cached_property
+    def has_batteries(self) -> bool:
+        stages = (stage for each in self.histories for stage in each.itinerary.stages)
+        return any(stage.leg.stock.drivetrain.battery for stage in stages)
+
+    @cached_property
+    def charge(self) -> Frame:
+        return tables.charge(self.detailed.histories)
 
     @cached_property
     def trains(self) -> Frame:

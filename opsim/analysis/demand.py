@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from opsim.analysis.energy import presence, reach
+from opsim.analysis.energy import periods, reach
 from opsim.dynamics.energy import instant, slices
 from opsim.dynamics.motion import Motion
 from opsim.dynamics.run import Run
@@ -17,7 +17,7 @@ _DECIMALS = 3
 
 
 def peak_demand(histories: list[History]) -> tuple[float | None, list[float]]:
-    """When traction and auxiliaries together draw most, and what each train draws then, in W.
+    """When traction, auxiliaries and charging draw most, and what each train draws then, in W.
 
     What braking trains give back is not taken off. The time is None if nothing is ever drawn.
     """
@@ -39,11 +39,12 @@ def peak_demand(histories: list[History]) -> tuple[float | None, list[float]]:
 
 
 def _train(history: History, known: dict[tuple[Run, float], Ramps]) -> Ramps:
-    drive = history.service.stock.drivetrain
-    if drive.diesel:
-        return np.empty((0, 4))
-    parts = [np.array([[*presence(history), drive.auxiliaries, drive.auxiliaries]])]
+    steady = [(start, end, d.auxiliaries) for d, start, end in periods(history) if not d.diesel]
+    steady += [(flow.start, flow.end, flow.supplied) for flow, *_ in history.readings]
+    parts = [np.array([(*row, row[2]) for row in steady]).reshape(-1, 4)]
     for stride in history.strides:
+        if stride.leg.stock.drivetrain.diesel:
+            continue
         key = stride.run, reach(stride)
         if key not in known:
             known[key] = _traction(stride.leg.limits.motion, *key)
@@ -60,7 +61,8 @@ def _traction(motion: Motion, run: Run, end: float) -> Ramps:
     rows, time = [], 0.0
     for part in slices(motion, run, end):
         powers = [instant(motion, part, share)[1].drawn for share in (0, 1)]
-        if max(powers) > 1e-3:
+        drive = part.cell.stock.drivetrain
+        if max(powers) > 1e-3 and not (drive.diesel or drive.on_battery):
             rows.append((time, time + part.duration, *powers))
         time += part.duration
     return np.array(rows).reshape(-1, 4)

@@ -1,40 +1,66 @@
 """The energy of each train, derived from its history."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 from math import fsum
 from typing import NamedTuple
 
 from opsim.dynamics.energy import Energy, energy, total
+from opsim.dynamics.power.charge import Flow
 from opsim.dynamics.run import Run
-from opsim.dynamics.stock import Stock
+from opsim.dynamics.stock import Drivetrain, Stock
 from opsim.simulation.history import History, Stride
-from opsim.units import HOUR, KW
+from opsim.units import KW, KWH
 
-KWH = KW * HOUR
 LITRE = 36e6
 """The heat of a litre of diesel fuel, in J: the customary 10 kWh."""
 
 
+BATTERY_SUMS = "charging_kwh", "battery_used_kwh", "battery_recovered_kwh", "battery_net_kwh"
+CHARGES = "start_charge_percent", "least_charge_percent", "end_charge_percent"
+
+
+class Period(NamedTuple):
+    """A time for which the auxiliaries of a train with one mode ran."""
+
+    drivetrain: Drivetrain
+    start: float
+    end: float
+
+
 class Account(NamedTuple):
-    """One train's energy, over the `duration` for which its auxiliaries ran."""
+    """One train's energy. `flows` take the place of `periods` while it has two modes."""
 
     stock: Stock
     energy: Energy
-    duration: float
+    periods: Sequence[Period]
+    flows: Sequence[Flow] = ()
+
+    @property
+    def has_battery(self) -> bool:
+        return bool(self.stock.drivetrain.battery) or any(f.after is not None for f in self.flows)
+
+    def _flowed(self, name: str) -> float:
+        return fsum(getattr(flow, name) * (flow.end - flow.start) for flow in self.flows)
+
+    def _auxiliaries(self, diesel: bool) -> float:
+        own = (
+            d.auxiliaries * (end - start) for d, start, end in self.periods if d.diesel == diesel
+        )
+        return sum(own) + self._flowed("fuel" if diesel else "auxiliaries")
 
     def sums(self) -> dict[str, float]:
         """The figures that add up over trains. Fuel and electricity never share one."""
-        used, drive = self.energy, self.stock.drivetrain
-        auxiliaries = drive.auxiliaries * self.duration
-        electric = not drive.diesel
-        fuel = (used.drawn + auxiliaries) * drive.diesel
+        used, auxiliaries, burnt = self.energy, self._auxiliaries(False), self._auxiliaries(True)
+        drawn = max(0.0, used.drawn - used.fuel - used.from_battery)
+        recovered, fuel = used.recovered - used.to_battery, used.fuel + burnt
         return {
-            "traction_kwh": used.drawn * electric / KWH,
-            "auxiliaries_kwh": auxiliaries * electric / KWH,
-            "recovered_kwh": used.recovered / KWH,
-            "net_kwh": (used.drawn + auxiliaries - used.recovered) * electric / KWH,
+            "traction_kwh": drawn / KWH,
+            "auxiliaries_kwh": auxiliaries / KWH,
+            "recovered_kwh": recovered / KWH,
+            "net_kwh": (drawn + auxiliaries + self._flowed("charging") - recovered) / KWH,
             "fuel_kwh": fuel / KWH,
-            "fuel_auxiliaries_kwh": auxiliaries * drive.diesel / KWH,
+            "fuel_auxiliaries_kwh": burnt / KWH,
             "fuel_l": fuel / LITRE,
             "rim_kwh": used.traction / KWH,
             "resistance_kwh": used.resistance / KWH,
@@ -44,14 +70,29 @@ class Account(NamedTuple):
             "eddy_brake_kwh": used.eddy_brake / KWH,
             "friction_brake_kwh": used.friction_brake / KWH,
             "overload_s": used.overload,
+            **(self._battery_sums() if self.has_battery else {}),
         }
+
+    def _battery_sums(self) -> dict[str, float]:
+        charging, used, regained, stored = map(
+            self._flowed, ("charging", "used", "regained", "stored")
+        )
+        figures = charging, used, regained, used - regained - stored
+        return {key: joules / KWH for key, joules in zip(BATTERY_SUMS, figures, strict=True)}
+
+    def charges(self) -> dict[str, float | None]:
+        """They are None with no battery, or for a train that never ran."""
+        shares = [s for flow in self.flows for s in (flow.before, flow.after) if s is not None]
+        if not shares:
+            return dict.fromkeys(CHARGES)
+        figures = shares[0], min(shares), shares[-1]
+        return {key: round(100 * share, 4) for key, share in zip(CHARGES, figures, strict=True)}
 
     def peaks(self) -> dict[str, float | None]:
         """There is no current for a diesel train, or where the line gives no voltage."""
-        return {
-            "peak_power_kw": round(self.energy.peak_power / KW, 3),
-            "peak_current_a": round(self.energy.peak_current, 3) or None,
-        }
+        power = max([self.energy.peak_power, *(flow.peak for flow in self.flows)])
+        current = max([self.energy.peak_current, *(flow.current for flow in self.flows)])
+        return {"peak_power_kw": round(power / KW, 3), "peak_current_a": round(current, 3) or None}
 
 
 def totals(accounts: Iterable[Account]) -> dict[str, float]:
@@ -77,6 +118,21 @@ def presence(history: History) -> tuple[float, float]:
     return history.entered, moved if history.left is None else history.left
 
 
+def periods(history: History) -> list[Period]:
+    """A stock that is changed at a stop counts from the arrival there."""
+    start, end = presence(history)
+    runs = groupby(history.strides, lambda stride: stride.leg.stock.drivetrain)
+    drives = [(drive, list(strides)) for drive, strides in runs]
+    found = []
+    for i, (drive, strides) in enumerate(drives or [(history.service.stock.drivetrain, [])], 1):
+        until = strides[-1].end if i < len(drives) else end
+        if not drive.off_wire:
+            metered = (each.flow.end for each in history.readings if each.flow.end <= until)
+            found.append(Period(drive, max([start, *metered]), until))
+        start = until
+    return found
+
+
 def accounts(histories: Iterable[History]) -> list[Account]:
     """Each part of a run is worked out once, however many trains make it."""
     known: dict[tuple[Run, float], Energy] = {}
@@ -89,7 +145,6 @@ def accounts(histories: Iterable[History]) -> list[Account]:
 
     found = []
     for history in histories:
-        start, end = presence(history)
-        used = total(map(of, history.strides))
-        found.append(Account(history.service.stock, used, end - start))
+        used, flows = total(map(of, history.strides)), [each.flow for each in history.readings]
+        found.append(Account(history.service.stock, used, periods(history), flows))
     return found

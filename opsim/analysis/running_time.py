@@ -10,6 +10,8 @@ from opsim.arguments import Driving, MassModel, check_choices
 from opsim.dynamics.drive import drive
 from opsim.dynamics.eco import economical
 from opsim.dynamics.pace import paced
+from opsim.dynamics.power import needs
+from opsim.dynamics.power.charge import Flow, cut_short, flat_words, flows
 from opsim.dynamics.run import Run
 from opsim.dynamics.stock import MAX_LENGTH, Stock
 from opsim.errors import Faults, InputError
@@ -54,6 +56,8 @@ class Hop(NamedTuple):
     """Its flat-out running time."""
     calls: list[tuple[float, Waypoint]]
     """The head's x at each station after the first."""
+    flows: tuple[Flow, ...] = ()
+    """For a train with two modes, from its arrival at the stop where the hop begins."""
 
 
 @dataclass(frozen=True)
@@ -78,9 +82,18 @@ class RunningTime:
         return self.way[-1].distance
 
     @property
+    def flows(self) -> list[Flow]:
+        return [flow for hop in self.hops for flow in hop.flows]
+
+    @property
     def reason(self) -> str | None:
         """Why the train cannot finish, or None if it can."""
-        last = self.hops[-1]
+        last, battery = self.hops[-1], self.stock.drivetrain.battery
+        if battery and last.flows and (flat := last.flows[-1]).flat:
+            charged = [flow.after for flow in self.flows if flow.charging and flow.after]
+            place = last.course.place(last.run.state(flat.end - last.start)[0])
+            filled = charged[-1] if charged else battery.start
+            return "it " + flat_words(battery, place, flat.end, flat.end <= last.start, filled)
         shortfall = last.run.stall or last.limits.runaway
         return last.course.explain(shortfall) if shortfall else None
 
@@ -138,11 +151,28 @@ def _run(
             run = pace(limits.motion, limits.ceiling, fastest, False, [(end, due)])[1]
         calls = [(max(0.0, each.distance - offset - lead), each) for each in way[first + 1 : last]]
         calls.append((end, way[last]))
-        hops.append(Hop(start, offset, course, limits, run, fastest.duration, calls))
-        if failed:
+        hop = Hop(start, offset, course, limits, run, fastest.duration, calls)
+        if stock.off_wire:
+            hop = _fed(hop, hops, network.chargers.get(way[first].berth.station, 0.0), working)
+        hops.append(hop)
+        if failed or any(flow.flat for flow in hop.flows):
             break
         start += run.duration + working.dwell
     return RunningTime(stock, way, hops, working)
+
+
+def _fed(hop: Hop, before: list[Hop], charger: float, working: Working) -> Hop:
+    """With the flows of a train with two modes, and cut short where its battery is flat."""
+    motion = hop.limits.motion
+    battery, wanted, start = motion.stock.drivetrain.battery, needs.running(motion, hop.run), 0.0
+    if before:
+        wanted = needs.standing(motion, 0.0, charger)._replace(duration=working.dwell), *wanted
+        start = hop.start - working.dwell
+    shares = [battery and battery.start, *(flow.after for each in before for flow in each.flows)]
+    found = tuple(flows(battery, shares[-1] or 0.0, wanted, start))
+    if found and found[-1].flat:
+        hop = hop._replace(run=cut_short(motion, hop.run, found[-1].end - hop.start))
+    return hop._replace(flows=found)
 
 
 def _path(network: Network, stock: Stock, ends: tuple[str, str], stops: Collection[str]) -> Path:

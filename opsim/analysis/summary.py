@@ -126,6 +126,15 @@ def unfinished(histories: Iterable[History]) -> list[dict[str, Any]]:
     return [{"train": h.service.name, "reason": h.reason} for h in histories if h.left is None]
 
 
+def flat_batteries(histories: Iterable[History]) -> list[dict[str, Any]]:
+    """Each train whose battery went flat, but which finished. The others are `unfinished`."""
+    return [
+        {"train": h.service.name, "reason": h.flat}
+        for h in histories
+        if h.flat and h.left is not None
+    ]
+
+
 def _track_changes(history: History) -> int:
     service, berths, _ = history.itinerary
     return sum(

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from opsim.analysis.attribution import Charge, Root
 from opsim.analysis.delays import Delays
-from opsim.analysis.energy import KWH, Account, reach
+from opsim.analysis.energy import BATTERY_SUMS, Account, reach
 from opsim.analysis.frames import Frame, Records, frame, framed
 from opsim.analysis.trajectory import trace
+from opsim.dynamics.stock import Battery
 from opsim.simulation.history import History
-from opsim.units import KM, KMH, KW
+from opsim.simulation.plans.leg import Leg
+from opsim.units import KM, KMH, KW, KWH
 
 
 @framed("train stock category origin destination departure_s arrival_s delay_s arrived")
@@ -102,23 +104,52 @@ def energy(histories: list[History], accounts: list[Account]) -> Frame:
     from opsim.analysis.demand import peak_demand  # which loads numpy
 
     when, shares = peak_demand(histories)
+    batteries = any(account.has_battery for account in accounts)
 
     def rows() -> Iterator[dict[str, object]]:
         for history, account, share in zip(histories, accounts, shares, strict=True):
             stock, strides = account.stock, history.strides
             first = strides[0].run.vs[0] if strides else 0.0
             last = strides[-1].run.passing(reach(strides[-1]))[1] if strides else 0.0
+            sums = account.sums()
+            stored = {key: sums.pop(key, 0.0) for key in BATTERY_SUMS}
             yield {
                 "train": history.service.name,
                 "stock": stock.name,
                 "diesel": stock.drivetrain.diesel,
                 "distance_km": sum(reach(each) - each.run.xs[0] for each in strides) / KM,
-                **account.sums(),
+                **sums,
                 "kinetic_kwh": stock.inertial_mass * (last**2 - first**2) / 2 / KWH,
                 **account.peaks(),
                 "network_peak_s": when,
                 "network_peak_share_kw": share / KW,
+                **({**stored, **account.charges()} if batteries else {}),
             }
 
     found = list(rows())
     return frame(" ".join(found[0]) if found else "train stock", found)
+
+
+@framed("train stock time_s line km source charge_percent charge_kwh")
+def charge(histories: list[History]) -> Records:
+    """The charge changes evenly between rows. `source` is what has fed the train up to a row."""
+    for history in histories:
+        points: list[tuple[Leg, Battery, float, float, str, float]] = []
+        for flow, leg, start, end in history.readings:
+            if (battery := leg.stock.drivetrain.battery) and flow.after is not None:
+                if not points:
+                    points.append(
+                        (leg, battery, flow.start, start, flow.source, flow.before or 0.0)
+                    )
+                elif len(points) > 1 and points[-2][4:] == points[-1][4:] == (
+                    flow.source,
+                    flow.after,
+                ):
+                    points.pop()
+                points.append((leg, battery, flow.end, end, flow.source, flow.after))
+        for leg, battery, time, x, source, share in points:
+            line, position = leg.course.locate(x)
+            yield (
+                *(history.service.name, leg.stock.name, time, line.name, position / KM),
+                *(source, round(100 * share, 4), share * battery.capacity / KWH),
+            )

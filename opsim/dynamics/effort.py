@@ -84,3 +84,29 @@ class CombinedEffort:
 
     def scaled(self, force: float, power: float) -> "CombinedEffort":
         return CombinedEffort(tuple(unit.scaled(force, power) for unit in self.units))
+
+
+@dataclass(frozen=True, slots=True)
+class FadingEffort:
+    """An effort that is whole up to the speed `full`, and falls to nothing at `none`."""
+
+    whole: Effort
+    full: float
+    none: float
+
+    def __call__(self, speed: float, /) -> float:
+        return self.whole(speed) * max(0.0, min(1.0, (self.none - speed) / (self.none - self.full)))
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        return tuple(sorted({*self.whole.corners, self.full, self.none}))
+
+    def scaled(self, force: float, power: float) -> "FadingEffort":
+        return FadingEffort(self.whole.scaled(force, power), self.full, self.none)
+
+
+def peak_power(effort: Effort, max_speed: float) -> float:
+    """The most power that an effort curve gives up to a speed."""
+    speeds = [max_speed * i / 200 for i in range(201)]
+    speeds += [corner for corner in effort.corners if corner < max_speed]
+    return max(effort(speed) * speed for speed in speeds)

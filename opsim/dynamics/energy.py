@@ -46,10 +46,16 @@ class Energy(NamedTuple):
     friction_brake: float = 0.0
     drawn: float = 0.0
     recovered: float = 0.0
+    fuel: float = 0.0
+    """The part of `drawn` that is fuel."""
+    from_battery: float = 0.0
+    """The part of `drawn` that a battery gives."""
+    to_battery: float = 0.0
+    """The part of `recovered` that is offered to a battery."""
     overload: float = 0.0
     """The seconds spent above the continuous rating."""
     peak_power: float = 0.0
-    """The most that was drawn, auxiliaries included, in W."""
+    """The most that was drawn, auxiliaries included, in W. With two modes, from the wire."""
     peak_current: float = 0.0
     """In A. Zero where no line has a voltage."""
 
@@ -100,7 +106,8 @@ def forces(
         electric = min(-rim, stock.electric_braking(speed))
         if drive.regenerative and not drive.diesel:
             electric *= cell.powered
-            recovered = electric * speed * drive.efficiency * motion.track.receptivity.at(x)
+            taken = 1.0 if drive.on_battery else motion.track.receptivity.at(x)
+            recovered = electric * speed * drive.efficiency * taken
     eddy = min(-rim - electric, drive.eddy_brake) if speed > drive.eddy_speed else 0.0
     return Forces(
         0, resistance, gradient, curve, electric, eddy, -rim - electric - eddy, 0, recovered
@@ -113,7 +120,9 @@ def slices(
     """A run up to `end`, cut at `cuts`, wherever a force changes its law, and every `step` m/s."""
     track, drive = motion.track, motion.stock.drivetrain
     edges = sorted({*motion.edges, *track.voltage.xs, *track.receptivity.xs, *cuts})
-    corners = {*motion.stock.motors.corners, drive.fade_speed, drive.eddy_speed}
+    corners = {*motion.stock.corners, drive.fade_speed, drive.eddy_speed}
+    if drive.off_wire:
+        corners.add(drive.off_wire.drivetrain.fade_speed)
     speeds = sorted({-inf, inf, *corners})
     for x0, x1, v0, v1 in run.pieces(-inf, end):
         a = (v1 * v1 - v0 * v0) / (2 * (x1 - x0))
@@ -193,6 +202,9 @@ def measure(motion: Motion, part: Slice) -> Energy:
         if drawn > rating * (1 + 1e-9):
             overload = part.duration * (1 if low >= rating else (drawn - rating) / (drawn - low))
     drawn += drive.auxiliaries
+    if drive.on_battery or (drive.diesel and motion.stock.off_wire):
+        drawn = 0.0
+    work += work[7] * drive.diesel, work[7] * drive.on_battery, work[8] * drive.on_battery
     voltage = motion.track.voltage.at(part.x) * stock.conditions.voltage
     current = 0.0 if drive.diesel or not part.cell.powered else drawn / voltage
     return Energy._make([*work, overload, drawn, current])

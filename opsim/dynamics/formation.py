@@ -1,14 +1,14 @@
 """From vehicles and their passengers to the train that the equation of motion sees."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from math import floor, inf
 from typing import Any
 
-from opsim.dynamics.effort import CombinedEffort, Effort
+from opsim.dynamics.effort import Effort
+from opsim.dynamics.power.drivetrains import combined
 from opsim.dynamics.resistance import Davis
-from opsim.dynamics.stock import Conditions, Drivetrain, Stock, Vehicle
+from opsim.dynamics.stock import Conditions, Drivetrain, Mode, Stock, Vehicle, driven_mass
 
 PASSENGER = 75.0
 """The mass of one person, in kg (EN 13452-1)."""
@@ -75,21 +75,22 @@ class Car:
             breakaway=self.breakaway * mass,
             effort=self.effort,
             adhesive_mass=self.adhesive_mass and self.adhesive_mass * (mass / self.mass),
+            diesel=self.drivetrain.diesel,
+            off_wire=_off_wire(self.drivetrain, self.effort),
         )
 
 
 def form(name: str, cars: Sequence[Car], braking: float, load: str | None = None) -> Stock:
     """The train made of `cars`, from the head. One at least has an effort and a top speed."""
     max_speed = min(car.max_speed for car in cars)
-    effort = _together(car.effort for car in cars)
-    assert effort is not None
+    effort, drivetrain = combined([(car.drivetrain, car.effort) for car in cars], max_speed)
     return Stock(
         name=name,
         length=sum(car.length for car in cars),
         max_speed=max_speed,
         effort=effort,
         braking=braking,
-        drivetrain=_drivetrain([(car.drivetrain, car.effort) for car in cars], max_speed),
+        drivetrain=drivetrain,
         **_weighed(cars, load),
     )
 
@@ -98,6 +99,7 @@ def coupled(name: str, stocks: Sequence[Stock]) -> Stock:
     """The train made of several trains, from the head. It is driven as the first one is.
 
     Their full brakes add up as forces. The weakest service brake and every lowest cap hold for all.
+    Raises InputError if one has a battery and another a diesel engine.
     """
     first = stocks[0]
     if len(stocks) == 1:
@@ -105,10 +107,11 @@ def coupled(name: str, stocks: Sequence[Stock]) -> Stock:
     if any(stock.conditions != first.conditions for stock in stocks):
         stocks = [_as_it_is_today(stock) for stock in stocks]
     max_speed, mass = min(s.max_speed for s in stocks), sum(s.mass for s in stocks)
-    effort = _together(stock.effort for stock in stocks)
-    assert effort is not None
+    effort, drivetrain = combined([(s.drivetrain, s.effort) for s in stocks], max_speed)
+    pulling = [stock for stock in stocks if stock.drivetrain.diesel == drivetrain.diesel]
+    vehicles = [vehicle for stock in stocks for vehicle in stock.vehicles or [_body(stock)]]
     full = sum((s.emergency_braking or s.braking) * s.mass for s in stocks) / mass
-    driven = sum(stock.adhesive_mass or _powered_mass(stock) for stock in stocks)
+    driven = sum(stock.adhesive_mass or _powered_mass(stock) for stock in pulling)
     return replace(
         first,
         name=name,
@@ -119,14 +122,14 @@ def coupled(name: str, stocks: Sequence[Stock]) -> Stock:
         emergency_braking=full if any(stock.emergency_braking for stock in stocks) else None,
         kvb_delay=max(stock.kvb_delay for stock in stocks),
         brake_delay=max(stock.brake_delay for stock in stocks),
-        adhesive_mass=driven if any(stock.adhesive_mass for stock in stocks) else None,
+        adhesive_mass=driven if any(stock.adhesive_mass for stock in pulling) else None,
         max_acceleration=min(stock.max_acceleration for stock in stocks),
         max_jerk=min(stock.max_jerk for stock in stocks),
         uncompensated=min(stock.uncompensated for stock in stocks),
         conditions=replace(stocks[0].conditions, rail=min(s.conditions.rail for s in stocks)),
-        drivetrain=_drivetrain([(stock.drivetrain, stock.effort) for stock in stocks], max_speed),
+        drivetrain=drivetrain,
         units=tuple(unit for s in stocks for unit in s.units or [(s.name, s.length)]),
-        **summed([vehicle for stock in stocks for vehicle in stock.vehicles or [_body(stock)]]),
+        **summed(_under_the_wire(vehicles)),
     )
 
 
@@ -135,6 +138,9 @@ def _as_it_is_today(stock: Stock) -> Stock:
     now, drive = stock.conditions, stock.drivetrain
     brake = drive.electric_brake and drive.electric_brake.scaled(now.units, now.units)
     rating = drive.continuous_power * now.units
+    if stock.off_wire:
+        other = _as_it_is_today(stock.off_wire)
+        drive = replace(drive, off_wire=Mode(other.effort, other.drivetrain))
     return replace(
         stock,
         effort=stock.motors,
@@ -159,7 +165,22 @@ def _body(stock: Stock) -> Vehicle:
         stock.breakaway,
         stock.effort,
         stock.adhesive_mass,
+        stock.drivetrain.diesel,
+        _off_wire(stock.drivetrain, stock.effort),
     )
+
+
+def _off_wire(drive: Drivetrain, effort: Effort | None) -> Effort | None:
+    if drive.off_wire:
+        return drive.off_wire.effort
+    return effort if drive.diesel else None
+
+
+def _under_the_wire(vehicles: Sequence[Vehicle]) -> Sequence[Vehicle]:
+    """Beside electric traction, diesel vehicles are hauled wherever there is a wire."""
+    if all(vehicle.diesel for vehicle in vehicles if vehicle.effort):
+        return vehicles
+    return [replace(vehicle, effort=None) if vehicle.diesel else vehicle for vehicle in vehicles]
 
 
 def with_load(stock: Stock, cars: Sequence[Car], load: str) -> Stock:
@@ -170,21 +191,11 @@ def with_load(stock: Stock, cars: Sequence[Car], load: str) -> Stock:
     return replace(stock, **figures)
 
 
-def peak_power(effort: Effort, max_speed: float) -> float:
-    """The most power that an effort curve gives up to a speed."""
-    speeds = [max_speed * i / 200 for i in range(201)]
-    speeds += [corner for corner in effort.corners if corner < max_speed]
-    return max(effort(speed) * speed for speed in speeds)
-
-
 def _weighed(cars: Sequence[Car], load: str | None) -> dict[str, Any]:
     """The fields of a `Stock` that depend on its load."""
     kinds = {car: car.loaded(load) for car in set(cars)}
-    vehicles = tuple(kinds[car] for car in cars)
-    powered = [vehicle for vehicle in vehicles if vehicle.effort is not None]
-    limited = any(vehicle.adhesive_mass for vehicle in powered)
-    adhesive_mass = sum(v.adhesive_mass or v.mass for v in powered) if limited else None
-    return summed(vehicles) | {"adhesive_mass": adhesive_mass}
+    vehicles = _under_the_wire([kinds[car] for car in cars])
+    return summed(vehicles) | {"adhesive_mass": driven_mass(vehicles)}
 
 
 def summed(vehicles: Sequence[Vehicle]) -> dict[str, Any]:
@@ -196,41 +207,3 @@ def summed(vehicles: Sequence[Vehicle]) -> dict[str, Any]:
         "breakaway": sum(vehicle.breakaway for vehicle in vehicles),
         "vehicles": tuple(vehicles),
     }
-
-
-def _together(efforts: Iterable[Effort | None]) -> Effort | None:
-    """The sum of some efforts. Like units become one curve, which is quicker to evaluate."""
-    counts = Counter(effort for effort in efforts if effort is not None)
-    curves = tuple(effort if n == 1 else effort.scaled(n, n) for effort, n in counts.items())
-    return CombinedEffort(curves) if len(curves) > 1 else next(iter(curves), None)
-
-
-def _drivetrain(parts: Sequence[tuple[Drivetrain, Effort | None]], max_speed: float) -> Drivetrain:
-    """The drivetrains as one. Each powered vehicle does a share of the work as its power."""
-    drives = [drive for drive, _ in parts]
-    powered = [
-        (drive, count, peak_power(effort, max_speed))
-        for (drive, effort), count in Counter(parts).items()
-        if effort is not None
-    ]
-    first = powered[0][0]
-    efficiency, continuous = first.efficiency, inf
-    if any(drive.efficiency != efficiency for drive, _, _ in powered):
-        drawn = sum(count * power / drive.efficiency for drive, count, power in powered)
-        efficiency = sum(count * power for _, count, power in powered) / drawn
-    if any(drive.continuous_power < inf for drive, _, _ in powered):
-        continuous = sum(
-            count * (drive.continuous_power if drive.continuous_power < inf else power)
-            for drive, count, power in powered
-        )
-    return Drivetrain(
-        diesel=first.diesel,
-        efficiency=efficiency,
-        auxiliaries=sum(drive.auxiliaries for drive in drives),
-        continuous_power=continuous,
-        electric_brake=_together(drive.electric_brake for drive in drives),
-        fade_speed=max(drive.fade_speed for drive in drives),
-        regenerative=any(drive.regenerative for drive in drives),
-        eddy_brake=sum(drive.eddy_brake for drive in drives),
-        eddy_speed=max(drive.eddy_speed for drive in drives),
-    )

@@ -2,18 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from opsim.dynamics.formation import summed
+from opsim.dynamics.motion import is_neutral
+from opsim.dynamics.power.drivetrains import combined
 from opsim.dynamics.resistance import Davis
 from opsim.dynamics.stock import Stock, Vehicle
 from opsim.dynamics.track import Steps, Track
 from opsim.units import G
 
 Array = NDArray[np.float64]
+
+_HAIR = 1e-3
+"""A train is tried this many metres before and after a change of mode."""
 
 
 class Task(NamedTuple):
@@ -53,7 +59,31 @@ class Haulage:
         track, length = self.track, self.stock.length
         changes = np.array([*track.gradient.xs, *track.curve.xs, *track.tunnel.xs])
         first, last = self.start + length / 2, self.end + length / 2
-        return np.unique(np.clip([*changes, *(changes + length), last], first, last))
+        switches = [x + side for gap in self._gaps for x in gap for side in (-_HAIR, _HAIR)]
+        return np.unique(np.clip([*changes, *(changes + length), *switches, last], first, last))
+
+    @property
+    def _gaps(self) -> list[tuple[float, float]]:
+        """Where a train with two modes uses its second."""
+        stock, supply = self.stock, self.track.supply
+        if not stock.off_wire:
+            return []
+        return [
+            (start, end)
+            for start, end, share in supply.pieces(-inf, inf)
+            if not share and not (stock.in_neutral_section and is_neutral(supply, start))
+        ]
+
+    def off_wire(self, heads: Array) -> NDArray[np.bool_]:
+        found = np.zeros(len(heads), dtype=np.bool_)
+        for start, end in self._gaps:
+            found |= (start <= heads) & (heads < end)
+        return found
+
+    def available(self, task: Task, heads: Array) -> Array:
+        """The effort that the train has at each place, in the mode that it uses there."""
+        other = self.stock.off_wire or self.stock
+        return np.where(self.off_wire(heads), other.force(task.speed), self.stock.force(task.speed))
 
     def forces(self, task: Task, heads: Array) -> Resistances:
         """On the whole train, with its mass spread evenly behind each head."""
@@ -93,7 +123,8 @@ class Haulage:
 
     def margin(self, task: Task) -> float:
         """The effort to spare at the worst place."""
-        return self.stock.force(task.speed) - float(self.forces(task, self.heads).total.max())
+        heads = self.heads
+        return float((self.available(task, heads) - self.forces(task, heads).total).min())
 
     def couplers(self, task: Task, heads: Array) -> Array:
         """The pull on the coupler behind each vehicle but the last (rows) at each place (columns).
@@ -103,25 +134,28 @@ class Haulage:
         """
         vehicles = self.stock.vehicles
         needed = np.cumsum(self._forces_on(vehicles, task, heads).total, axis=0)
-        given = np.cumsum([self._pull(vehicle, task.speed) for vehicle in vehicles])
-        pulls = np.outer(given / (given[-1] or 1.0), needed[-1]) - needed
-        return np.where(needed[-1] > 0, pulls, 0.0)[:-1]
+        shares = _shares(self.stock, task.speed)
+        if other := self.stock.off_wire:
+            shares = np.where(self.off_wire(heads), _shares(other, task.speed), shares)
+        return np.where(needed[-1] > 0, shares * needed[-1] - needed, 0.0)[:-1]
 
-    def _pull(self, vehicle: Vehicle, speed: float) -> float:
+
+def _shares(stock: Stock, speed: float) -> Array:
+    """A column with the share of the effort that each vehicle and those ahead of it give."""
+
+    def pull(vehicle: Vehicle) -> float:
         if vehicle.effort is None:
             return 0.0
-        alone = replace(
-            self.stock,
-            effort=vehicle.effort,
-            mass=vehicle.mass,
-            adhesive_mass=vehicle.adhesive_mass,
-        )
-        return alone.force(speed)
+        mass, driven = vehicle.mass, vehicle.adhesive_mass
+        return replace(stock, effort=vehicle.effort, mass=mass, adhesive_mass=driven).force(speed)
+
+    given = np.cumsum([pull(vehicle) for vehicle in stock.vehicles])
+    return np.asarray(given / (given[-1] or 1.0), dtype=np.float64)[:, None]
 
 
 def hauled_mass(stock: Stock) -> float:
     """The mass of the vehicles that have no motors."""
-    return sum(vehicle.mass for vehicle in stock.vehicles if vehicle.effort is None)
+    return sum(vehicle.mass for vehicle in stock.vehicles if not vehicle.powered)
 
 
 def with_hauled_share(stock: Stock, share: float) -> Stock:
@@ -138,15 +172,17 @@ def with_hauled_share(stock: Stock, share: float) -> Stock:
             vehicle.breakaway * share,
         )
 
-    return _formed(stock, [v if v.effort else stretched(v) for v in stock.vehicles])
+    return _formed(stock, [v if v.powered else stretched(v) for v in stock.vehicles])
 
 
 def double_headed(stock: Stock) -> Stock:
     """A train of one locomotive, with another like it at the head."""
-    (locomotive,) = (vehicle for vehicle in stock.vehicles if vehicle.effort)
+    (locomotive,) = (vehicle for vehicle in stock.vehicles if vehicle.powered)
+    effort, drivetrain = combined([(stock.drivetrain, stock.effort)] * 2, stock.max_speed)
     return replace(
         _formed(stock, [locomotive, *stock.vehicles]),
-        effort=stock.effort.scaled(2, 2),
+        effort=effort,
+        drivetrain=drivetrain,
         adhesive_mass=stock.adhesive_mass and 2 * stock.adhesive_mass,
     )
 

@@ -6,12 +6,14 @@ from itertools import pairwise
 from math import inf
 from typing import Literal
 
-from opsim.dynamics.stock import Stock
+from opsim.dynamics.stock import NEUTRAL_SECTION, Stock
 from opsim.dynamics.track import Steps, Track, held_to_tail
 from opsim.units import G
 
 LEAST_BRAKING = 0.005
 """A deceleration below this does not count as holding the train."""
+
+Source = Literal["wire", "fuel", "battery", "charger"]
 
 
 @dataclass(slots=True)
@@ -31,7 +33,9 @@ class Cell:
     powered: float
     """1, or 0 where the head of an electric train is in a section with no power."""
     stock: Stock
-    """The train with the voltage and the state of the rail that are at its head."""
+    """The train with the voltage and the state of the rail that are at its head, in its mode."""
+    source: Source = "wire"
+    """What feeds the auxiliaries of a train with two modes."""
 
 
 Lack = Literal["effort", "supply", "brakes"]
@@ -137,8 +141,22 @@ def _cells(stock: Stock, track: Track, length: float) -> tuple[list[float], list
         gradient, curve, tunnel = [_felt(steps, origin, inside, length) for steps in spread]
         voltage = supply.at(inside)
         local = stock.under(voltage=voltage or 1.0, rail=rail.at(inside))
-        cells.append(Cell(origin, *gradient, *curve, *tunnel, float(voltage > 0), local))
+        cell = Cell(origin, *gradient, *curve, *tunnel, float(voltage > 0), local)
+        if not voltage and local.off_wire:
+            cell.powered, cell.stock = 1.0, local.off_wire
+            if local.in_neutral_section and is_neutral(supply, inside):
+                cell.stock = local.in_neutral_section
+            else:
+                cell.source = "fuel" if cell.stock.drivetrain.diesel else "battery"
+        cells.append(cell)
     return edges, cells
+
+
+def is_neutral(supply: Steps, x: float) -> bool:
+    """Whether the gap at x is a short one, other than that in which the train sets off."""
+    i = bisect_right(supply.xs, x)
+    start, end = supply.xs[i - 1], supply.xs[i] if i < len(supply.xs) else inf
+    return end - start <= NEUTRAL_SECTION + 1e-6 and not start <= 0 < end
 
 
 def _felt(steps: Steps, origin: float, inside: float, length: float) -> tuple[float, float]:

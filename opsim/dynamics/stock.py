@@ -1,17 +1,24 @@
 """A train as the equation of motion sees it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from math import inf
+from typing import NamedTuple
 
 from opsim.dynamics.adhesion import Adhesion, curtius_kniffler
-from opsim.dynamics.effort import Effort
+from opsim.dynamics.effort import Effort, FadingEffort
 from opsim.dynamics.resistance import Davis
-from opsim.units import G
+from opsim.units import KMH, G
 
 MAX_LENGTH = 4000.0
 """No train is longer, so track need go no further than this past the end of a line."""
+
+NEUTRAL_SECTION = 1000.0
+"""A gap in the supply that is no longer than this is one that a train coasts through."""
+
+RESCUE_SPEEDS = 20 * KMH, 30 * KMH
+"""In such a gap an engine gives all its effort up to the first, and none from the second on."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +33,20 @@ class Vehicle:
     breakaway: float = 0.0
     effort: Effort | None = None
     adhesive_mass: float | None = None
+    diesel: bool = False
+    off_wire: Effort | None = None
+    """What it gives where there is no wire. `effort` is what it gives elsewhere, in this train."""
+
+    @property
+    def powered(self) -> bool:
+        return self.effort is not None or self.off_wire is not None
+
+
+def driven_mass(vehicles: Sequence[Vehicle]) -> float | None:
+    """The mass on the driven axles of those that pull, if any of them gives its own."""
+    pulling = [vehicle for vehicle in vehicles if vehicle.effort is not None]
+    limited = any(vehicle.adhesive_mass for vehicle in pulling)
+    return sum(v.adhesive_mass or v.mass for v in pulling) if limited else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +68,27 @@ class Conditions:
 
 
 @dataclass(frozen=True, slots=True)
+class Battery:
+    capacity: float
+    """In J."""
+    charging: float
+    """The most that it takes from the wire or a charger, in W."""
+    efficiency: float = 0.9
+    """The share of that which it keeps."""
+    least: float = 0.0
+    """The share of its capacity at which it is flat."""
+    start: float = 1.0
+    """The share that it holds when its train first comes onto the network."""
+
+
+class Mode(NamedTuple):
+    """One way in which a train drives itself."""
+
+    effort: Effort
+    drivetrain: "Drivetrain"
+
+
+@dataclass(frozen=True, slots=True)
 class Drivetrain:
     """Between the supply, or the fuel, and the rims."""
 
@@ -65,6 +107,21 @@ class Drivetrain:
     eddy_brake: float = 0.0
     """The force of an eddy-current brake, which needs no adhesion. It acts above `eddy_speed`."""
     eddy_speed: float = 0.0
+    off_wire: Mode | None = None
+    """The engine or the battery that an electric train uses where it has no supply."""
+    battery: Battery | None = None
+    on_battery: bool = False
+    """Whether this is the drivetrain of a battery's `off_wire` mode."""
+
+    @property
+    def traction(self) -> str:
+        if self.off_wire:
+            return "battery" if self.battery else "bi-mode"
+        return "diesel" if self.diesel else "electric"
+
+    @property
+    def needs_wire(self) -> bool:
+        return not (self.diesel or self.off_wire)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,12 +173,34 @@ class Stock:
     @cached_property
     def motors(self) -> Effort:
         """What the motors give in today's conditions."""
-        now = self.conditions
-        voltage = 1.0 if self.drivetrain.diesel else min(1.0, now.voltage)
+        now, drive = self.conditions, self.drivetrain
+        voltage = 1.0 if drive.diesel or drive.on_battery else min(1.0, now.voltage)
         force, power = now.units * now.force, now.units * now.power * voltage
         if not force or not power:
             return self.effort.scaled(1e-300, 1e-300)
         return self.effort if force == power == 1 else self.effort.scaled(force, power)
+
+    @cached_property
+    def off_wire(self) -> "Stock | None":
+        """A train with two modes as it is where there is no supply."""
+        if not (mode := self.drivetrain.off_wire):
+            return None
+        vehicles = tuple(replace(each, effort=each.off_wire) for each in self.vehicles)
+        same = all(each.effort and each.off_wire for each in self.vehicles if each.powered)
+        return replace(
+            self,
+            effort=mode.effort,
+            drivetrain=mode.drivetrain,
+            vehicles=vehicles,
+            adhesive_mass=self.adhesive_mass if same else driven_mass(vehicles),
+        )
+
+    @cached_property
+    def in_neutral_section(self) -> "Stock | None":
+        """A bi-mode train, which starts its engine there only so as not to be stranded."""
+        if not self.off_wire or not self.off_wire.drivetrain.diesel:
+            return None
+        return replace(self.off_wire, effort=FadingEffort(self.off_wire.effort, *RESCUE_SPEEDS))
 
     @property
     def gradual(self) -> bool:
@@ -135,6 +214,9 @@ class Stock:
 
     @cached_property
     def corners(self) -> tuple[float, ...]:
+        """The speeds at which its effort changes its law, in either mode."""
+        if other := self.in_neutral_section or self.off_wire:
+            return tuple(sorted({*self.motors.corners, *other.corners}))
         return self.motors.corners
 
     @cached_property

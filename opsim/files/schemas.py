@@ -25,7 +25,7 @@ from opsim.files.stock import reader as stock
 from opsim.files.stock import resistance
 from opsim.files.stock.likeness import _REMOVABLE
 from opsim.files.stock.train_settings import StopEntry
-from opsim.files.stock.vehicles import EddyBrakeEntry, ElectricBrakeEntry
+from opsim.files.stock.vehicles import BatteryEntry, DieselEntry, EddyBrakeEntry, ElectricBrakeEntry
 from opsim.files.validation import Model
 
 Schema = dict[str, Any]
@@ -46,6 +46,8 @@ _SECTIONS: dict[str, type[Model]] = {
     "layout": layout.LayoutEntry,
     "electric_brake": ElectricBrakeEntry,
     "eddy_brake": EddyBrakeEntry,
+    "diesel": DieselEntry,
+    "battery": BatteryEntry,
     "measured_stop": StopEntry,
 }
 # An editor reads the name 101 as a number, and may do the same with the time 8:30.

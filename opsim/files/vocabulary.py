@@ -37,6 +37,7 @@ _UNIT_IMPLIED = {
     "cant_mm": ("dévers, cant", "mm"),
     "length_m": ("longueur, longueur utile, longueur de quai, longueur des voies, length", "m"),
     "throat_m": ("gril, avant-gare, longueur du gril", "m"),
+    "charger_kw": ("chargeur, puissance de charge, puissance de recharge, charger", "kW"),
 }
 # These are as often given in another unit, so the heading has to say which.
 _UNIT_NEEDED = {

@@ -112,7 +112,8 @@ class Course:
         Its limits depend on the train's direction, its category and how it takes curves.
         """
         ways = {(span.line, span.direction) for _, _, span, _ in self.spans}
-        tracks = {way: line_track(*way, stock.category, stock.uncompensated) for way in ways}
+        kind = stock.category, stock.uncompensated, stock.off_wire is not None
+        tracks = {way: line_track(*way, *kind) for way in ways}
         tables = {name: self._along(tracks, name) for name in Track.__slots__}
         points = [
             (start, end, span.limit) for start, end, span, _ in self.spans if span.limit < inf
@@ -131,6 +132,10 @@ class Course:
         limits = general_limits(span.line, span.direction)
         position = snap(span.start + span.direction * (x - start))
         return limits.before(position) if span.direction > 0 else limits.at(position)
+
+    def place(self, x: float) -> str:
+        line, position = self.locate(x)
+        return f"km {position / KM:.3f} (line {line.name})"
 
     def explain(self, shortfall: Shortfall) -> str:
         """Why a train cannot go on, with the place and the figures."""

@@ -57,6 +57,8 @@ class Station:
     side: int | None = None
     """For a line that ends at a junction: the end of the station that it leaves from, as the main
     line's INCREASING or DECREASING, or BOTH. With None, the way that its own km run decides."""
+    charger: float = 0.0
+    """The power, in W, that it can give each battery train that stops there."""
 
 
 @dataclass(frozen=True, slots=True)

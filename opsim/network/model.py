@@ -154,6 +154,8 @@ class Network:
         self.name, self.rules, self.lines, self.layout = name, rules, lines, layout
         self.sections, self.opposites = layout.sections, layout.opposites
         self.blocks = {block.name: block for block in layout.blocks}
+        stations = (station for line in lines.values() for station in line.stations)
+        self.chargers = {each.name: each.charger for each in stations if each.charger}
         self.leaving: dict[str, list[Block]] = {}
         """The blocks that begin at each signal, the straight way first."""
         self._reaching: dict[str, list[Block]] = {}

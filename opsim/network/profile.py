@@ -21,11 +21,16 @@ def general_limits(line: Line, direction: int) -> Steps:
 
 @lru_cache(maxsize=8192)
 def line_track(
-    line: Line, direction: int, category: str | None = None, uncompensated: float = 0.8
+    line: Line,
+    direction: int,
+    category: str | None = None,
+    uncompensated: float = 0.8,
+    two_modes: bool = False,
 ) -> Track:
     """The line for a train of this category that may keep this much lateral acceleration.
 
-    Only its limits depend on the direction of travel.
+    Only its limits depend on the direction of travel. For a train with `two_modes`, a gap in the
+    supply that reaches an end of the line covers the whole of the station there.
     """
     limits = general_limits(line, direction)
     if own := _binding(line.category_limits.get(category or "", ()), direction):
@@ -44,12 +49,18 @@ def line_track(
     gradients = [(step.position, step.value) for step in line.gradients]
     if not gradients or gradients[0][0] > line.stations[0].position:
         gradients.insert(0, (-inf, 0.0))
+    gaps = [(gap.start, gap.end, 0.0) for gap in line.no_power]
+    if two_modes:
+        first, last = line.stations[0].position, line.stations[-1].position
+        gaps = [
+            (-inf if a <= first < b else a, inf if a < last <= b else b, 0.0) for a, b, _ in gaps
+        ]
     return Track(
         limits.combine(stretches(in_curves, inf), min),
         Steps(gradients),
         stretches(((c.start, c.end, line.curve_resistance(c.value)) for c in line.curves), 0.0),
         stretches(((t.start, t.end, t.value) for t in line.tunnels), 1.0),
-        stretches(((gap.start, gap.end, 0.0) for gap in line.no_power), 1.0),
+        stretches(gaps, 1.0),
         Steps.constant(line.voltage or inf),
         Steps.constant(line.receptivity),
     )

@@ -21,7 +21,7 @@ def train_notes(outcome: Outcome) -> dict[str, dict[str, list[str]]]:
         told = explainer.sentences(
             service.name, service.calls[-1].station, outcome.delays.at(history, -1)
         )
-        used = energy_figures(totals([account]))
+        used = energy_figures(totals([account]) | account.charges())
         formed = list(formation(history, ran))
         notes[service.name] = {
             "Timekeeping": told + [f"It {history.reason}."] * bool(history.reason),

@@ -88,14 +88,31 @@ def unmeasured(summary: Summary) -> dict[str, list[str]]:
     return {"Trains that cannot finish, and so have no headway or occupancy": items}
 
 
+def flat_batteries(summary: Summary) -> dict[str, list[str]]:
+    """The finding on trains that finished although their battery went flat."""
+    rows = summary.get("flat_batteries", ())
+    return {"Flat batteries": [f"{row['train']}: {row['reason']}" for row in rows]} if rows else {}
+
+
 def energy_figures(energy: Summary) -> dict[str, str]:
     """What was drawn, by label. Electricity and fuel each show only if some was used."""
     figures = {}
-    if energy["traction_kwh"] or energy["auxiliaries_kwh"] or energy["recovered_kwh"]:
+    if any(
+        energy.get(f"{key}_kwh") for key in ("traction", "auxiliaries", "recovered", "charging")
+    ):
         figures["Net electricity"] = kwh(energy["net_kwh"])
         figures["Drawn for traction"] = kwh(energy["traction_kwh"])
         figures["Drawn for auxiliaries"] = kwh(energy["auxiliaries_kwh"])
         figures["Recovered"] = kwh(energy["recovered_kwh"])
+    if energy.get("charging_kwh"):
+        figures["Drawn for charging"] = kwh(energy["charging_kwh"])
+    if energy.get("battery_used_kwh") or energy.get("battery_net_kwh"):
+        net = energy["battery_net_kwh"]
+        figures["Used from batteries"] = kwh(energy["battery_used_kwh"])
+        figures["Recovered into batteries"] = kwh(energy["battery_recovered_kwh"])
+        figures[f"Batteries end {'fuller' if net < 0 else 'emptier'} by"] = kwh(abs(net))
+    if energy.get("least_charge_percent") is not None:
+        figures["Least charge"] = f"{energy['least_charge_percent']:.1f} %"
     if energy["fuel_kwh"]:
         figures["Diesel fuel"] = f"{energy['fuel_l']:,.1f} l ({kwh(energy['fuel_kwh'])})"
     if energy["overload_s"]:

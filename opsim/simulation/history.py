@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from opsim.dynamics.power.charge import Flow
 from opsim.dynamics.run import Run
 from opsim.network.model import Block
 from opsim.signalling.following import Claim, Wake
@@ -22,6 +23,15 @@ class Stride(NamedTuple):
     leg: Leg
     step: int
     """The number in the train's path of the leg's first block."""
+
+
+class Reading(NamedTuple):
+    """What a bi-mode or battery train drew while its head went from one x of a leg to another."""
+
+    flow: Flow
+    leg: Leg
+    start: float
+    end: float
 
 
 Happening = tuple[float, str, Leg, float, float, str]
@@ -112,6 +122,9 @@ class History:
     """The trains that it was split or joined into."""
     duty: Duty | None = None
     """All the work of its stock, by the tracks that it took. None if it never began."""
+    readings: list[Reading] = field(default_factory=list)
+    flat: str | None = None
+    """Where and when its battery last went flat, whether or not it could go on afterwards."""
 
     @property
     def service(self) -> Service:

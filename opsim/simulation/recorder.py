@@ -44,6 +44,7 @@ class Recorder:
             (*earlier, (history, _)), cancelled = self._earlier, self.history
             self._earlier, self.history = tuple(earlier), twin(history)
             self.history.events = history.events + cancelled.events
+            self.history.readings = history.readings + cancelled.readings
 
     def close(self, duty: Duty, itinerary: Itinerary) -> None:
         """The stock has worked a duty, and is to come back onto the network for another."""
@@ -96,7 +97,7 @@ class Recorder:
     def restart(self, detail: bool) -> None:
         """Keep the times and counts so far, and record all else afresh. This is for a fork."""
         history, self.detail, self.traced = self.history, detail, True
-        history.strides, history.events, history.causes = [], [], []
+        history.strides, history.events, history.causes, history.readings = [], [], [], []
         self._earlier = tuple((each, 0) for each, _ in self._earlier)
         self._lockings, self._held, self._closed = [], [], ()
 
@@ -108,6 +109,7 @@ class Recorder:
             *(old.causes[:], [], old.missed[:], old.overruns[:], old.background),
             *(old.sources, old.missing, old.heirs),
         )
+        history.readings, history.flat = old.readings[:], old.flat
         lockings, held = self._lockings[:], self._held[:]
         return Recorder(
             self.detail, self.traced, history, self._earlier, lockings, held, self._closed

@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import cached_property, lru_cache, partial
 from itertools import starmap
 
+from opsim.dynamics.stock import NEUTRAL_SECTION
 from opsim.errors import Fault, InputError, suggestion
 from opsim.network.choices import on_running_line
 from opsim.network.model import Block, Network
@@ -17,9 +18,6 @@ Two services in a row share one visit."""
 
 Stands = tuple[Stand | None, Stand | None]
 """Where a train begins and ends, if it splits or joins there."""
-
-NEUTRAL_SECTION = 1000.0
-"""An electric train is expected to coast through a gap in the supply that is no longer."""
 
 
 def chains(timetable: Timetable) -> list[tuple[Service, ...]]:
@@ -150,8 +148,8 @@ class Router:
         return path
 
     def _unusable(self, services: tuple[Service, ...]) -> frozenset[Block]:
-        diesel = not self._unwired or all(each.stock.drivetrain.diesel for each in services)
-        return frozenset() if diesel else self._unwired
+        wired = self._unwired and any(each.stock.drivetrain.needs_wire for each in services)
+        return self._unwired if wired else frozenset()
 
     @cached_property
     def _unwired(self) -> frozenset[Block]:

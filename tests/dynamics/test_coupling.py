@@ -43,3 +43,11 @@ def test_a_stock_remembers_its_units(fleet):
     units = {name: stock.units for name, stock in fleet.items() if stock.units}
     assert units == {"pair": (A, A), "three": (A, A, A), "unlike": (A, A, B, B)}
     assert built_in()["mi09-pair"].units == (("mi09", built_in()["mi09"].length),) * 2
+
+
+def test_only_the_units_that_can_pull_do_so_in_each_mode(fleet):
+    diesel = built_in()["x73500"]
+    both = coupled("both", [fleet["a"], diesel])
+    assert (both.drivetrain.traction, both.force(5)) == ("bi-mode", 100e3)
+    assert both.off_wire.force(5) == diesel.force(5)
+    assert [bool(vehicle.effort) for vehicle in both.off_wire.vehicles] == [False, True]

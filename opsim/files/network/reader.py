@@ -216,7 +216,7 @@ def _refuse_track_keys(checker: Checker, document: Entries, read: list[_ReadLine
         keys = ["signals", "block_length_m", "crossovers", "wrong_line_kmh"]
         pointless(checker, each.node, keys + ["tracks"] * (each.line.tracks != 4), why)
         for row, place in each.stations:
-            for key in sorted(row.model_fields_set - {"name", "km"}):
+            for key in sorted(row.model_fields_set - {"name", "km", "charger_kw"}):
                 checker.fault(place, f"{key} has no effect {why}")
 
 

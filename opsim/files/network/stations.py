@@ -13,7 +13,7 @@ from opsim.files.validation import Checker, Flag, Km, Model, Name, Number, Row, 
 from opsim.files.values import metres, parse_number, quoted
 from opsim.network.description import BOTH, DIRECTIONS, Line, Station, StationTrack, by_station
 from opsim.network.yards import LEAST_THROAT
-from opsim.units import KM, KMH
+from opsim.units import KM, KMH, KW
 
 MAX_TRACKS = 100
 _SIDES = DIRECTIONS | {"both": BOTH}
@@ -52,6 +52,7 @@ class StationRow(Model):
     dead_end: Flag = False
     flyover: Flag = False
     side: Annotated[str, one_of(*_SIDES)] | None = None
+    charger_kw: Annotated[Number, Field(ge=1, le=100_000)] | None = None
 
 
 Written = dict[tuple[str, str], StationRow]
@@ -91,6 +92,7 @@ def _station(checker: Checker, row: StationRow, place: Place, turnout_kmh: float
         dead_end=row.dead_end,
         flyover=row.flyover,
         side=_SIDES[row.side] if row.side else None,
+        charger=(row.charger_kw or 0.0) * KW,
     )
 
 
@@ -124,9 +126,9 @@ def join_stations(checker: Checker, lines: tuple[Line, ...], written: Written) -
         replace(
             line,
             stations=tuple(
-                replace(station, tracks=tracks, length=length, turnout=turnout)
+                replace(station, tracks=tracks, length=length, turnout=turnout, charger=charger)
                 for station in line.stations
-                for tracks, length, turnout in [whole[station.name]]
+                for tracks, length, turnout, charger in [whole[station.name]]
             ),
         )
         for line in lines
@@ -135,7 +137,7 @@ def join_stations(checker: Checker, lines: tuple[Line, ...], written: Written) -
 
 def _whole(
     checker: Checker, rows: list[tuple[Line, Station]], written: Written
-) -> tuple[tuple[StationTrack, ...], float, float]:
+) -> tuple[tuple[StationTrack, ...], float, float, float]:
     def listed(row: tuple[Line, Station]) -> bool:
         return isinstance(written[row[0].name, row[1].name].tracks, Items)
 
@@ -161,4 +163,5 @@ def _whole(
         plan.tracks,
         agreed("length_m", "length").length,
         agreed("turnout_kmh", "turnout").turnout,
+        agreed("charger_kw", "charger").charger,
     )

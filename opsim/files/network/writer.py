@@ -14,7 +14,7 @@ from opsim.files.text import MEGABYTE, refusal
 from opsim.files.validation import FORMAT
 from opsim.network.description import DIRECTIONS, Line, Rules, Stretch
 from opsim.network.model import Block, Network, Platform, Span
-from opsim.units import KMH, PERMILLE
+from opsim.units import KMH, KW, PERMILLE
 
 SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -142,7 +142,10 @@ def _line(line: Line) -> Keys:
         curve_resistance=_curve_resistance(line),
         voltage_v=line.voltage and _plain(line.voltage),
         receptivity_percent=None if line.receptivity == 1 else _parts(line.receptivity, 100),
-        stations=[_row(name=each.name, km=_km(each.position)) for each in line.stations],
+        stations=[
+            _row(name=each.name, km=_km(each.position), charger_kw=_times(each.charger, KW) or None)
+            for each in line.stations
+        ],
         speed_limits=[
             _row(
                 km=_km(step.position),

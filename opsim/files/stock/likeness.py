@@ -23,6 +23,7 @@ _RIVALS = (
     (("emergency_braking_ms2",), ("measured_stop",)),
     (("brake",), ("kvb_delay_s",)),
     (("brake_delay_s",), ("brake_response_s", "brake_build_up_s")),
+    (("diesel",), ("battery",)),
     (("tilting",), ("uncompensated_ms2",)),
 )
 _DISPLACES = (

@@ -10,7 +10,8 @@ from typing import Annotated
 from pydantic import Field
 
 from opsim.dynamics.formation import Car
-from opsim.dynamics.stock import MAX_LENGTH
+from opsim.dynamics.power.drivetrains import NO_HYBRIDS, is_hybrid
+from opsim.dynamics.stock import MAX_LENGTH, Drivetrain
 from opsim.errors import Place, suggestion
 from opsim.files.documents import Entries, read_document
 from opsim.files.keys import given, pointless, without
@@ -87,8 +88,17 @@ def built_in() -> Fleet:
     return _Reader(None).read(CATALOGUE)
 
 
-def _diesel(cars: Sequence[Car]) -> bool:
-    return any(car.drivetrain.diesel for car in cars if car.effort is not None)
+def _diesel(cars: Sequence[Car]) -> set[bool]:
+    """Both answers for a train of diesel and electric vehicles."""
+    return {car.drivetrain.diesel for car in cars if car.effort is not None}
+
+
+def _with_efficiency(drive: Drivetrain, efficiency: float) -> Drivetrain:
+    """A battery works through the same drive as the wire does."""
+    if drive.battery and (mode := drive.off_wire):
+        other = replace(mode.drivetrain, efficiency=efficiency)
+        drive = replace(drive, off_wire=mode._replace(drivetrain=other))
+    return replace(drive, efficiency=efficiency)
 
 
 def _length(cars: Sequence[Car]) -> float:
@@ -179,6 +189,9 @@ class _Reader:
                 # An electric drive's efficiency says nothing of a diesel's, nor the reverse.
                 merged, inherited = without(merged, ["efficiency"]), (own.get("name"), "efficiency")
                 marked = [figure for figure in marked if (figure.part, figure.key) != inherited]
+            if len(_diesel(unit)) > 1:
+                why = "on diesel and electric vehicles together; give it to each vehicle"
+                pointless(checker, merged, ["efficiency"], why)
             entry = checker.check(FormedTrain, without(merged, VEHICLE_KEYS))
             cars = self.adjusted(merged, entry, unit, own) if entry and unit else ()
         else:
@@ -237,9 +250,9 @@ class _Reader:
         drives = [car.drivetrain for car in cars if car.effort is not None]
         if not drives:
             self.checker.fault(place, "no vehicle of the formation has an effort")
-        if len({drive.diesel for drive in drives}) > 1:
-            self.checker.fault(place, "diesel and electric traction in one train is not supported")
-        elif len({drive.regenerative for drive in drives if drive.electric_brake}) > 1:
+        if is_hybrid(drives):
+            self.checker.fault(place, NO_HYBRIDS)
+        elif len({d.regenerative for d in drives if d.electric_brake and not d.diesel}) > 1:
             cause = "regenerative and rheostatic brakes in one train are not supported"
             self.checker.fault(place, cause)
         return cars
@@ -281,6 +294,6 @@ class _Reader:
                 car,
                 max_speed=min(car.max_speed, (entry.max_speed_kmh or inf) * KMH),
                 breakaway=car.breakaway if breakaway is None else breakaway / TONNE,
-                drivetrain=replace(car.drivetrain, efficiency=efficiency),
+                drivetrain=_with_efficiency(car.drivetrain, efficiency),
             )
         return tuple(kinds[car] for car in cars)

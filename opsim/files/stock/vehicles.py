@@ -1,5 +1,6 @@
 """What a stock file says of one vehicle, or of a train that is described as one body."""
 
+from dataclasses import replace
 from math import inf
 from typing import Annotated
 
@@ -7,15 +8,13 @@ from pydantic import Field
 
 from opsim.dynamics.effort import Effort, TabulatedEffort, ZonedEffort
 from opsim.dynamics.formation import LOAD_CASES, PASSENGER, Car, Room
-from opsim.dynamics.stock import MAX_LENGTH, Drivetrain
+from opsim.dynamics.power.drivetrains import EFFICIENCY, FUEL_PER_ELECTRICITY, NO_HYBRIDS
+from opsim.dynamics.stock import MAX_LENGTH, Battery, Drivetrain, Mode
 from opsim.files.documents import Entries
-from opsim.files.keys import given, misspelt, pointless, section
+from opsim.files.keys import Percent, changed, given, misspelt, pointless, section
 from opsim.files.stock.resistance import read_resistance
 from opsim.files.validation import Checker, Count, Flag, Model, Name, Number, Speed, Table, one_of
-from opsim.units import KMH, KN, KW, TONNE
-
-EFFICIENCY = {"electric": 0.85, "diesel": 0.33}
-"""Customary figures, from the pantograph or the fuel to the rims."""
+from opsim.units import KMH, KN, KW, KWH, TONNE
 
 Mass = Annotated[Number, Field(ge=0.1, le=100_000)]
 Length = Annotated[Number, Field(ge=1, le=MAX_LENGTH)]
@@ -24,6 +23,7 @@ Force = Annotated[Number, Field(ge=0.1, le=100_000)]
 Power = Annotated[Number, Field(ge=1, le=10_000_000)]
 AnySpeed = Annotated[Number, Field(ge=0, le=1000)]
 Efficiency = Annotated[Number, Field(ge=0.05, le=1)]
+Auxiliaries = Annotated[Number, Field(ge=0, le=100_000)]
 Breakaway = Annotated[Number, Field(ge=0, le=500)]
 Seats = Annotated[Count, Field(ge=0, le=10_000)]
 LoadCase = Annotated[str, one_of(*LOAD_CASES)]
@@ -36,6 +36,8 @@ _POWERED_KEYS = (
     "traction",
     "efficiency",
     "electric_brake",
+    "diesel",
+    "battery",
 )
 
 
@@ -54,6 +56,19 @@ class EffortEntry(Model):
 class ElectricBrakeEntry(EffortEntry):
     fade_kmh: AnySpeed = 10
     regenerative: Flag | None = None
+
+
+class DieselEntry(EffortEntry):
+    efficiency: Efficiency = EFFICIENCY["diesel"]
+    auxiliaries_kw: Auxiliaries | None = None
+
+
+class BatteryEntry(EffortEntry):
+    capacity_kwh: Annotated[Number, Field(ge=0.1, le=1_000_000)]
+    charge_kw: Power
+    charge_efficiency: Efficiency = 0.9
+    least_percent: Annotated[Number, Field(ge=0, le=99)] = 0
+    start_percent: Percent = 100
 
 
 class EddyBrakeEntry(Model):
@@ -80,9 +95,11 @@ class VehicleEntry(Labelled, EffortEntry):
     continuous_power_kw: Power | None = None
     traction: Annotated[str, one_of(*EFFICIENCY)] = "electric"
     efficiency: Efficiency | None = None
-    auxiliaries_kw: Annotated[Number, Field(ge=0, le=100_000)] = 0
+    auxiliaries_kw: Auxiliaries = 0
     electric_brake: object = None
     eddy_brake: object = None
+    diesel: object = None
+    battery: object = None
     seats: Seats = 0
     tip_up_seats: Seats = 0
     standing_m2: Annotated[Number, Field(ge=0, le=10_000)] = 0
@@ -103,6 +120,7 @@ def read_car(
     else:
         pointless(checker, node, _POWERED_KEYS, "on a vehicle with no effort")
     drivetrain = _drivetrain(checker, node, entry)
+    drivetrain = _with_second_mode(checker, node, entry, effort, drivetrain)
     if entry is None or resistance is None or drivetrain is None:
         return None
     if (entry.adhesive_mass_t or 0) > entry.mass_t:
@@ -152,6 +170,58 @@ def _drivetrain(checker: Checker, node: Entries, entry: VehicleEntry | None) -> 
         eddy_brake=eddy.force_kn * KN if eddy else 0.0,
         eddy_speed=eddy.above_kmh * KMH if eddy else 0.0,
     )
+
+
+def _with_second_mode(
+    checker: Checker,
+    node: Entries,
+    entry: VehicleEntry | None,
+    effort: Effort | None,
+    drive: Drivetrain | None,
+) -> Drivetrain | None:
+    """With the engine or the battery that an electric vehicle uses where there is no wire."""
+    engine = section(checker, node, "diesel", DieselEntry)
+    stored = section(checker, node, "battery", BatteryEntry)
+    if len(given(node, "diesel", "battery")) > 1:
+        checker.fault(node.place_of("battery"), NO_HYBRIDS)
+    second = engine or stored
+    if not (second and entry and effort and drive):
+        return drive
+    if drive.diesel:
+        why = "with traction: diesel; it is the second mode of an electric vehicle"
+        pointless(checker, node, ["diesel", "battery"], why)
+        return drive
+    keys = node["diesel" if engine else "battery"]
+    if engine or given(keys, "effort", *ZONE_KEYS):
+        if not given(keys, "effort", "max_force_kn"):
+            force = effort(0.0) / KN
+            second = second.model_copy(update={"max_force_kn": force})
+            keys = changed(keys, {**keys, "max_force_kn": force})
+        effort = _effort(checker, keys, second, type(second), entry.transmission_efficiency)
+    if effort is None:
+        return None
+    if engine:
+        fuel = drive.auxiliaries * FUEL_PER_ELECTRICITY
+        other = replace(
+            drive,
+            diesel=True,
+            efficiency=engine.efficiency,
+            auxiliaries=fuel if engine.auxiliaries_kw is None else engine.auxiliaries_kw * KW,
+            regenerative=False,
+        )
+        return replace(drive, off_wire=Mode(effort, other))
+    assert stored
+    if stored.start_percent < stored.least_percent:
+        cause = f"start_percent is below least_percent, {stored.least_percent:g}"
+        checker.fault(keys.place_of("start_percent"), cause)
+    battery = Battery(
+        stored.capacity_kwh * KWH,
+        stored.charge_kw * KW,
+        stored.charge_efficiency,
+        stored.least_percent / 100,
+        stored.start_percent / 100,
+    )
+    return replace(drive, off_wire=Mode(effort, replace(drive, on_battery=True)), battery=battery)
 
 
 def _effort(

@@ -19,20 +19,24 @@ class Plan:
     """What a train will do from a situation. `agenda()` iterates over what happens, in order.
 
     With `part_of`, a plain plan that the train is on, the run is the rest of that one's.
+    With `run`, the train makes that one, because it cannot make the one that its driver would.
     """
 
     __slots__ = ("agenda", "free_from", "plain", "run")
     run: Run
 
-    def __init__(self, situation: Situation, part_of: "Plan | None" = None) -> None:
+    def __init__(
+        self, situation: Situation, part_of: "Plan | None" = None, run: Run | None = None
+    ) -> None:
+        forced = run is not None
         if part_of:
             run = Run(situation.x, situation.speed or 0.0)
             run.follow(part_of.run)
-        else:
+        elif run is None:
             run = shortcuts.released(situation) or run_in(situation)
         own = own_entries(situation, run, safe=part_of is not None)
         self.run = run
-        self.plain = not (own or situation.trouble or situation.deadlines)
+        self.plain = not (own or forced or situation.trouble or situation.deadlines)
         """Whether it is a flat-out run on which only the leg's own marks happen."""
         hindered = self.plain and situation.stop_at is not None
         self.free_from = shortcuts.rejoins(situation.leg, run) if hindered else inf

@@ -6,7 +6,7 @@ from opsim.simulation.control.messages import Reason
 from opsim.simulation.plans.driving import run_in
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.recorder import Recorder
-from opsim.simulation.train import awareness, dwell_time, requests
+from opsim.simulation.train import awareness, dwell_time, power, requests
 from opsim.simulation.train.authority import Authority
 from opsim.simulation.train.consist import Consist
 from opsim.simulation.train.driver import Driver
@@ -116,6 +116,8 @@ def enter(train: Train) -> Sleep:
     if first.stop:
         train.phase, train.new_trip = Phase.STOPPED, True
         appear(train)
+        if train.consist.leg.stock.off_wire:
+            power.look_again(train)
     else:
         requests.open_gate(train)
         requests.extend(train, hears=True)  # from the signal that it has just passed

@@ -1,7 +1,7 @@
 """What a train makes of each notice. It wakes its own process if it has to act."""
 
 from opsim.simulation.clock import News, Notice
-from opsim.simulation.train import lookout, orders, requests, running, signals
+from opsim.simulation.train import lookout, orders, power, requests, running, signals
 from opsim.simulation.train.phases import Phase
 from opsim.simulation.train.train import Train
 
@@ -51,6 +51,8 @@ def _gains_nothing(train: Train) -> bool:
 def _hear_of_incident(train: Train, _: Notice) -> None:
     world, leg = train.world, train.consist.leg
     world.clock.remind(train.number, train.now)
+    if train.battery:
+        power.look_again(train)
     if not train.report.moving or train.leg_today() is not leg or world.disruption.concerns(leg):
         world.clock.wake(train.number)
 

@@ -14,6 +14,7 @@ from opsim.simulation.train import (
     entering,
     lookout,
     moving_block,
+    power,
     requests,
     signals,
     stops,
@@ -32,6 +33,8 @@ def plan(train: Train) -> Sleep:
     situation = awareness.situation(train, x, speed)
     planner = world.planner
     made = planner.replan(situation) if train.woken and speed else planner.plan(situation)
+    if train.battery or situation.leg.stock.off_wire:
+        made = power.within_charge(train, situation, made)
     if train.unable is not None and not speed and _can_move_again(train, situation, made.run):
         return None
     consist.run, consist.since, consist.agenda = made.run, train.now, made.agenda()
@@ -120,6 +123,8 @@ def _end_run(train: Train, state: State) -> None:
         recorder.history.strides.append(tuple.__new__(Stride, fields))  # at C speed
     train.phase, train.origin, train.report.moving = Phase.PLANNING, state, False
     consist.agenda = None
+    if train.battery:
+        power.come_to(train, state)
 
 
 def _run_out(train: Train) -> Sleep:
@@ -139,7 +144,8 @@ def _run_out(train: Train) -> Sleep:
     if failure:
         return None
     block = train.authority.stop_at(leg)
-    if block is None or x != leg.outlook.signals[block]:
+    flat = not speed and train.battery and train.battery.flat
+    if flat or block is None or x != leg.outlook.signals[block]:
         return _stand_on_the_line(train)
     if speed:
         signals.pass_at_danger(train, state)
@@ -160,8 +166,13 @@ def _stand_on_the_line(train: Train) -> Sleep:
     """Behind a train or before a closure; or stalled, for good unless an incident is to end."""
     leg, ran = train.consist.leg, train.consist.run
     runaway = leg.limits.runaway
+    flat = train.battery and train.battery.flat
+    if flat and power.is_wired(train, ran.xs[-1]):
+        return None
     if shortfall := ran.stall or (runaway if runaway and runaway.x <= ran.xs[-1] else None):
         train.reason = leg.course.explain(shortfall)
+        if flat:
+            train.reason = f"{flat}; stranded at {leg.course.place(ran.xs[-1])}"
         if not train.world.disruption.pending:
             train.strand("stall", train.reason)
             train.phase = Phase.STRANDED

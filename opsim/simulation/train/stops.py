@@ -2,7 +2,15 @@
 
 from math import inf
 
-from opsim.simulation.train import dwell_time, entering, lookout, moving_block, requests, signals
+from opsim.simulation.train import (
+    dwell_time,
+    entering,
+    lookout,
+    moving_block,
+    power,
+    requests,
+    signals,
+)
 from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.train.train import Train
 
@@ -47,6 +55,8 @@ def go_on(train: Train) -> Sleep:
 
 def _turn_round(train: Train) -> None:
     """The stock becomes its next service, where it stands."""
+    if train.battery:
+        power.look_again(train)
     recorder, arrived, state = train.recorder, train.report.service, train.state
     train.service_number, train.stage_number = train.service_number + 1, 0
     service, sections = train.itinerary.service, list(train.consist.sections)
@@ -216,6 +226,7 @@ def terminate(train: Train) -> Sleep:
 def leave(train: Train) -> Sleep:
     """Go off the network, for good unless the controller has more work for the stock."""
     state = train.state
+    power.settle(train)
     if len(train.duty.services) <= train.service_number:
         train.recorder.take_back()
     if train.entered:

@@ -19,6 +19,7 @@ from opsim.simulation.plans.leg import Leg
 from opsim.simulation.recorder import Recorder
 from opsim.simulation.track.disruption import Barrier
 from opsim.simulation.train.authority import Authority
+from opsim.simulation.train.battery import BatteryState
 from opsim.simulation.train.consist import AT_THE_START, Consist
 from opsim.simulation.train.driver import Driver
 from opsim.simulation.train.phases import Phase
@@ -91,6 +92,8 @@ class Train:
     """Since when it has been unable to use a route. Until it is able again, it asks for none."""
     reason: str | None = None
     """Why it cannot go on, if it has stalled, collided or been withdrawn."""
+    battery: BatteryState | None = None
+    """Only a train with two modes has one, from when it first appears."""
 
     @property
     def name(self) -> str:
@@ -251,7 +254,7 @@ class Train:
         self.recorder.blame(self.now, kind, incident.label, where)
 
     def blame_obstacle(self) -> None:
-        """Charge the time that the train loses to what is in its way."""
+        """BatteryState the time that the train loses to what is in its way."""
         blocks, held, obstacle = (
             self.consist.leg.course.blocks,
             self.authority.held,
@@ -271,4 +274,5 @@ class Train:
         train.report, train.driver = twin(self.report), twin(self.driver)
         train.consist, train.authority = self.consist.fork(), self.authority.fork()
         train.recorder = self.recorder.fork()
+        train.battery = self.battery and twin(self.battery)
         return train

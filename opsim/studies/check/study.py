@@ -8,7 +8,7 @@ from opsim.analysis.blocking import TOUCHING, Hold, Overlap
 from opsim.analysis.conflicts import Buffer, buffers
 from opsim.analysis.day import Day, Outcome
 from opsim.analysis.planned import PlannedDay
-from opsim.analysis.summary import NOTICEABLE, unfinished
+from opsim.analysis.summary import NOTICEABLE, flat_batteries, unfinished
 from opsim.analysis.works import Intrusion, Works
 from opsim.simulation.history import History
 from opsim.studies.check import rows
@@ -44,6 +44,7 @@ class Feasibility:
         self.planned = PlannedDay(day.simulator, day.duties)
         self.histories, self.works = self.planned.histories, Works(day.network, day.simulator.works)
         self.unfinished = [each for each in self.histories.values() if each.left is None]
+        self.flat = flat_batteries(self.histories.values())
 
     def again(self, timetable: Timetable) -> "Feasibility":
         """The same check of another timetable. Raises `InputError` if a train has no path."""
@@ -56,7 +57,7 @@ class Feasibility:
     @cached_property
     def faults(self) -> int:
         """How many findings there are, other than trains that lose time for no fault."""
-        trains = len(self.unfinished) + len(self.shortages) + len(self.intrusions)
+        trains = len(self.unfinished) + len(self.flat) + len(self.shortages) + len(self.intrusions)
         return trains + len(self.conflicts) + len(self.short_buffers)
 
     @property
@@ -150,6 +151,7 @@ class Feasibility:
                 for train, time, other, where, loss, track in self.hindrances
             ],
             "unfinished": unfinished(self.unfinished),
+            **({"flat_batteries": self.flat} if self.flat else {}),
             "too_long": [row for each in self.histories.values() for row in rows.too_long(each)],
             "other_track": self.other_tracks,
             "tightest_buffers": [self.buffer_row(each) for each in self.buffers[:TIGHTEST]],

@@ -1,6 +1,6 @@
 """A timetable's feasibility, in words."""
 
-from opsim.results.words import Brief, Summary, count, duration
+from opsim.results.words import Brief, Summary, count, duration, flat_batteries
 from opsim.units import clock
 
 LONG_KM = 3.0
@@ -8,6 +8,7 @@ LONG_KM = 3.0
 
 _FAULTS = {
     "unfinished": ("train", " that cannot finish"),
+    "flat_batteries": ("train", " with a flat battery"),
     "conflicts": ("conflict", ""),
     "in_works": ("train", " on closed track"),
     "too_fast": ("leg", " planned too fast"),
@@ -30,7 +31,7 @@ def _headline(summary: Summary) -> str:
         faults = (
             count(len(summary[key]), noun) + rest
             for key, (noun, rest) in _FAULTS.items()
-            if summary[key]
+            if summary.get(key)
         )
         text = f"Not feasible: {', '.join(faults)}."
     if long := {row["train"] for row in summary["too_long"]}:
@@ -73,6 +74,7 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
 
     return {
         "Cannot finish": [f"{row['train']}: {row['reason']}" for row in summary["unfinished"]],
+        **flat_batteries(summary),
         "Conflicts": list(map(conflict_words, worst("conflicts", "overlap_s"))),
         "On closed track": list(map(works_words, summary["in_works"])),
         "Planned faster than the train can run": [

@@ -21,6 +21,7 @@ _VARIANT = (
     "variant trains arrived total_delay_s max_delay_s punctuality_percent restrictive_aspects"
     " kvb_alerts legs_too_fast conflicting_pairs mean_flat_out_s longest_headway_s"
     " occupancy_percent busiest_section net_kwh fuel_l tightest_percent tightest_place"
+    " battery_net_kwh"
 )
 _CHANGE = "variant place kind base_percent occupancy_percent change_percent"
 
@@ -97,6 +98,7 @@ class Comparison:
                 run["energy"].get("fuel_l", 0.0),
                 load["tightest_percent"],
                 load["tightest_place"],
+                run["energy"].get("battery_net_kwh", 0.0),
             )
         )
 

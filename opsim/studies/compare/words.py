@@ -19,6 +19,7 @@ COMPARED = {
     "tightest_percent": ("Tightest place of any kind (%)", 1),
     "net_kwh": ("Net energy (kWh)", 0),
     "fuel_l": ("Fuel (l)", 0),
+    "battery_net_kwh": ("Batteries end emptier by (kWh)", 0),
 }
 NOTICED = 0.05
 """The least change of an occupancy that is listed, in points."""
@@ -93,6 +94,7 @@ def _table(summary: Summary) -> list[list[str]]:
     rows = [
         [label, *(number(each[key], decimals) for each in variants)]
         for key, (label, decimals) in COMPARED.items()
-        if key not in ("net_kwh", "fuel_l") or any(each[key] for each in variants)
+        if key not in ("net_kwh", "fuel_l", "battery_net_kwh")
+        or any(each[key] for each in variants)
     ]
     return [["", *(each["variant"] for each in variants)], *rows]

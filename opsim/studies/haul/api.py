@@ -64,7 +64,9 @@ class HaulResult(StudyResult[HaulStudy]):
         from opsim.studies.haul.charts import coupler_chart, haul_chart
 
         heads = list(self._study.train.heads)
-        charts = {"effort": lambda: haul_chart(self.summary, self.forces, heads)}
+        charts = {
+            "effort": lambda: haul_chart(self.summary, self.forces, heads, self._study.available)
+        }
         if self.summary["couplers"]:
             charts["couplers"] = lambda: coupler_chart(self.summary, self.couplers)
         return charts

@@ -1,6 +1,6 @@
 """A train against its line and its couplers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -16,17 +16,19 @@ _COLOURS = {"haul": BLUE, "restart": RED}
 
 
 @house_style()
-def haul_chart(summary: Summary, forces: DataFrame, heads: Sequence[float]) -> Figure:
+def haul_chart(
+    summary: Summary, forces: DataFrame, heads: Sequence[float], efforts: Mapping[str, list[float]]
+) -> Figure:
     """The effort needed and available. `heads` is how far along the way each row is, in metres."""
     one_line = forces["line"].nunique() == 1
     x = forces["km"].tolist() if one_line else [(head - heads[0]) / KM for head in heads]
     figure = Figure(figsize=(11, 5.4), layout="constrained")
     *panels, profile = figure.subplots(3, sharex=True, height_ratios=(2, 2, 1))
     for axes, (key, label) in zip(panels, tasks(summary).items(), strict=True):
-        needed, available = forces[f"{key}_kn"], summary[key]["available_kn"]
+        needed, available = forces[f"{key}_kn"], efforts[key]
         axes.plot(x, needed, color=_COLOURS[key], lw=1.2, label="Needed")
-        axes.axhline(available, color=INK, ls="--", lw=1, label="Available")
-        worst = int(needed.argmax())
+        axes.plot(x, available, color=INK, ls="--", lw=1, label="Available")
+        worst = int((needed - available).argmax())
         axes.plot(x[worst], needed.iloc[worst], "o", color=INK, ms=4, label="Worst place")
         axes.set_title(label, loc="left", fontsize=9, fontweight="bold")
         axes.set_ylabel("Effort (kN)")

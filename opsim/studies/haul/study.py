@@ -69,7 +69,7 @@ class HaulStudy:
             "couplers": self._coupler_check(),
         }
         passes = reason is None and all(check["passes"] for check in checks.values() if check)
-        powered = sum(vehicle.effort is not None for vehicle in stock.vehicles)
+        powered = sum(vehicle.powered for vehicle in stock.vehicles)
         hauled = hauled_mass(stock)
         wants_second = hauled and (powered > 1 or not passes)
         return {
@@ -97,6 +97,13 @@ class HaulStudy:
             yield *self._place(x).values(), *row
 
     @cached_property
+    def available(self) -> dict[str, list[float]]:
+        """The effort that the train has at each row of `forces`, in kN, for each check."""
+        tasks = {"haul": self.haul, "restart": self.restart}
+        heads = self.train.heads
+        return {key: list(self.train.available(task, heads) / KN) for key, task in tasks.items()}
+
+    @cached_property
     def couplers(self) -> Frame:
         columns, vehicles = "behind vehicle haul_kn restart_kn", self.train.stock.vehicles
         if len(vehicles) < 2:
@@ -112,7 +119,10 @@ class HaulStudy:
     def _effort_check(self, task: Task) -> dict[str, Any]:
         stock, heads = self.train.stock, self.train.heads
         forces = self.train.forces(task, heads)
-        worst = int(forces.total.round(3).argmax())
+        has = self.train.available(task, heads)
+        worst = int((forces.total.round(3) - (has - has[0])).argmax())
+        if off_wire := bool(self.train.off_wire(heads)[worst]):
+            stock = stock.off_wire or stock
         needed, available = float(forces.total[worst]), stock.force(task.speed)
         slips = available < stock.motors(task.speed)
         weight = (stock.adhesive_mass or 0.0) * stock.conditions.units * G
@@ -127,6 +137,7 @@ class HaulStudy:
             "available_kn": _kn(available),
             "limited_by": "adhesion" if slips else "motors",
             "adhesion_needed": round(max(needed, 0.0) / weight, 6) if weight else None,
+            **({"off_wire": off_wire} if self.train.stock.off_wire else {}),
         }
 
     def _pulls(self, train: Haulage) -> tuple[Array, Array]:
@@ -156,7 +167,7 @@ class HaulStudy:
         """By each check, in whole tonnes. None where the longest train would still pass."""
         stock = self.train.stock
         hauled = hauled_mass(stock)
-        length = sum(vehicle.length for vehicle in stock.vehicles if vehicle.effort is None)
+        length = sum(vehicle.length for vehicle in stock.vehicles if not vehicle.powered)
         longest = floor((1 + (MAX_LENGTH - stock.length) / length) * hauled / TONNE)
 
         def greatest(passes: Callable[[Haulage], bool]) -> int | None:
@@ -182,7 +193,7 @@ class HaulStudy:
         """Try the rearmost locomotive, or a new one, behind each of the other vehicles."""
         stock = double_headed(self.train.stock) if added else self.train.stock
         others = list(stock.vehicles)
-        moved = others.pop(0 if added else max(i for i, v in enumerate(others) if v.effort))
+        moved = others.pop(0 if added else max(i for i, v in enumerate(others) if v.powered))
         peaks = {}
         for behind in range(1, len(others) + 1):
             order = (*others[:behind], moved, *others[behind:])

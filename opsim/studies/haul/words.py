@@ -68,6 +68,8 @@ def effort_rows(summary: Summary) -> Rows:
     }
     if checks[0]["adhesion_needed"] is not None:
         rows["Adhesion needed"] = [f"{check['adhesion_needed']:.3f}" for check in checks]
+    if "off_wire" in checks[0]:
+        rows["Mode"] = ["off the wire" if check["off_wire"] else "by wire" for check in checks]
     rows["Verdict"] = [_verdict(check) for check in checks]
     return [[label, *cells] for label, cells in rows.items()]
 

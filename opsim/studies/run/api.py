@@ -96,6 +96,7 @@ class RunResult(StudyResult[Outcome]):
     events = StudyTable("A row for each thing that happened to a train.")
     trajectories = StudyTable("Each train's head against time. Between rows it accelerates evenly.")
     energy = StudyTable("What each train drew, where that went, and its share of the peak.")
+    charge = StudyTable("The charge of each battery train against time.")
     losses = StudyTable("A row for each time that a train lost time, or made it up, and the cause.")
     causes = StudyTable("A row for each train and first cause of its losses.")
     units = StudyTable("A row for each unit and each train that it was in, as the day ran.")
@@ -103,12 +104,20 @@ class RunResult(StudyResult[Outcome]):
     _words = staticmethod(words.brief)
 
     def _files(self, folder: Path) -> Files:
-        return self._csv(*(name.removesuffix(".csv") for name in RUN_FILES if ".csv" in name))
+        tables = (name.removesuffix(".csv") for name in RUN_FILES if ".csv" in name)
+        return self._csv(
+            *(name for name in tables if name != "charge" or self._study.has_batteries)
+        )
 
     def _charts(self) -> Charts:
         from opsim.studies.run.charts import train_graphs
 
-        return train_graphs(self._study)
+        charts = train_graphs(self._study)
+        if self._study.has_batteries:
+            from opsim.studies.run.charge_chart import charge_chart
+
+            charts["charge"] = lambda: charge_chart(self._study.detailed.histories)
+        return charts
 
     def _page(self) -> Page:
         from opsim.studies.run.page import run_page

@@ -29,14 +29,20 @@ def run_page(outcome: Outcome) -> Page:
     figures[words.FLEET] = f"{sum(each['units'] for each in fleet):,}"
     # A count of mishaps earns its place on the first screen only by not being zero.
     shown = [label for i, (label, value) in enumerate(figures.items()) if i < 5 or value != "0"]
-    trains = outcome.trains.join(
-        energy[[name for name in ("net_kwh", "fuel_l") if energy[name].any()]]
-    )
+    columns = [name for name in ("net_kwh", "fuel_l") if energy[name].any()]
+    charts = {}
+    if outcome.has_batteries:
+        from opsim.studies.run.charge_chart import charge_chart
+
+        columns += ["battery_net_kwh", "least_charge_percent"]
+        charts["Charge of the batteries"] = charge_chart(outcome.histories)
+    trains = outcome.trains.join(energy.filter(columns))
     return Page(
         outcome.network.name,
         brief.headline + _where_lost(outcome.network, outcome.charges),
         {label: figures[label] for label in shown} | dict(list(used.items())[:1]),
         explorer=Explorer(outcome, train_notes(outcome), fleet=fleet_sentence(fleet, ran)),
+        charts=charts,
         findings={
             **brief.findings,
             "Time lost, by first cause": _first_causes(outcome.causes),

@@ -4,7 +4,16 @@ from math import floor
 
 from opsim.analysis.orders import Orders
 from opsim.results.stock_words import fleet_figure, listed
-from opsim.results.words import Brief, Summary, count, decisions, duration, energy_figures, kwh
+from opsim.results.words import (
+    Brief,
+    Summary,
+    count,
+    decisions,
+    duration,
+    energy_figures,
+    flat_batteries,
+    kwh,
+)
 from opsim.units import KM, KMH, MINUTE, clock
 
 FLEET = "Units needed"
@@ -79,6 +88,7 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
     """What a planner should look at, under headings, the gravest first."""
     return {
         "Did not finish": [f"{row['train']}: {row['reason']}" for row in summary["unfinished"]],
+        **flat_batteries(summary),
         "Responses that changed nothing": [
             f"{row['response']}: {row['reason']}" for row in summary.get("idle_responses", ())
         ],

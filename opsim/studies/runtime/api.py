@@ -109,8 +109,8 @@ class RuntimeResult(StudyResult[RuntimeStudy]):
 
     def _page(self) -> Page:
         figures = list(words.key_figures(self.summary).items())
-        used = "fuel_l" if self.summary["diesel"] else "net_kwh"
-        columns = ["station", "km", "stop", "arrival_s", "departure_s", "speed_kmh", used]
+        used = words.ENERGY_COLUMNS[self.summary["traction"]]
+        columns = ["station", "km", "stop", "arrival_s", "departure_s", "speed_kmh", *used]
         return Page(
             f"Running time of {self.summary['stock']}",
             self._headline(),

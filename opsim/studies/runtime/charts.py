@@ -46,6 +46,7 @@ def run_chart(
     power.set_ylabel(f"{source} power (kW)")
     energy.plot(x, forces["energy_kwh"], color=BLUE, lw=1.5)
     energy.set_ylabel(f"{source} energy (kWh)")
+    _draw_second_source(power, energy, x, forces)
     _draw_profile(profile, x, forces["height_m"])
     profile.set_xlabel("Time (min)" if against == "time" else "Distance (km)")
     for axes in panels:
@@ -73,6 +74,23 @@ def _draw_effort(axes: Axes, x: "Series[float]", forces: DataFrame) -> None:
             axes.fill_between(x, top, top - forces[column], color=colour, lw=0, label=label)
             top = top - forces[column]
     axes.set_ylabel("Effort (kN)")
+
+
+def _draw_second_source(power: Axes, energy: Axes, x: "Series[float]", forces: DataFrame) -> None:
+    if "fuel_kw" in forces:
+        for axes, column, label in (
+            (power, "fuel_kw", "Power (kW)"),
+            (energy, "fuel_kwh", "Energy (kWh)"),
+        ):
+            axes.lines[0].set_label("net electricity")
+            axes.plot(x, forces[column], color=ORANGE, lw=1.2, label="fuel")
+            axes.set_ylabel(label)
+            axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    elif "charge_percent" in forces:
+        charge = energy.twinx()
+        charge.plot(x, forces["charge_percent"], color=GREEN, lw=1.5)
+        charge.set_ylim(0, 103)
+        charge.set_ylabel("Charge (%)", color=GREEN)
 
 
 def _draw_profile(axes: Axes, x: "Series[float]", height: "Series[float]") -> None:

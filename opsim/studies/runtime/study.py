@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from opsim.analysis.energy import Account, totals
+from opsim.analysis.energy import Account, Period, totals
 from opsim.analysis.frames import Frame, Records, frame, framed, record
 from opsim.analysis.running_time import RunningTime, Waypoint
 from opsim.analysis.trajectory import points
@@ -28,13 +28,15 @@ class RuntimeStudy:
         hops, distance, orders = alone.hops, alone.distance, alone.working.orders
         time, moving = hops[-1].start + hops[-1].run.duration, sum(hop.least for hop in hops)
         least = moving + alone.working.dwell * (len(hops) - 1)
-        account = Account(alone.stock, total(energy(h.limits.motion, h.run) for h in hops), time)
+        account = self._account(total(energy(h.limits.motion, h.run) for h in hops), time)
         whole = {
             "running_time_s": round(time, 3),
             "least_time_s": round(least, 3),
             "planned_time_s": round(least + orders.margin(moving, distance), 3),
             "mean_speed_kmh": round(distance / time / KMH, 2) if time else None,
-            "energy": totals([account]) | account.peaks(),
+            "energy": totals([account])
+            | account.peaks()
+            | (account.charges() if account.has_battery else {}),
         }
         return {
             "stock": alone.stock.name,
@@ -46,9 +48,10 @@ class RuntimeStudy:
             "top_speed_kmh": round(max(max(hop.run.vs) for hop in hops) / KMH, 2),
             "kvb": any(any(hop.limits.protection.fitted.values) for hop in hops),
             "diesel": alone.stock.drivetrain.diesel,
+            "traction": alone.stock.drivetrain.traction,
             "reason": alone.reason,
             **(dict.fromkeys(whole) if alone.reason else whole),
-            "stations": [record(_STATION_COLUMNS, row) for row in self._station_rows()],
+            "stations": [record(self._station_columns, row) for row in self._station_rows()],
         }
 
     @cached_property
@@ -66,7 +69,18 @@ class RuntimeStudy:
     @cached_property
     def stations(self) -> Frame:
         """Those that the train reaches, with the energy from the origin to its arrival."""
-        return frame(_STATION_COLUMNS, self.summary["stations"])
+        return frame(self._station_columns, self.summary["stations"])
+
+    @property
+    def _station_columns(self) -> str:
+        return _STATION_COLUMNS + " charge_percent" * bool(self.alone.stock.drivetrain.battery)
+
+    def _account(self, used: Energy, time: float) -> Account:
+        """From the start to this time."""
+        stock = self.alone.stock
+        if not stock.off_wire:
+            return Account(stock, used, [Period(stock.drivetrain, 0.0, time)])
+        return Account(stock, used, [], [f.until(time) for f in self.alone.flows if f.start < time])
 
     def _station_rows(self) -> Records:
         stock, way, dwell = self.alone.stock, self.alone.way, self.alone.working.dwell
@@ -75,7 +89,9 @@ class RuntimeStudy:
             berth = point.berth
             return berth.station, berth.line.name, berth.position / KM, point.distance / KM
 
-        yield (*place(way[0]), True, None, 0.0, 0.0, *[0.0] * len(_BY_STATION))
+        battery = stock.drivetrain.battery
+        charge: list[float | None] = [100 * battery.start] if battery else []
+        yield (*place(way[0]), True, None, 0.0, 0.0, *[0.0] * len(_BY_STATION), *charge)
         before = used = Energy()
         for hop in self.alone.hops:
             for x, point in hop.calls:
@@ -84,8 +100,11 @@ class RuntimeStudy:
                 time, speed = hop.run.passing(x)
                 time += hop.start
                 used = before.plus(energy(hop.limits.motion, hop.run, x))
-                sums = Account(stock, used, time).sums()
+                account = self._account(used, time)
+                figures = list(map(account.sums().get, _BY_STATION))
+                if battery:
+                    figures.append(account.charges()["end_charge_percent"])
                 stop = point is hop.calls[-1][1]
                 leaves = None if point is way[-1] else time + dwell * stop
-                yield (*place(point), stop, time, leaves, speed / KMH, *map(sums.get, _BY_STATION))
+                yield (*place(point), stop, time, leaves, speed / KMH, *figures)
             before = used

@@ -3,6 +3,15 @@
 from opsim.results.words import Rows, Summary, count, duration, energy_figures
 from opsim.units import clock
 
+ENERGY_COLUMNS = {
+    "electric": ["net_kwh"],
+    "diesel": ["fuel_l"],
+    "bi-mode": ["net_kwh", "fuel_l"],
+    "battery": ["net_kwh", "charge_percent"],
+}
+"""What the table by station shows for each kind of traction."""
+_HEADINGS = {"net_kwh": "Net kWh", "fuel_l": "Fuel l", "charge_percent": "Charge %"}
+
 
 def headline(summary: Summary) -> str:
     """The running time of one train in one sentence."""
@@ -39,8 +48,8 @@ def key_figures(summary: Summary) -> dict[str, str]:
 
 def station_rows(summary: Summary) -> Rows:
     """The table by station in words, under its heading. A passing time stands as a departure."""
-    heading, used = ("Fuel l", "fuel_l") if summary["diesel"] else ("Net kWh", "net_kwh")
-    rows = [["Station", "km", "Arrives", "Leaves", "km/h", heading]]
+    used = ENERGY_COLUMNS[summary["traction"]]
+    rows = [["Station", "km", "Arrives", "Leaves", "km/h", *(_HEADINGS[key] for key in used)]]
     for row in summary["stations"]:
         arrival, departure = row["arrival_s"], row["departure_s"]
         rows.append(
@@ -50,7 +59,7 @@ def station_rows(summary: Summary) -> Rows:
                 clock(arrival) if row["stop"] and arrival is not None else "",
                 "" if departure is None else clock(departure),
                 f"{row['speed_kmh']:.0f}",
-                f"{row[used]:z,.1f}",
+                *(f"{row[key]:z,.1f}" for key in used),
             ]
         )
     return rows

@@ -20,6 +20,7 @@ from opsim.results.result import Charts, Files, Origin, Result
 from opsim.results.words import Brief
 from opsim.studies.stock import study as performance
 from opsim.studies.stock import words
+from opsim.units import KMH, KN
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -77,7 +78,10 @@ class StockResult(Result):
     @cached_property
     def curves(self) -> DataFrame:
         """Effort, resistance and what is left of the effort, at each km/h on the level."""
-        return self._table(performance.Point._fields, lambda _, loaded: performance.curve(loaded))
+        table = self._table(performance.Point._fields, lambda _, loaded: performance.curve(loaded))
+        if len(self._trains) == 1 and (other := self._trains[0][1].off_wire):
+            table["off_wire_kn"] = [other.force(kmh * KMH) / KN for kmh in table["speed_kmh"]]
+        return table
 
     @cached_property
     def balancing(self) -> DataFrame:

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from opsim.results.style import BLUE, GREEN, INK, MUTED, PINK, RED, house_style
+from opsim.results.style import BLUE, GREEN, INK, MUTED, ORANGE, PINK, RED, house_style
 from opsim.results.words import Summary
 from opsim.units import G
 
@@ -15,13 +15,19 @@ _LABEL_GAP = 0.035
 def effort_chart(summary: Summary, curves: DataFrame) -> Figure:
     """Draw one train from the summary and the `curves` table of `opsim.stock`."""
     speeds, resistance = curves["speed_kmh"], curves["resistance_kn"]
-    highest = curves[["motors_kn", "resistance_kn", "electric_brake_kn"]].max().max()
+    highest = (
+        curves.filter(["motors_kn", "resistance_kn", "electric_brake_kn", "off_wire_kn"])
+        .max()
+        .max()
+    )
     ceiling = 1.12 * float(highest)
     figure = Figure(figsize=(11, 5))
     axes = figure.add_subplot()
     axes.plot(speeds, curves["effort_kn"], color=BLUE, lw=2.2, label="Effort at the rims")
     if (curves["motors_kn"] > curves["effort_kn"]).any():
         axes.plot(speeds, curves["motors_kn"], color=BLUE, lw=1, ls=":", label="Motors")
+    if "off_wire_kn" in curves:
+        axes.plot(speeds, curves["off_wire_kn"], color=ORANGE, lw=1.8, label="Effort off the wire")
     grip, brake = curves["adhesion_kn"], curves["electric_brake_kn"]
     if (grip < ceiling).any():  # wide and behind, as the effort often lies on it
         axes.plot(speeds, grip, color=GREEN, lw=7, alpha=0.25, zorder=1, label="Adhesion")

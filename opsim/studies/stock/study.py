@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from math import ceil
 from typing import Any, NamedTuple
 
-from opsim.dynamics.formation import peak_power
+from opsim.dynamics.effort import peak_power
 from opsim.dynamics.roots import root
 from opsim.dynamics.stock import Stock
-from opsim.units import KMH, KN, KW, PERMILLE, TONNE, G
+from opsim.units import KMH, KN, KW, KWH, PERMILLE, TONNE, G
 
 GRADIENTS_PERMILLE = (0, 5, 10, 15, 20, 25, 30, 35, 40, 50, 60)
 
@@ -111,7 +111,7 @@ def performance(stock: Stock) -> dict[str, Any]:
     start, top, terms = point(stock, 0.0), point(stock, stock.max_speed), stock.resistance
     return outline(stock) | {
         "category": stock.category,
-        "traction": "diesel" if stock.drivetrain.diesel else "electric",
+        "traction": stock.drivetrain.traction,
         "inertia_factor": round(stock.inertial_mass / stock.mass, 4),
         "resistance": {
             "a_n": round(terms.a, 2),
@@ -128,7 +128,24 @@ def performance(stock: Stock) -> dict[str, Any]:
             for speed in _round_speeds(stock)
         ],
         "balancing_speeds": [row._asdict() for row in balances(stock)],
+        **_second_mode(stock),
     }
+
+
+def _second_mode(stock: Stock) -> dict[str, Any]:
+    """What a bi-mode or battery train can do off the wire."""
+    if not stock.off_wire:
+        return {}
+    keys = "power_kw starting_force_kn steepest_start_permille curve balancing_speeds"
+    figures = performance(stock.off_wire)
+    found: dict[str, Any] = {"off_wire": {key: figures[key] for key in keys.split()}}
+    if battery := stock.drivetrain.battery:
+        found["battery"] = {
+            "capacity_kwh": round(battery.capacity / KWH, 3),
+            "usable_kwh": round(battery.capacity * (1 - battery.least) / KWH, 3),
+            "charge_kw": round(battery.charging / KW, 3),
+        }
+    return found
 
 
 def _round_speeds(stock: Stock) -> list[float]:

@@ -43,6 +43,17 @@ def key_figures(summary: Summary) -> dict[str, str]:
         f"Acceleration left at {top}": f"{summary['residual_acceleration_ms2']:.3f} m/s²",
         f"Steepest climb at {top}": f"{held:.1f} ‰" if held >= 0 else "none",
     }
+    if other := summary.get("off_wire"):
+        level = other["balancing_speeds"][0]["speed_kmh"] or 0.0
+        figures["Off the wire"] = (
+            f"{other['power_kw']:,.0f} kW, holds {level:.0f} km/h on the level, "
+            f"starts on up to {other['steepest_start_permille']:.1f} ‰"
+        )
+    if battery := summary.get("battery"):
+        figures["Battery"] = (
+            f"{battery['usable_kwh']:,g} of {battery['capacity_kwh']:,g} kWh usable, "
+            f"charges at {battery['charge_kw']:,g} kW"
+        )
     return {label: value for label, value in figures.items() if value}
 
 

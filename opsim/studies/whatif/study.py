@@ -26,7 +26,7 @@ RECOVERED = 60.0
 FIGURES = (
     "extra_delay_s trains_affected max_extra_delay_s unfinished_trains cancelled_trains"
     " dropped_calls missed_connections extra_missed_connections recovery_s recovered_at_s"
-    " late_to_the_end extra_net_kwh extra_fuel_l"
+    " late_to_the_end extra_net_kwh extra_fuel_l extra_battery_net_kwh"
 )
 _DELAYS = "baseline_delay_s delay_s extra_delay_s"
 _UNSAFE = (
@@ -207,7 +207,8 @@ class Impact:
 
 def _energy(outcome: Outcome) -> dict[str, float]:
     """A day on which no train runs has no totals."""
-    return {key: outcome.summary["energy"].get(key, 0.0) for key in ("net_kwh", "fuel_l")}
+    keys = "net_kwh", "fuel_l", "battery_net_kwh"
+    return {key: outcome.summary["energy"].get(key, 0.0) for key in keys}
 
 
 def _time(history: History, row: int) -> float | None:

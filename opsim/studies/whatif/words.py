@@ -62,7 +62,9 @@ def _table(summary: Summary) -> list[list[str]]:
         }
         if summary["baseline"]["net_kwh"]:
             found["Extra electricity"] = kwh(each["extra_net_kwh"])
-        if summary["baseline"]["fuel_l"]:
+        if any(other["extra_battery_net_kwh"] for other in scenarios):
+            found["Extra from batteries"] = kwh(each["extra_battery_net_kwh"])
+        if summary["baseline"]["fuel_l"] or any(other["extra_fuel_l"] for other in scenarios):
             found["Extra fuel"] = f"{each['extra_fuel_l']:z,.1f} l"
         shown = (key for key in _UNSAFE if any(other[key] for other in scenarios))
         return found | {_UNSAFE[key]: f"{each[key]:,}" for key in shown}

@@ -173,7 +173,11 @@ def test_starting_a_freight(train):
         (FORMED + "[{vehicle: lcoo}]", "did you mean 'loco'"),
         (FORMED + "[{vehicle: loco, cuont: 2}]", "did you mean 'count'"),
         (FORMED + "[{vehicle: loco, count: 201}]", "4,000 m"),
-        (FORMED + "[{vehicle: loco}, {vehicle: x73500}]", "diesel and electric"),
+        (
+            FORMED
+            + "[{vehicle: loco, battery: {capacity_kwh: 9, charge_kw: 9}}, {vehicle: x73500}]",
+            "a battery and a diesel",
+        ),
         (FORMED + "[{vehicle: loco}, {vehicle: coach, efficiency: 0.9}]", "no effort"),
         (FORMED + "[{vehicle: unit, mass_t: 90}]", "with like"),
     ],
