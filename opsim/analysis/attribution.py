@@ -9,6 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import groupby, takewhile
 from typing import NamedTuple, get_args
 
 from opsim.analysis.blocking import holds, overlaps
@@ -17,6 +18,7 @@ from opsim.analysis.references import References
 from opsim.network.model import Network
 from opsim.signalling.protection import TripKind
 from opsim.simulation.history import History, Stride
+from opsim.simulation.plans.duty import Stage
 from opsim.timetable.changes import Changes
 
 NOISE = 1e-4
@@ -151,28 +153,61 @@ def _lateness(history: History, alone: History) -> Iterator[tuple[float, float]]
     def between(start: float, end: float) -> list[float]:
         return marks[bisect_right(marks, start) : bisect_left(marks, end)]
 
-    for _, _, first, last, places in history.itinerary.stages:
-        left, due = history.departures[first], alone.departures[first]
+    for ours, theirs in _side_by_side(history, alone):
+        left, due = ours.left, theirs.left
         if left is None or due is None:
             return
         if late < left - due:
             yield due + max(0.0, late), late
             yield from ((time, time - due) for time in between(due + max(0.0, late), left))
         yield left, (late := left - due)
-        theirs, stood = _strides(alone, first, last), left
-        for stride in _strides(history, first, last):
+        stood = left
+        for stride in ours.strides:
             start, end, run = stride[:3]
             nodes = (start + time for time in run.ts if start + time < end)
             for time in sorted({*between(stood, end), *nodes, end}):
                 x = run.state(time - start)[0]
-                if x < places[-1] and x > 0 and (then := _time_at(theirs, x)) is not None:
+                if 0 < x < ours.end and (then := _time_at(theirs.strides, x)) is not None:
                     yield time, (late := time - then)
                 elif x == 0:
                     yield time, (late := time - due)
             stood = end
-        arrived, best = history.arrivals[last], alone.arrivals[last]
-        if arrived is not None and best is not None:
-            yield arrived, (late := arrived - best)
+        if ours.arrived is not None and theirs.arrived is not None:
+            yield ours.arrived, (late := ours.arrived - theirs.arrived)
+
+
+class _Ran(NamedTuple):
+    """How a train ran one stage, which ends at x = `end`."""
+
+    left: float | None
+    strides: list[Stride]
+    end: float
+    arrived: float | None
+
+
+def _side_by_side(history: History, alone: History) -> Iterator[tuple[_Ran, _Ran]]:
+    """Each stage in the day and alone, from the moves that bring the stock to its first track."""
+    yield from zip(_moves(history), _moves(alone), strict=False)
+    for stage in history.itinerary.stages:
+        yield _ran(history, stage), _ran(alone, stage)
+
+
+def _moves(history: History) -> Iterator[_Ran]:
+    left = history.departures[0]
+    before = takewhile(lambda each: left is None or each.start < left, history.strides)
+    for _, group in groupby(before, key=lambda each: (each.step, each.leg.shunt)):
+        if strides := [each for each in group if each.end > each.start]:
+            yield _Ran(strides[0].start, strides, strides[-1].leg.end, None)
+
+
+def _ran(history: History, stage: Stage) -> _Ran:
+    left = history.departures[stage.first]
+    strides = _strides(history, stage.first, stage.last)
+    strides = [each for each in strides if each.leg.shunt == stage.leg.shunt]
+    if not stage.leaves:
+        left = strides[0].start if strides and left is not None else None
+    arrived = history.arrivals[stage.last] if stage.arrives else None
+    return _Ran(left, strides, stage.places[-1], arrived)
 
 
 def _strides(history: History, first: int, last: int) -> list[Stride]:

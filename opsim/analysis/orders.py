@@ -37,8 +37,10 @@ class Orders:
     def given_to_all(self, timetable: Timetable) -> Timetable:
         """Trains of one stock still share it, and so their runs."""
         services = timetable.services
-        stocks = {stock: self.given_to(stock) for stock in {each.stock for each in services}}
-        return Timetable(tuple(replace(each, stock=stocks[each.stock]) for each in services))
+        stocks = {
+            stock: self.given_to(stock) for stock in {s for each in services for s in each.stocks}
+        }
+        return Timetable(tuple(each.restocked(stocks.__getitem__) for each in services))
 
 
 NO_ORDERS = Orders()

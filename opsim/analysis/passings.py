@@ -27,6 +27,9 @@ def passings(network: Network, history: History) -> list[Passing]:
     for stage, origin, end in _laid_out(history):
         course, since = stage.leg.course, _time_at(history, stage.first)
         last = Passing(itinerary.berths[stage.last], end, _time_at(history, stage.last))
+        if stage.leg.shunt:
+            found += [last] * stage.arrives
+            continue
         for block, signal in zip(course.blocks, course.signals, strict=True):
             for berth in sorted(network.berths_in.get(block, ()), key=lambda each: each.offset):
                 x = signal + berth.offset
@@ -53,8 +56,9 @@ def extents(history: History) -> dict[tuple[int, int], tuple[float, float]]:
 
 def _laid_out(history: History) -> Iterator[tuple[Stage, float, float]]:
     """Each stage, with the distances of its x = 0 and of its last station."""
-    half, distance = history.service.stock.length / 2, 0.0
+    distance = 0.0
     for stage in history.itinerary.stages:
+        half = stage.leg.stock.length / 2
         origin = distance + half * stage.leg.from_rest
         distance = origin + stage.places[-1] - half * (not stage.leg.flying)
         yield stage, origin, distance

@@ -39,7 +39,8 @@ def trace(history: History) -> list[Point]:
     """From entering the network to leaving it."""
     found: list[Point] = []
     if history.entered is not None and history.service.calls[0].stop:
-        found.append(Point(history.entered, *history.itinerary.stages[0].leg.course.locate(0), 0.0))
+        leg = history.strides[0].leg if history.strides else history.itinerary.stages[0].leg
+        found.append(Point(history.entered, *leg.course.locate(0), 0.0))
     for start, end, run, leg, _ in history.strides:
         for point in points(run, leg.course, start, end):
             last = found[-1] if found else None

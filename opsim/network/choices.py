@@ -5,7 +5,7 @@ from functools import lru_cache
 from math import inf
 
 from opsim.network.model import Berth, Block, Network
-from opsim.network.paths import Path, Visit
+from opsim.network.paths import Path, Visit, lengths
 
 Option = tuple[Block, ...]
 """The block that ends on a station track; if the train turns there, the block that it leaves from;
@@ -18,8 +18,8 @@ def choices(
     """By the number of the block where they part, the options: first the path's own, then the rest
     from best to worst. A stop is only ever moved to a platform that the train fits."""
     called = {
-        point.block: visit.stop
-        for point, visit in zip(path.arrivals, visits, strict=True)
+        point.block: number
+        for number, point in enumerate(path.arrivals)
         if point.berth is network.berths_in[point.berth.block][-1]
     }
     first, last = path.arrivals[0].block, path.arrivals[-1].block
@@ -28,12 +28,21 @@ def choices(
         for a, b in zip(path.arrivals, path.departures, strict=True)
         for i in range(a.block + 1, b.block + 1)
     }
-    found = {}
+    found, sizes = {}, lengths(visits, length)
     for i, block in enumerate(path.blocks[first : last + 1], start=first):
         berths = network.berths_in.get(block, ())
         if i in fixed or not berths or block.room == inf:
             continue
-        berth, stop, turning = berths[-1], called.get(i, False), i + 1 in path.turns
+        berth, number, turning = berths[-1], called.get(i), i + 1 in path.turns
+        stop, onward, ends = False, False, set[str]()
+        if number is not None:
+            stop, length, departure = visits[number].stop, sizes[number], path.departures[number]
+            ends = _other_ends(path, visits, number)
+            if visits[number].change:
+                onward = departure.berth is berth
+                length = max(length, sizes[number + 1] + 2 * abs(departure.shift))
+                if departure.block != i + 1:
+                    continue
         size = min(3 if turning else 2, len(path.blocks) - i)
         if i in (first, last) and not (stop and length <= berth.length and (i == 0 or size == 1)):
             continue
@@ -43,13 +52,25 @@ def choices(
         others = [
             option
             for other in _berths(network, berth, i == 0)
-            if not stop or (length <= other.length and other.platform.passengers)
-            for option in _options(network, other, own, turning)
-            if turning or i in (first, last) or not _crosses(option, own)
+            if not stop or (length <= other.length and _can_call(other))
+            if other.track not in ends
+            for option in _options(network, other, own, turning, onward)
+            if (turning and not onward) or ends or i in (first, last) or not _crosses(option, own)
         ]
         if others:
             found[i] = [own, *sorted(others, key=lambda option: sum(b.penalty for b in option))]
     return found
+
+
+def _can_call(berth: Berth) -> bool:
+    return berth.platform.passengers or bool(berth.platform.stabling)
+
+
+def _other_ends(path: Path, visits: Sequence[Visit], number: int) -> set[str]:
+    """The tracks that a train is shunted from or to, at one of its visits."""
+    others = [number - 1] * visits[number].shunted
+    others += [number + 1 for each in visits[number + 1 : number + 2] if each.shunted]
+    return {path.arrivals[each].berth.track for each in others}
 
 
 def _crosses(option: Option, own: Option) -> bool:
@@ -88,8 +109,9 @@ def passing_tracks(network: Network, block: Block) -> list[int]:
 
 def blocks_over(network: Network, sections: Iterable[int]) -> frozenset[Block]:
     """The blocks that need any of these sections of track."""
-    users = _users(network)
-    return frozenset(block for section in sections for block in users.get(section, ()))
+    users, taken = _users(network), set(sections)
+    mirrors = (block for block in network.mirrors if not taken.isdisjoint(block.sections))
+    return frozenset(block for section in taken for block in users.get(section, ())).union(mirrors)
 
 
 @lru_cache(maxsize=4)
@@ -110,23 +132,27 @@ def wrong_line(network: Network) -> frozenset[Block]:
 
 
 def _berths(network: Network, berth: Berth, origin: bool) -> list[Berth]:
-    """One berth on each other track, reached from the same signal unless the train starts here."""
+    """One berth on each other track of its kind, reached from the same signal unless the train
+    starts here."""
     found: dict[str, Berth] = {}
-    for other in network.berths[berth.station]:
-        if other.way == berth.way and (origin or other.block.signal == berth.block.signal):
+    station, kind = berth.station, berth.platform.stabling
+    for other in (
+        network.ways_back[station] if berth.block.sets_back else network.tracks_at(station)
+    ):
+        alike = other.way == berth.way and other.platform.stabling == kind
+        if alike and (origin or other.block.signal == berth.block.signal):
             found.setdefault(other.track, other)
     return [other for track, other in found.items() if track != berth.track]
 
 
-def _options(network: Network, berth: Berth, own: Option, turning: bool) -> Iterator[Option]:
+def _options(
+    network: Network, berth: Berth, own: Option, turning: bool, onward: bool
+) -> Iterator[Option]:
     if len(own) == 1:
         yield (berth.block,)
         return
-    starts = (
-        [(berth.block, each.block) for each in network.turned(berth)[:1]]
-        if turning
-        else [(berth.block,)]
-    )
+    leaving = [berth] if onward else network.turned(berth)[:1] if turning else []
+    starts = [(berth.block, each.block) for each in leaving] if turning else [(berth.block,)]
     for start in starts:
         for out in network.ahead(start[-1]):
             if out.route and out.exit == own[-1].exit and out.spans[-1] == own[-1].spans[-1]:

@@ -14,6 +14,9 @@ BOTH = 0
 DIRECTIONS = {"increasing": INCREASING, "decreasing": DECREASING}
 """By the words that files and results use."""
 
+SIDING, DEPOT = "siding", "depot"
+"""The kinds of track for stabling. A timetable can name a kind, and so mean any such track."""
+
 
 def ways_of(word: str) -> list[int]:
     """The directions that one of those words, or "both", stands for."""
@@ -31,6 +34,8 @@ class StationTrack:
     platform: bool = True
     closed: int | None = None
     """The end, INCREASING or DECREASING, at which it has buffers."""
+    stabling: str = ""
+    """SIDING or DEPOT for a track that no train takes unless it is sent there."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +64,8 @@ class Station:
     line's INCREASING or DECREASING, or BOTH. With None, the way that its own km run decides."""
     charger: float = 0.0
     """The power, in W, that it can give each battery train that stops there."""
+    sidings: tuple[StationTrack, ...] = ()
+    """Its tracks for stabling, those of its depot included."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,6 +184,9 @@ class Rules:
     """The length to which a moving block follows the tail of the train ahead."""
     approach_locking: float = 120.0
     """How long a train that cannot move keeps a route that it has not entered."""
+    shunting_speed: float = 30 * KMH
+    change_ends: float = 60.0
+    """How long a train that shunts stands before it comes back."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """Sections, which are locked; blocks, which are signalled; and the graph that joins them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
@@ -51,6 +51,8 @@ class Block:
     """Whether it takes a train onto, or across, the track of trains that run the other way."""
     room: float = inf
     """If it ends on a station track, that track's length. No longer train is left to wait there."""
+    sets_back: bool = False
+    """Whether it is only the way back of a train that shunts. No layout has such a block."""
 
     @cached_property
     def length(self) -> float:
@@ -86,6 +88,8 @@ class Platform:
     passengers: bool = True
     """False for a track that trains should stop on only if there is no other, or to wait."""
     dead_end: bool = False
+    stabling: str = ""
+    """SIDING or DEPOT for a track that no train takes unless it is sent there."""
 
 
 @dataclass(eq=False)
@@ -158,28 +162,48 @@ class Network:
         self.chargers = {each.name: each.charger for each in stations if each.charger}
         self.leaving: dict[str, list[Block]] = {}
         """The blocks that begin at each signal, the straight way first."""
-        self._reaching: dict[str, list[Block]] = {}
+        self.reaching: dict[str, list[Block]] = {}
         for block in sorted(layout.blocks, key=lambda block: block.penalty):
             self.leaving.setdefault(block.signal, []).append(block)
-            self._reaching.setdefault(block.exit, []).append(block)
+            self.reaching.setdefault(block.exit, []).append(block)
         self.berths: dict[str, list[Berth]] = {}
+        """Those that any train may use."""
+        self.sidings: dict[str, list[Berth]] = {}
+        """Those for stabling."""
         self.berths_in: dict[Block, list[Berth]] = {}
         for berth in _berths(layout):
-            self.berths.setdefault(berth.station, []).append(berth)
+            kind = self.sidings if berth.platform.stabling else self.berths
+            kind.setdefault(berth.station, []).append(berth)
             self.berths_in.setdefault(berth.block, []).append(berth)
+        self.shunts: dict[str, object] = {}
+        """The moves at each station where a train shunts: see `shunting.py`."""
+        self.mirrors: list[Block] = []
+        """The blocks by which those trains come back."""
+        self.ways_back: dict[str, list[Berth]] = {}
+        """The berths that they come back to."""
+
+    def tracks_at(self, station: str) -> list[Berth]:
+        """The berths of a station, and then those of its sidings."""
+        return self.berths[station] + self.sidings.get(station, [])
+
+    def add_ways_back(self, mirrors: Iterable[Block], berths: Sequence[Berth]) -> None:
+        self.mirrors += [*mirrors, *(berth.block for berth in berths)]
+        for berth in berths:
+            self.ways_back.setdefault(berth.station, []).append(berth)
+            self.berths_in[berth.block] = [berth]
 
     def ahead(self, block: Block) -> list[Block]:
         """The blocks that a train can run into from this one, the straight way first."""
         return self.leaving.get(block.exit, [])
 
     def behind(self, block: Block) -> list[Block]:
-        return self._reaching.get(block.signal, [])
+        return self.reaching.get(block.signal, [])
 
     def turned(self, berth: Berth) -> list[Berth]:
         """The berths from which a train can leave after turning back at this one."""
         if berth.station in self.layout.turnbacks:
             return [other for other in self.berths[berth.station] if other.way != berth.way]
-        others = self.berths[berth.station]
+        others = (self.sidings if berth.platform.stabling else self.berths)[berth.station]
         return [other for other in others if other.track == berth.track and other.way != berth.way]
 
 
@@ -188,11 +212,16 @@ def _berths(layout: Layout) -> Iterator[Berth]:
     for platform in layout.platforms:
         platforms.setdefault(platform.section, []).append(platform)
     for block in sorted(layout.blocks, key=lambda block: block.penalty):
-        before = 0.0
-        for span in block.spans:
-            for section in span.sections:
-                for platform in platforms.get(section, ()):
-                    along = round((platform.position - span.start) * span.direction, 6)
-                    if platform.line is span.line and 0 < along <= round(span.length, 6):
-                        yield Berth(platform, block, before + along, span.direction)
-            before += span.length
+        yield from berths_along(block, platforms)
+
+
+def berths_along(block: Block, platforms: Mapping[int, Sequence[Platform]]) -> Iterator[Berth]:
+    """Those that a block comes to, of the platforms on each section."""
+    before = 0.0
+    for span in block.spans:
+        for section in span.sections:
+            for platform in platforms.get(section, ()):
+                along = round((platform.position - span.start) * span.direction, 6)
+                if platform.line is span.line and 0 < along <= round(span.length, 6):
+                    yield Berth(platform, block, before + along, span.direction)
+        before += span.length

@@ -1,6 +1,7 @@
 """The way through the graph from station to station."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -21,6 +22,16 @@ class Stand(NamedTuple):
     """Whether it comes in at sight, since other vehicles are there."""
 
 
+class Change(NamedTuple):
+    """Other locomotives for a train at a stop."""
+
+    length: float
+    """That with which it leaves."""
+    before: float
+    after: float
+    """How far the vehicles that stay are ahead of its centre, as it arrives and as it leaves."""
+
+
 class Visit(NamedTuple):
     """A station that a path must go through."""
 
@@ -30,10 +41,33 @@ class Visit(NamedTuple):
     turns: bool | None = None
     """Whether the train must turn back there, or must not. With None, it does if that is best."""
     stand: Stand | None = None
+    shunted: bool = False
+    """Whether the train comes from another track of this station."""
+    between: bool = False
+    """Whether it does so between two of its services."""
+    change: Change | None = None
 
     @property
     def shift(self) -> float:
         return self.stand.shift if self.stand else 0.0
+
+
+def lengths(visits: Sequence[Visit], length: float) -> list[float]:
+    """That with which a train comes to each visit, and then that with which it ends."""
+    found = [length]
+    for visit in visits:
+        found.append(visit.change.length if visit.change else found[-1])
+    return found
+
+
+class Reversal(NamedTuple):
+    """Where a train that shunts changes ends. Its head stops `short` of the end of block number
+    `out`, and its other end is then `gap` before block number `back`."""
+
+    out: int
+    short: float
+    back: int
+    gap: float
 
 
 class Point(NamedTuple):
@@ -43,6 +77,15 @@ class Point(NamedTuple):
     berth: Berth
     shift: float = 0.0
     """How far beyond the berth the train's centre stands."""
+
+
+class Hop(NamedTuple):
+    """From one berth to another: the blocks after the first one's. `reversal` counts in those."""
+
+    destination: Berth
+    cost: float
+    blocks: tuple[Block, ...]
+    reversal: Reversal | None = None
 
 
 class Begun(NamedTuple):
@@ -57,8 +100,9 @@ class Begun(NamedTuple):
 class Path:
     """Blocks in running order, from the one under the tail to the last that the head enters.
 
-    A train that turns back makes a new trip, which begins at one of `turns`. Each visit has a point
-    in `arrivals` and one in `departures`; they differ only where the train turns.
+    A train that turns back, or changes its length, makes a new trip, which begins at one of
+    `turns`. Each visit has a point in `arrivals` and one in `departures`; they differ only where a
+    trip begins. `reversals` are by the visit that the train is shunted to.
     """
 
     def __init__(
@@ -68,9 +112,11 @@ class Path:
         arrivals: tuple[Point, ...],
         departures: tuple[Point, ...],
         stays: bool = False,
+        reversals: Mapping[int, Reversal] | None = None,
     ) -> None:
         self.blocks, self.turns = blocks, turns
         self.arrivals, self.departures = arrivals, departures
+        self.reversals = reversals or {}
         self.stays = stays
         """Whether the vehicles stay on the track at its end, to become other trains."""
 
@@ -78,7 +124,13 @@ class Path:
     def ends_reversed(self) -> bool:
         """Whether the train's head at the end is what was its tail at the start."""
         points = zip(self.arrivals, self.departures, strict=True)
-        return sum(a.berth.way != b.berth.way for a, b in points) % 2 == 1
+        return (sum(a.berth.way != b.berth.way for a, b in points) + len(self.reversals)) % 2 == 1
+
+    def grows_back(self, visit: int, before: float, after: float) -> float:
+        """How far behind the tail of a train that comes to a visit its new vehicles will stand."""
+        arrival, departure = self.arrivals[visit], self.departures[visit]
+        way = 1 if arrival.berth.way == departure.berth.way else -1
+        return max(0.0, snap((after - before) / 2 - way * departure.shift))
 
     @cached_property
     def starts(self) -> tuple[float, ...]:
@@ -146,4 +198,4 @@ class Path:
         arrivals, departures = (
             tuple(map(moved, each)) for each in (self.arrivals, self.departures)
         )
-        return Path(blocks, self.turns, arrivals, departures, self.stays)
+        return Path(blocks, self.turns, arrivals, departures, self.stays, self.reversals)

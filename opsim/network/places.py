@@ -62,7 +62,7 @@ def closed_sections(
 def closed_blocks(network: Network, sections: frozenset[int]) -> frozenset[Block]:
     return frozenset(
         block
-        for block in network.blocks.values()
+        for block in (*network.blocks.values(), *network.mirrors)
         if any(not sections.isdisjoint(span.sections) for span in block.spans)
     )
 
@@ -78,9 +78,18 @@ def nearest_signal(network: Network, line: Line, position: float, direction: int
     return [block for *where, block in found if tuple(where) == nearest]
 
 
+def _ways_in(network: Network, station: str) -> list[Berth]:
+    return network.tracks_at(station) + network.ways_back.get(station, [])
+
+
+def routes_onto(network: Network, station: str, track: str) -> frozenset[Block]:
+    """The blocks that lead onto one track of a station."""
+    return frozenset(berth.block for berth in _ways_in(network, station) if berth.track == track)
+
+
 def diverging_routes(network: Network, station: str) -> frozenset[Block]:
     """The routes into and out of a station that do not go straight over its points."""
-    into = {berth.block for berth in network.berths[station] if berth.block.room < inf}
+    into = {berth.block for berth in _ways_in(network, station) if berth.block.room < inf}
     out = {block for each in into for block in network.ahead(each)}
     return frozenset(block for block in into | out if block.route and block.spans[0].limit < inf)
 

@@ -40,7 +40,7 @@ def system_in(block: Block) -> System:
 
 def is_step(block: Block) -> bool:
     """Whether a block is a step of a moving block. Routes and station tracks are fixed blocks."""
-    plain = not block.route and block.room == inf and len(block.spans) == 1
+    plain = not (block.route or block.sets_back) and block.room == inf and len(block.spans) == 1
     return plain and len(block.spans[0].sections) == 1 and isinstance(system_in(block), MovingBlock)
 
 

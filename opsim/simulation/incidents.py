@@ -12,6 +12,7 @@ from opsim.network.places import (
     closed_sections,
     diverging_routes,
     nearest_signal,
+    routes_onto,
     starts_lower_limit,
     track_sections,
 )
@@ -54,9 +55,7 @@ def _close_track(incident: scenario.TrackClosure, network: Network) -> Effects:
 
 @effects.register
 def _close_platform(incident: scenario.ClosedPlatform, network: Network) -> Effects:
-    berths = network.berths[incident.station]
-    blocks = frozenset(berth.block for berth in berths if berth.track == incident.track)
-    yield Barrier(incident, blocks)
+    yield Barrier(incident, routes_onto(network, incident.station, incident.track))
 
 
 @effects.register

@@ -326,7 +326,7 @@ class Amender:
         if service.portions or following.starts:
             which = service.name if service.portions else following.name
             raise refusal(response, f"{opening}, since '{which}' is to split or join")
-        if service.stock.length != following.stock.length:
+        if service.last_stock.length != following.stock.length:
             raise refusal(response, f"{opening}, which has another length")
         other = next(
             (

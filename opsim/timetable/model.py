@@ -1,6 +1,6 @@
 """Services and their calls. Times are seconds from the first day's midnight."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ from opsim.timetable.couplings import Berthing, Portion
 
 DEFAULT_DWELL = 30.0
 DEFAULT_TURNAROUND = 180.0
+DEFAULT_CHANGE = 300.0
+"""The least dwell of a stop at which a train gets other locomotives."""
 
 PRIORITIES = {"long-distance": 1, "freight": 3}
 """By category, for a train that has none of its own. Any other category is 2; 1 goes first."""
@@ -39,6 +41,13 @@ class Call(NamedTuple):
     dwell_growth: float = 0.0
     """The seconds of dwell that each second since the last train left adds, through boarding."""
     connections: tuple[Connection, ...] = ()
+    stock: Stock | None = None
+    """That with which it leaves. Every call has it from the first change on, so that any part of a
+    train's calls can make a train."""
+    stable_at: str | None = None
+    """On a last call, where the stock waits for its next train: a track, or a kind of track."""
+    changes_track: bool = False
+    """On a last call, whether the stock is shunted to the track that its next train names."""
 
     @property
     def reached(self) -> float | None:
@@ -85,6 +94,36 @@ class Service:
     ends: Berthing | None = None
     """Its parts in couplings. They follow from `portions`, once the network is known."""
 
+    def __post_init__(self) -> None:
+        if self.calls and self.calls[0].stock:
+            object.__setattr__(self, "stock", self.calls[0].stock)
+
+    @property
+    def changes(self) -> tuple[tuple[int, Stock], ...]:
+        """Each row at which it gets other locomotives, and the stock with which it leaves."""
+        found, stock = [], self.stock
+        for row, call in enumerate(self.calls[:-1]):
+            if call.stock and call.stock is not stock:
+                found.append((row, stock := call.stock))
+        return tuple(found)
+
+    @property
+    def stocks(self) -> tuple[Stock, ...]:
+        """All that it runs with, in turn."""
+        return self.stock, *(stock for _, stock in self.changes)
+
+    def stock_from(self, row: int) -> Stock:
+        """That with which it leaves a row."""
+        return next((stock for at, stock in self.changes[::-1] if at <= row), self.stock)
+
+    def length_at(self, row: int) -> float:
+        """The longest that it is at a row."""
+        return max(self.stock_from(row - 1).length, self.stock_from(row).length)
+
+    def shunts_to(self, row: int) -> bool:
+        """Whether it comes to a row from another track of the same station."""
+        return 0 < row < len(self.calls) and self.calls[row].station == self.calls[row - 1].station
+
     @property
     def becomes(self) -> tuple[str, ...]:
         """The services that any of its vehicles work next."""
@@ -95,11 +134,16 @@ class Service:
     @property
     def last_stock(self) -> Stock:
         """That with which it arrives."""
-        return self.stock
+        return self.stocks[-1]
 
     def worked_by(self, stock: Stock) -> "Service":
         """The same train with this stock all the way."""
-        return replace(self, stock=stock)
+        return self.restocked(lambda _: stock)
+
+    def restocked(self, other: Callable[[Stock], Stock]) -> "Service":
+        """The same train with another stock in place of each of its own."""
+        calls = (c._replace(stock=other(c.stock)) if c.stock else c for c in self.calls)
+        return replace(self, stock=other(self.stock), calls=tuple(calls))
 
     def part(self, calls: Sequence[Call], starts: bool, ends: bool) -> "Service":
         """Some of its calls. It splits or joins only if it still `starts` or `ends` there."""

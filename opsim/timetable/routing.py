@@ -2,15 +2,17 @@
 
 from contextlib import suppress
 from functools import cached_property, lru_cache, partial
-from itertools import starmap
+from math import inf
 
 from opsim.dynamics.stock import NEUTRAL_SECTION
 from opsim.errors import Fault, InputError, suggestion
 from opsim.network.choices import on_running_line
+from opsim.network.description import DEPOT, SIDING
 from opsim.network.model import Block, Network
 from opsim.network.pathfinder import ANYWHERE, Bounds, NoPathError, PathFinder
-from opsim.network.paths import Begun, Path, Stand, Visit
+from opsim.network.paths import Begun, Path, Stand, Visit, lengths
 from opsim.timetable.model import Call, Service, Timetable
+from opsim.timetable.visits import rows_of, visits_of
 
 Routed = tuple[tuple[Service, ...], tuple[Visit, ...], Path]
 """The services that one physical train works in turn, the stations that it visits, and its path.
@@ -55,13 +57,10 @@ class Router:
         return found
 
     def route(self, *services: Service) -> Routed:
-        stock, stops = services[0].stock, self._stops(services)
+        stock, stops = services[0].stock, visits_of(self.network, services)
         unwired = self._unusable(services)
         stands = self.stands(services)
         if (key := (stock.length, stops, bool(unwired), stands)) not in self._known:
-            rows = [
-                (each, call) for each in services for call in each.calls[each is not services[0] :]
-            ]
             if faults := [
                 f for each in services for call in each.calls for f in self._unknown(each, call)
             ]:
@@ -70,14 +69,14 @@ class Router:
             try:
                 self._known[key] = visits, self._find(visits, stock.length, unwired)
             except NoPathError as error:
-                raise InputError([self._no_path(rows, error)]) from None
+                raise InputError([self._no_path(services, error)]) from None
         return services, *self._known[key]
 
     def visits(
         self, services: tuple[Service, ...], stands: Stands | None = None
     ) -> tuple[Visit, ...]:
         """With `stands`, the train begins and ends at these in place of the planned ones."""
-        visits = list(starmap(Visit, self._stops(services)))
+        visits = [Visit(*each) for each in visits_of(self.network, services)]
         for end, stand in zip(
             (0, -1), self.stands(services) if stands is None else stands, strict=True
         ):
@@ -107,7 +106,7 @@ class Router:
         """
         services, visits, path = routed
         ends = zip(visits, path.arrivals, path.departures, strict=True)
-        visits = tuple(visit._replace(turns=a != b) for visit, a, b in ends)
+        visits = tuple(visit._replace(turns=a.berth is not b.berth) for visit, a, b in ends)
         length, unwired = services[0].stock.length, self._unusable(services)
         unwired = unwired.difference(path.blocks)
         finder = self._finder(Bounds(unwired) if unwired else ANYWHERE)
@@ -119,19 +118,11 @@ class Router:
         try:
             return finder.through([*visits[: until + 1], *later], length, begun, first)
         except NoPathError:
-            unwished = [visit._replace(track=None) for visit in visits[: until + 2]]
+            unwished = [
+                visit if berth.platform.stabling else visit._replace(track=None)
+                for visit, (_, berth, _) in zip(visits[: until + 2], path.arrivals, strict=False)
+            ]
             return finder.through([*unwished, *visits[until + 2 :]], length, begun, first)
-
-    def _stops(self, services: tuple[Service, ...]) -> tuple[tuple[str, bool, str | None], ...]:
-        visits: list[tuple[str, bool, str | None]] = []
-        for service in services:
-            calls = [(call.station, call.stop, call.track) for call in service.calls]
-            if visits:
-                # A train that turns back where there are no points leaves from another track.
-                moves = calls[0][0] in self.network.layout.turnbacks
-                calls[0] = (*calls[0][:2], visits.pop()[2] or (None if moves else calls[0][2]))
-            visits += calls
-        return tuple(visits)
 
     def _find(
         self,
@@ -148,7 +139,8 @@ class Router:
         return path
 
     def _unusable(self, services: tuple[Service, ...]) -> frozenset[Block]:
-        wired = self._unwired and any(each.stock.drivetrain.needs_wire for each in services)
+        stocks = (stock for each in services for stock in each.stocks)
+        wired = self._unwired and any(stock.drivetrain.needs_wire for stock in stocks)
         return self._unwired if wired else frozenset()
 
     @cached_property
@@ -171,18 +163,31 @@ class Router:
         berths = self.network.berths
         if call.station not in berths:
             cause = f"unknown station '{call.station}'{suggestion(call.station, berths)}"
-        elif call.track not in (None, *(tracks := [each.track for each in berths[call.station]])):
-            cause = (
-                f"{call.station} has no track '{call.track}'{suggestion(str(call.track), tracks)}"
-            )
-        else:
-            return []
-        return [Fault(service.place_of(call), cause)]
+            return [Fault(service.place_of(call), cause)]
+        faults = []
+        for name in filter(None, (call.track, call.stable_at)):
+            platforms = [each.platform for each in self.network.tracks_at(call.station)]
+            if name not in (tracks := [n for p in platforms for n in (p.track, p.stabling) if n]):
+                cause = f"{call.station} has no track '{name}'{suggestion(name, tracks)}"
+                if key := {SIDING: "sidings", DEPOT: "depot"}.get(name):
+                    cause = f"{call.station} has no {name}; give the station the key {key}"
+                faults.append(Fault(service.place_of(call), cause))
+        return faults
 
-    def _no_path(self, rows: list[tuple[Service, Call]], error: NoPathError) -> Fault:
+    def _no_path(self, services: tuple[Service, ...], error: NoPathError) -> Fault:
+        rows, visits = rows_of(self.network, services), self.visits(services)
         (service, call), before = rows[error.index], rows[error.index - 1][1]
-        length = f"{service.stock.length:g} m long"
+        size = max(lengths(visits, services[0].stock.length)[error.index :][:2])
+        length, station = f"{size:g} m long", self.network.tracks_at(call.station)
         longest = max(berth.length for berth in self.network.berths[before.station])
+        meant = (b.length for b in station if call.track in (None, b.track, b.platform.stabling))
+        to = {SIDING: "a siding", DEPOT: "the depot"}.get(call.track or "", f"track {call.track}")
+        way = f"from track {before.track} to {to}" if before.track else f"to {to}"
+        advice = (
+            "no points join them at one end, with room for the train before the next station"
+            if any(berth.block.room < inf for berth in station)
+            else "the station has no points; give it crossover: true"
+        )
         causes = {
             "no track": f": no track leads from {before.station} to {call.station}, unless it"
             " stops and turns back on the way; if it does, add a row for that stop",
@@ -195,5 +200,8 @@ class Router:
             "dead end": f" is {length}, and cannot fit before the buffers at {call.station}"
             if call.stop
             else f" must stop at {call.station}, which is a dead end",
+            "no shunt": f" cannot be shunted {way} at {call.station}: {advice}",
+            "too long to shunt": f" is {length}, and cannot be shunted to {to} at {call.station},"
+            f" which has {max(meant):g} m",
         }
         return Fault(service.place_of(call), f"train {service.name}{causes[error.obstacle]}")

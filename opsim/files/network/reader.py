@@ -125,6 +125,8 @@ class NetworkFile(Model):
     setup_s: Seconds = 6
     release_s: Seconds = 3
     approach_locking_s: Seconds = 120
+    shunting_kmh: Speed = 30
+    change_ends_s: Annotated[Number, Field(ge=0, le=3600)] = 60
     turnout_kmh: Speed = 60
     overlap_m: Annotated[Number, Field(ge=0, le=2000)] = 0
     permissive: Flag = False
@@ -191,6 +193,8 @@ def network_of(document: Entries, checker: Checker, run_on: bool = False) -> Des
         setup=float(network.setup_s),
         release=float(network.release_s),
         approach_locking=float(network.approach_locking_s),
+        shunting_speed=network.shunting_kmh * KMH,
+        change_ends=float(network.change_ends_s),
         overlap=float(network.overlap_m),
         permissive=network.permissive,
         visa=network.visa,

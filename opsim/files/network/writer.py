@@ -112,11 +112,16 @@ def _km(position: float) -> float | str:
 
 
 def _rules(rules: Rules) -> Keys:
+    usual = Rules()
     return _given(
         sighting_s=_plain(rules.sighting),
         setup_s=_plain(rules.setup),
         release_s=_plain(rules.release),
         approach_locking_s=_plain(rules.approach_locking),
+        shunting_kmh=None
+        if rules.shunting_speed == usual.shunting_speed
+        else _times(rules.shunting_speed, KMH),
+        change_ends_s=None if rules.change_ends == usual.change_ends else _plain(rules.change_ends),
         overlap_m=_plain(rules.overlap),
         permissive=rules.permissive,
         visa=rules.visa,

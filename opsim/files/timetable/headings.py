@@ -5,7 +5,7 @@ from opsim.files.headings import synonyms_of
 REQUIRED = ("train", "stock", "station", "arrival", "departure")
 LINKING = (
     *("every_min", "until"),
-    *("turns_into", "min_turnaround_s", "max_join_wait_s"),
+    *("turns_into", "min_turnaround_s", "max_join_wait_s", "stable_at"),
     *("waits_for", "transfer_s", "max_wait_s"),
 )
 COLUMNS = (
@@ -16,7 +16,7 @@ COLUMNS = (
 )
 OF_A_TRAIN = (
     *("stock", "category", "load", "kvb", "priority"),
-    *("every_min", "until", "turns_into", "min_turnaround_s", "max_join_wait_s"),
+    *("every_min", "until", "turns_into", "min_turnaround_s", "max_join_wait_s", "stable_at"),
 )
 """These describe a whole train, and the others one call."""
 
@@ -38,6 +38,7 @@ _WORDS = {
     "until": "jusqu'à",
     "turns_into": "réutilisation",
     "min_turnaround_s": "retournement min s",
+    "stable_at": "garage, remisage",
     "waits_for": "correspondance",
 }
 SYNONYMS = synonyms_of(_WORDS)

@@ -13,6 +13,7 @@ from opsim.files.timetable.grid import read_grids
 from opsim.files.timetable.headings import COLUMNS, LINKING, REQUIRED, SYNONYMS
 from opsim.files.timetable.patterns import MAX_TRAINS, Roster
 from opsim.files.timetable.rows import Rows
+from opsim.files.timetable.traction import stocks_named, with_changes
 from opsim.files.timetable.turnarounds import turn_round
 from opsim.files.values import quoted
 from opsim.memory import collector_paused
@@ -52,7 +53,8 @@ def read_timetable(
         raise refusal(path, f"the timetable has more than the limit of {MAX_TRAINS:,} trains")
     for name, rows in trains.items():
         calls = reader.calls(name, rows)
-        kind, category = (reader.shared(column, name, rows) for column in ("stock", "category"))
+        kinds, category = stocks_named(reader, rows), reader.shared("category", name, rows)
+        kind = next(iter(kinds.values()), "")
         place = table.place_of(rows[0])
         if not kind and "stock" in table.columns:
             faults.append(Fault(place, f"train {quoted(name)} has no stock"))
@@ -69,7 +71,16 @@ def read_timetable(
         if categories:
             reader.check_category(category, categories, name, rows)
         variant = train.run_as(load, category, kvb)
-        services.append(Service(name, variant, calls, category, place, priority))
+        service = Service(name, variant, calls, category, place, priority)
+        if len(kinds) > 1:
+            found = {i: stock.find(each) for i, each in kinds.items()}
+            later = {
+                i: each.run_as(load if each.takes_passengers else None, category, kvb)
+                for i, each in found.items()
+                if each
+            }
+            service = with_changes(reader, rows, service, later)
+        services.append(service)
     if any(column in table.columns for column in LINKING):
         roster = Roster(reader, trains, services)
         turn_round(roster)

@@ -45,7 +45,7 @@ class Rows:
         self.table = table
         self.faults = faults
         self.blank = [""] * len(table.lines)
-        for column in ("train", "stock", "station", "category", "track", "turns_into"):
+        for column in ("train", "stock", "station", "category", "track", "turns_into", "stable_at"):
             self.parse(column, cache(parse_name))
         _fill_down(table.columns.get("train", []))
         for column in ("train", "station"):
@@ -168,13 +168,12 @@ class Rows:
         stations, arrivals, departures = self.stations, self.arrivals, self.departures
         stops, dwells, lines = self.stops, self.dwells, self.table.lines
         tracks, growths = self.cells("track"), self._growths
-        calls = []
+        calls: list[Call] = []
         previous, latest, midnight = "", 0.0, 0.0
         for row in rows:
             station, arrival, departure = stations[row], arrivals[row], departures[row]
             if station == previous and station:
-                cause = f"has two rows running at {quoted(station)}; put both times on one row"
-                self.fault(row, f"train {quoted(train)} {cause}")
+                self.check_shunt(train, rows[len(calls) - 1], row)
             previous = station
             if arrival is not None:
                 if midnight or arrival < latest:
@@ -191,9 +190,18 @@ class Rows:
                 arrival = departure = self.passing_time(row, arrival, departure)
             dwell, track = DEFAULT_DWELL if dwell is None else dwell, tracks[row] or None
             calls.append(
-                (station, arrival, departure, stop, dwell, lines[row], track, growths[row], ())
+                Call(station, arrival, departure, stop, dwell, lines[row], track, growths[row])
             )
-        return tuple(map(Call._make, calls))
+        return tuple(calls)
+
+    def check_shunt(self, train: str, before: int, row: int) -> None:
+        """Two rows running at one station are a move from one track to another."""
+        tracks, station = self.cells("track"), quoted(self.stations[row])
+        if not (tracks[before] and tracks[row]) or tracks[before] == tracks[row]:
+            cause = f"has two rows running at {station}; put both times on one row"
+            self.fault(row, f"train {quoted(train)} {cause}, or name two tracks to shunt it")
+        elif False in (self.stops[before], self.stops[row]):
+            self.fault(row, f"train {quoted(train)} must stop on both tracks to shunt at {station}")
 
     def check_start(self, train: str, rows: list[int]) -> None:
         first = rows[0]

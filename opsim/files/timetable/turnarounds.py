@@ -8,7 +8,7 @@ from typing import NamedTuple
 from opsim.files.timetable.patterns import SLACK, Roster
 from opsim.files.timetable.portions import SPARE, Division, divide
 from opsim.files.values import quoted
-from opsim.timetable.model import DEFAULT_TURNAROUND, Service
+from opsim.timetable.model import DEFAULT_TURNAROUND, Call, Service
 from opsim.units import DAY, clock
 
 
@@ -33,12 +33,43 @@ def turn_round(roster: Roster) -> None:
     _check_rings(roster, links)
     following = {name: into for into, (name, _) in links.items()}
     for wish in wishes:
+        stable_at = _stable_at(roster, wish.train)
         for name in roster.copies(wish.train):
-            into, least = following.get(name), wish.turnaround
+            into, service = following.get(name), roster.services[name]
+            last, first = service.calls[-1], roster.services[roster.copies(wish.into)[0]].calls[0]
+            last = last._replace(stable_at=stable_at or None, changes_track=_apart(last, first))
             roster.services[name] = replace(
-                roster.services[name], turns_into=into, turnaround=least
+                service,
+                calls=(*service.calls[:-1], last),
+                turns_into=into,
+                turnaround=wish.turnaround,
             )
+    for division in divisions:
+        _check_stays(roster, division)
     divide(roster, divisions)
+
+
+def _apart(last: Call, first: Call) -> bool:
+    return bool(last.track and first.track and last.track != first.track)
+
+
+def _stable_at(roster: Roster, train: str) -> str:
+    return roster.reader.shared("stable_at", train, roster.rows[train])
+
+
+def _check_stays(roster: Roster, division: Division) -> None:
+    """Trains split and join where they stand."""
+    reader, train = roster.reader, quoted(division.train)
+    advice = "to shunt a train that splits or joins, give it a row for each track"
+    if _stable_at(roster, division.train):
+        reader.fault(division.row, f"stable_at needs a train that turns round whole; {advice}")
+    last = roster.services[roster.copies(division.train)[0]].calls[-1]
+    for into in division.named:
+        if _apart(last, first := roster.services[roster.copies(into)[0]].calls[0]):
+            cause = f"it ends on track {last.track}, and the other starts on track {first.track}"
+            reader.fault(
+                division.row, f"train {train} cannot turn into {quoted(into)}: {cause}; {advice}"
+            )
 
 
 def _sort(roster: Roster, asked: list[Division]) -> tuple[list[_Wish], list[Division]]:
@@ -70,8 +101,9 @@ def _read(roster: Roster) -> list[Division]:
         cell = reader.shared("turns_into", name, rows)
         least = reader.setting("min_turnaround_s", name, rows, times)
         if (row := reader.first("turns_into", rows)) is None:
-            if (row := reader.first("min_turnaround_s", rows)) is not None:
-                reader.fault(row, "min_turnaround_s has no effect without turns_into")
+            for column in ("min_turnaround_s", "stable_at"):
+                if (row := reader.first(column, rows)) is not None:
+                    reader.fault(row, f"{column} has no effect without turns_into")
             continue
         names = [cell] if roster.knows(cell) else [each.strip() for each in cell.split(";")]
         if "" in names or len(set(names)) < len(names):
@@ -111,8 +143,6 @@ def _obstacles(roster: Roster, wish: _Wish, ours: Service, theirs: Service) -> l
         causes.append(f"it ends at {last.station}, and the other starts at {first.station}")
     elif not (last.stop and first.stop):
         causes.append(f"both must stop at {last.station}")
-    elif last.track and first.track and last.track != first.track:
-        causes.append(f"it ends on track {last.track}, and the other starts on track {first.track}")
     if last.dwell_growth or first.dwell_growth:
         causes.append("passengers_per_min has no effect on a turnaround; use min_turnaround_s")
     if wish.into in roster.patterns:

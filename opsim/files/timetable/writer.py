@@ -85,12 +85,16 @@ def _rows(service: Service, variant: dict[str, str]) -> Iterator[dict[str, str]]
         whole["priority"] = str(service.priority)
     if service.join_wait is not None:
         whole["max_join_wait_s"] = _number(service.join_wait)
+    changes = dict(service.changes)
     for i, call in enumerate(service.calls):
         row = {"train": service.name} | _cells(call) | ({} if i else whole)
+        if i in changes:
+            row |= {"stock": changes[i].name, "min_dwell_s": _number(call.min_dwell)}
         if service.becomes and i == len(service.calls) - 1:
             names = [each.train or SPARE for each in service.portions]
             row["turns_into"] = service.turns_into or ";".join(names)
             row["min_turnaround_s"] = _number(service.turnaround)
+            row["stable_at"] = call.stable_at or ""
         yield row
 
 

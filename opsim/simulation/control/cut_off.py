@@ -84,7 +84,7 @@ def _in_the_way(
     for train, (at, _) in ways.items() if stops else ():
         end = at.holdings.end
         if (visit := stops.get(train)) is not None:
-            ends = (at.duty.visit(i, 0) for i in range(1, len(at.duty.services)))
+            ends = (at.duty.last_visit(i) for i in range(len(at.duty.services) - 1))
             end = max((at.holdings.steps_to(each) for each in ends if each <= visit), default=0)
         for block in at.blocks[at.taken : end]:
             for section in block.sections:

@@ -100,6 +100,8 @@ class Rostering:
                 each
                 for each in self._rows(order, service, row + 1 if i == index else 1, late)
                 if path.arrivals[each] == path.departures[each]
+                and not (service.shunts_to(each) or service.shunts_to(each + 1))
+                and each not in dict(service.changes)
             ]
             if rows:
                 self._amender.skip(service.name, rows, order)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from opsim.dynamics.stock import Stock
 from opsim.errors import InputError
@@ -11,10 +11,10 @@ from opsim.memory import collector_paused
 from opsim.network.choices import Option
 from opsim.network.course import Course, snap
 from opsim.network.model import Berth, Network
-from opsim.network.paths import Path, Visit
+from opsim.network.paths import Path, Point, Visit
 from opsim.signalling.systems import horizon
 from opsim.simulation.plans.holdings import Holdings
-from opsim.simulation.plans.leg import Leg, Outline
+from opsim.simulation.plans.leg import Leg, Outline, Shunt
 from opsim.timetable.berthing import berthed
 from opsim.timetable.model import Call, Service, Timetable
 from opsim.timetable.routing import Routed, Router
@@ -26,7 +26,8 @@ class Stage(NamedTuple):
     """A leg of one service. It runs from call `first` to call `last`.
 
     `block` is the number in the path of the leg's first block, and `places` has the head's x at
-    each call after `first`.
+    each call after `first`. A move that shunts out and back is two stages between the same calls,
+    and the place of the first is where the train changes ends.
     """
 
     leg: Leg
@@ -34,6 +35,21 @@ class Stage(NamedTuple):
     first: int
     last: int
     places: tuple[float, ...]
+
+    @property
+    def is_before_service(self) -> bool:
+        """Whether it only brings the stock to the track of its first call."""
+        return not self.last
+
+    @property
+    def leaves(self) -> bool:
+        """Whether it begins at call `first`."""
+        return self.last > 0 and self.leg.shunt != "back"
+
+    @property
+    def arrives(self) -> bool:
+        """Whether it ends at call `last`."""
+        return self.last > 0 and self.leg.shunt != "out"
 
 
 class Itinerary(NamedTuple):
@@ -52,10 +68,20 @@ class Duty:
     visits: tuple[Visit, ...]
     path: Path
     itineraries: tuple[Itinerary, ...]
+    moves: tuple[tuple[Stage, ...], ...] = ()
+    """For each service, the stages by which the stock is shunted from where the last one ended."""
 
     def visit(self, service: int, row: int) -> int:
         """The number of the visit that is a row of one of its services."""
-        return sum(len(each.calls) - 1 for each in self.services[:service]) + row
+        moves = sum(s.leg.shunt != "out" for each in self.moves[: service + 1] for s in each)
+        return sum(len(each.calls) - 1 for each in self.services[:service]) + moves + row
+
+    def last_visit(self, service: int) -> int:
+        return self.visit(service, len(self.services[service].calls) - 1)
+
+    def stage(self, service: int, number: int) -> Stage:
+        """Those of the moves before a service have numbers below zero."""
+        return (self.moves[service] if number < 0 else self.itineraries[service].stages)[number]
 
     def number_of(self, service: Service) -> int:
         """Which of its services has the name of this one. If none has, as many as there are."""
@@ -104,6 +130,9 @@ class Duties:
         leaves = arrival = service.start
         for stage in stages:
             call = service.calls[stage.last]
+            if not stage.arrives:
+                leaves += stage.leg.flat_out.duration + stage.leg.rules.change_ends
+                continue
             arrival = leaves + stage.leg.flat_out.duration if call.reached is None else call.reached
             leaves = max(arrival + call.min_dwell, call.departure or arrival)
         return arrival
@@ -123,25 +152,33 @@ class Duties:
         return self._holdings(duty.path, duty.visits, duty.services[0].stock.length, last)
 
     def duty(self, services: tuple[Service, ...], visits: tuple[Visit, ...], path: Path) -> Duty:
-        itineraries, first = [], 0
+        itineraries, moves, first = [], [], 0
         for service in services:
-            last = first + len(service.calls) - 1
+            before: list[Stage] = []
+            while visits[first + 1].between:
+                stages = self._stages(service.stock, (), path, visits, first, first + 1)[1]
+                before += [stage._replace(last=0) for stage in stages]
+                first += 1
+            last, stocks = first + len(service.calls) - 1, (service.stock, service.changes)
             itineraries.append(
-                Itinerary(service, *self._stages(service.stock, path, visits, first, last))
+                Itinerary(service, *self._stages(*stocks, path, visits, first, last))
             )
+            moves.append(tuple(before))
             first = last
-        return Duty(services, visits, path, tuple(itineraries))
+        return Duty(services, visits, path, tuple(itineraries), tuple(moves))
 
     def rerouted(self, duty: Duty, step: int, option: Option) -> Duty:
         """The same by another track of one station. Only the legs near it are made again."""
         path, itineraries, origin = self._replacing(duty.path, step, option), [], 0
+        if path.reversals or any(duty.moves):
+            return self.duty(duty.services, duty.visits, path)
         steps = range(step, step + len(option))
         for service, _, stages in duty.itineraries:
             end = origin + len(service.calls) - 1
             stages = self._restaged(stages, path, duty.visits, origin, steps)
             itineraries.append(Itinerary(service, _berths(path, origin, end), stages))
             origin = end
-        return Duty(duty.services, duty.visits, path, tuple(itineraries))
+        return Duty(duty.services, duty.visits, path, tuple(itineraries), duty.moves)
 
     def _new_near(
         self,
@@ -152,49 +189,75 @@ class Duties:
         steps: range,
     ) -> tuple[Stage, ...]:
         return tuple(
-            self._stage(stage.leg.stock, path, visits, origin, stage.first, stage.last)
+            self._between(stage.leg.stock, path, visits, origin, stage.first, stage.last)[0]
             if steps.start - len(stage.leg.needs) < stage.block < steps.stop
             else stage
             for stage in stages
         )
 
     def _new_stages(
-        self, stock: Stock, path: Path, visits: tuple[Visit, ...], origin: int, end: int
+        self,
+        stock: Stock,
+        changes: tuple[tuple[int, Stock], ...],
+        path: Path,
+        visits: tuple[Visit, ...],
+        origin: int,
+        end: int,
     ) -> tuple[tuple[Berth, ...], tuple[Stage, ...]]:
         rows = [i - origin for i in range(origin, end + 1) if visits[i].stop or i in (origin, end)]
-        stages = (self._stage(stock, path, visits, origin, *pair) for pair in pairwise(rows))
+        stages, others = list[Stage](), dict(changes)
+        for row, to in pairwise(rows):
+            stock = others.get(row, stock)
+            stages += self._between(stock, path, visits, origin, row, to)
         return _berths(path, origin, end), tuple(stages)
 
-    def _stage(
+    def _between(
         self, stock: Stock, path: Path, visits: tuple[Visit, ...], origin: int, row: int, to: int
-    ) -> Stage:
+    ) -> list[Stage]:
         """From one row to another of the service that begins at visit `origin`."""
         first, last = origin + row, origin + to
-        behind, ahead, depth = self._horizon(stock)
-        point, from_rest, flying = path.departures[first], visits[first].stop, not visits[last].stop
+        visit, point, stages = visits[last], path.departures[first], []
+        from_rest, flying = visits[first].stop, not visit.stop
         start = path.distance(point) + stock.length / 2 * from_rest
+        shunt: Shunt | None = "along" if visit.shunted else None
+        if reversal := path.reversals.get(last):
+            out = snap(path.starts[reversal.out + 1] - reversal.short - start)
+            ending = {"from_rest": True, "flying": False, "turning": True, "shunt": "out"}
+            leg, low = self._laid(stock, path, point, start, out, passes=(), **ending)
+            stages.append(Stage(leg, low, row, to, (out,)))
+            point, shunt = path.arrivals[last], "back"
+            start = path.starts[reversal.back] - reversal.gap
         heads = [path.distance(each) - start for each in path.arrivals[first + 1 : last + 1]]
         heads[-1] += stock.length / 2 * (not flying)
         places = tuple(max(0.0, snap(x)) for x in heads)
-        length = snap(heads[-1] + stock.length * flying)
-        low, blocks, begins = path.window(
-            self.network, point, start - stock.length - behind, start + length + ahead, 1, depth
+        leg, low = self._laid(
+            *(stock, path, point, start, snap(heads[-1] + stock.length * flying)),
+            from_rest=from_rest,
+            flying=flying,
+            turning=path.arrivals[last] != path.departures[last] or visit.stand is not None,
+            passes=places if flying else places[:-1],
+            called_on=bool(visit.stand and visit.stand.called_on),
+            shunt=shunt,
+            kept=path.grows_back(last, stock.length, visit.change.length) if visit.change else 0.0,
         )
-        stand, end = visits[last].stand, path.trip(point.block).stop
-        turning = path.arrivals[last] != path.departures[last] or stand is not None
+        return [*stages, Stage(leg, low, row, to, places)]
+
+    def _laid(
+        self, stock: Stock, path: Path, on: Point, start: float, length: float, **outline: object
+    ) -> tuple[Leg, int]:
+        """The leg for a length of the trip of a point, and the number of its first block."""
+        behind, ahead, depth = self._horizon(stock)
+        low, blocks, begins = path.window(
+            self.network, on, start - stock.length - behind, start + length + ahead, 1, depth
+        )
+        end = path.trip(on.block).stop
         unused = max(0, low + len(blocks) - end) if end in path.turns or path.stays else 0
-        passes, called_on = places if flying else places[:-1], bool(stand and stand.called_on)
-        outline = length, from_rest, flying, turning, passes, unused, called_on
-        return Stage(self._leg(stock, blocks, snap(start - begins), outline), low, row, to, places)
+        return self._leg(stock, blocks, snap(start - begins), length, unused=unused, **outline), low
 
     def _new_leg(
-        self,
-        stock: Stock,
-        blocks: Option,
-        origin: float,
-        outline: tuple[float, bool, bool, bool, tuple[float, ...], int, bool],
+        self, stock: Stock, blocks: Option, origin: float, end: float, **outline: Any
     ) -> Leg:
-        return Leg(Outline(Course(blocks, origin), *outline), stock, self.network.rules)
+        return Leg(Outline(Course(blocks, origin), end, **outline), stock, self.network.rules)
 
 
 def _berths(path: Path, origin: int, end: int) -> tuple[Berth, ...]:

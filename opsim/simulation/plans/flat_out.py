@@ -24,14 +24,22 @@ class Running(NamedTuple):
 def flat_out(stages: tuple[Stage, ...]) -> tuple[Running, ...]:
     """The running to each call after the first, as far as the train gets.
 
-    Each route is taken to be set, and its driver to know that, by the time that it is needed.
+    Each route is taken to be set, and its driver to know that, by the time that it is needed. A
+    move between two tracks includes the time to change ends.
     """
     found: list[Running] = []
+    time = distance = 0.0
     for stage, run in zip(stages, _runs(stages), strict=True):
         for start, end in pairwise((0.0, *stage.places)):
             if end > run.xs[-1]:
                 return tuple(found)
-            found.append(Running(run.passing(end)[0] - run.passing(start)[0], end - start))
+            time += run.passing(end)[0] - run.passing(start)[0]
+            distance += end - start
+            if stage.arrives:
+                found.append(Running(time, distance))
+                time = distance = 0.0
+            else:
+                time += stage.leg.rules.change_ends
     return tuple(found)
 
 

@@ -10,7 +10,7 @@ from opsim.network.choices import Option, choices, on_running_line
 from opsim.network.course import snap
 from opsim.network.description import Rules
 from opsim.network.model import Block, Network
-from opsim.network.paths import Path, Visit
+from opsim.network.paths import Path, Visit, lengths
 from opsim.signalling.systems import overlap_after, room_before
 
 
@@ -57,7 +57,11 @@ class Holdings:
     def __init__(
         self, network: Network, path: Path, visits: Sequence[Visit], length: float, last: int | None
     ) -> None:
-        self._network, self._path, self._length = network, path, length
+        self._network, self._path, self._sizes = network, path, lengths(visits, length)
+        self._lengths = [(0, length)]
+        """The train's length from each step on."""
+        self._kept: dict[int, float] = {}
+        """The track that it keeps behind it where it is to be made longer."""
         self.blocks = path.blocks
         self.last = last
         """The visit at which the train is taken off the line, if it is not to finish its path."""
@@ -77,15 +81,22 @@ class Holdings:
         for i, (arrival, departure) in enumerate(zip(path.arrivals, path.departures, strict=True)):
             if i and arrival == departure:
                 continue
+            came, length = self._sizes[i : i + 2]
             if i:
-                self._head_at(path.distance(arrival) + length / 2, arrival.block, False)
+                step = self._head_at(path.distance(arrival) + came / 2, arrival.block, False)
+            if visits[i].change:
+                self._lengths.append((path.trip(departure.block).start, length))
+                self._kept[step] = path.grows_back(i, came, length)
             head = path.distance(departure) + length / 2 * visits[i].stop
             self.heads[path.trip(departure.block).start] = self._head_at(
                 head, departure.block, True
             )
+        for out, short, back, gap in path.reversals.values():
+            self.heads[out + 1] = back - 1
+            self._short |= {(out, False): short, (back - 1, True): gap}
         if self.stays:
             self._head_at(
-                path.distance(path.arrivals[-1]) + length / 2, len(path.blocks) - 1, False
+                path.distance(path.arrivals[-1]) + self._sizes[-1] / 2, len(path.blocks) - 1, False
             )
         self._within = {i for first, head in self.heads.items() for i in range(first, head)}
         self._entering = set(self.heads.values())
@@ -98,7 +109,12 @@ class Holdings:
     def steps_to(self, visit: int) -> int:
         """How many steps the train has taken when it stands at a visit."""
         point = self._path.arrivals[visit]
-        return self.step_at(self._path.distance(point) + self._length / 2, point.block) + 1
+        return self.step_at(self._path.distance(point) + self._sizes[visit] / 2, point.block) + 1
+
+    def _length(self, step: int) -> float:
+        if len(self._lengths) == 1:
+            return self._sizes[0]
+        return self._lengths[bisect_right(self._lengths, (step, inf)) - 1][1]
 
     def step_at(self, distance: float, block: int) -> int:
         """The step that a head at a distance along the path is in, on the trip of a block."""
@@ -181,7 +197,7 @@ class Holdings:
         if step in self._within:
             return False
         ends = step + 1 >= self.end or step + 1 in self.heads
-        return ends or step in self._entering or self._length <= blocks[step].room
+        return ends or step in self._entering or self._length(step) <= blocks[step].room
 
     def footprint(
         self, blocks: tuple[Block, ...], step: int, standing: bool = False
@@ -203,7 +219,7 @@ class Holdings:
         """What is still held with the head `short` of the end of a step's block, and from how many
         blocks that follows. Before step `first` the train is taken to have come straight."""
         held: set[int] = set()
-        length, rules = self._length, self._network.rules
+        length, rules = self._length(step) + self._kept.get(step, 0.0), self._network.rules
         block, following, past, used = blocks[step], None, snap(-short), 0
         room = inf
         while True:

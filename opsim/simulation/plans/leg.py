@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import zip_longest
 from math import inf
 from sys import maxsize
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from opsim.dynamics.ceiling import braked, clipped, level, lowered
 from opsim.dynamics.drive import drive
@@ -54,6 +54,11 @@ Mark = tuple[float, Kind, int]
 """Something that happens when the head is at x, to the section, signal, block or call."""
 
 
+Shunt = Literal["out", "back", "along"]
+"""A part of a move between two tracks: to where the train changes ends, from there, or all of a
+move that needs no reversal."""
+
+
 class Outline(NamedTuple):
     """Where a leg goes. x is zero at the head when it begins, and it ends at `end`."""
 
@@ -70,6 +75,9 @@ class Outline(NamedTuple):
     """How many of the course's last blocks lie beyond where the train will next turn back."""
     called_on: bool = False
     """Whether it runs at sight in the block where it stops, up to vehicles that stand there."""
+    shunt: Shunt | None = None
+    kept: float = 0.0
+    """How much track it keeps behind its tail at `end`, for a locomotive that is attached there."""
 
 
 class Leg:
@@ -84,7 +92,7 @@ class Leg:
         deaf: tuple[float, ...] = (),
     ) -> None:
         self.outline, self.stock, self.rules, self.zones = outline, stock, rules, zones
-        course, end, from_rest, flying, turning, passes, unused, called_on = outline
+        course, end, from_rest, flying, turning, passes, unused, called_on, self.shunt, _ = outline
         self.course, self.end = course, end
         self.from_rest, self.flying, self.turning = from_rest, flying, turning
         self.limits = Limits(course, stock, end, flying, zones=zones, deaf=deaf)
@@ -99,6 +107,8 @@ class Leg:
         ceiling = self.stopping.cautious(self.limits.ceiling)
         if self.gate < len(blocks):
             ceiling = lowered(ceiling, self.stopping.curve(self.gate))
+        if self.shunt:
+            ceiling = lowered(ceiling, level(rules.shunting_speed, 0.0, end))
         if called_on:
             start = max(0.0, course.signals[self.outlook.next_signal(end) - 1])
             at_sight = lowered(ceiling, level(rules.sight_speed, start, end))
@@ -189,6 +199,8 @@ class Leg:
         for block, start, end, held in self._held():
             section, cleared = held.section, snap(end + self.stock.length)
             released = snap(cleared + held.overlap) if held.overlap else cleared
+            if released <= self.end < released + self.outline.kept:
+                released = snap(released + self.outline.kept)
             if released > 0:
                 self.needs[block].append(section)
             if not held.track:

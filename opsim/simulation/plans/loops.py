@@ -41,7 +41,7 @@ def with_loops(duties: Duties, day: Sequence[Duty]) -> list[Duty]:
 def with_turns_aside(duties: Duties, duty: Duty, turned: Collection[str], taken: int = 0) -> Duty:
     """The services that are named end off the running line, if it is not too late for that."""
     for number, service in enumerate(duty.services[:-1]):
-        step = duty.path.arrivals[duty.visit(number + 1, 0)].block
+        step = duty.path.arrivals[duty.last_visit(number)].block
         if service.name in turned and step >= taken:
             duty = _set_aside(duties, duty, step)
     return duty
@@ -65,6 +65,8 @@ def _stands(duties: Duties, number: int, duty: Duty) -> Iterator[Stand]:
     if not (choices := duties.holdings(duty).choices):
         return
     for before, after in pairwise(timeline(duty).laps):
+        if before.stage.leg.shunt:
+            continue
         step = duty.path.arrivals[duty.visit(before.service, before.stage.last)].block
         earliest = before.departure + before.running
         if step in choices and after.departure - earliest > LEAST_STOP:

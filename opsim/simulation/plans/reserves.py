@@ -87,6 +87,8 @@ def _reserve(duties: Duties, duty: Duty, step: int, option: Option, eco: bool) -
     """What the other track adds to the leg, unless the train can make that up once it is told."""
     lap = timeline(duty).lap(step)
     leg, calls = lap.stage.leg, duty.services[lap.service].calls
+    if leg.shunt:
+        return 0.0
     stages = duties.rerouted(duty, step, option).itineraries[lap.service].stages
     other = next(each.leg for each in stages if each.first == lap.stage.first)
     if (more := other.flat_out.ts[-1] - leg.flat_out.ts[-1]) <= 0:

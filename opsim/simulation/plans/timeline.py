@@ -6,6 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from opsim.simulation.plans.duty import Duty, Stage, due
+from opsim.simulation.plans.moves import sets_off
 
 
 class Lap(NamedTuple):
@@ -28,23 +29,41 @@ class Timeline:
 
     def __init__(self, duty: Duty) -> None:
         self.laps: list[Lap] = []
-        ready, spare = -inf, 0.0
+        ready, arrival, spare = -inf, -inf, 0.0
         for number, (service, _, stages) in enumerate(duty.itineraries):
+            moves = duty.moves[number]
+            for i, stage in enumerate(moves, start=-len(moves)):
+                leaves = sets_off(duty, number, i, arrival)
+                if i > -len(moves):
+                    spare += leaves - arrival - stage.leg.rules.change_ends
+                arrival = self._add(number, stage, leaves, None, spare).arrival
+                ready = max(ready, arrival + service.calls[0].min_dwell)
             leaves = arrival = max(service.start, ready)
             spare += leaves - ready if number else 0.0
             for stage in stages:
-                leg, call = stage.leg, service.calls[stage.last]
-                running = _time_to(stage, stage.places[-1])
-                arrival = max(leaves + running, due(call) or -inf)
-                end = stage.block + leg.outlook.next_signal(leg.end)
-                self.laps.append(Lap(number, stage, end, leaves, running, arrival, spare))
-                spare += arrival - leaves - running
-                if stage is not stages[-1]:
+                call = service.calls[stage.last]
+                lap = self._add(
+                    number, stage, leaves, None if stage.leg.shunt else due(call), spare
+                )
+                arrival = lap.arrival
+                spare += arrival - leaves - lap.running
+                if not stage.arrives:
+                    leaves = arrival + stage.leg.rules.change_ends
+                elif stage is not stages[-1]:
                     leaves = max(arrival + call.min_dwell, call.departure or -inf)
                     spare += leaves - arrival - call.min_dwell
             ready = arrival + service.turnaround
         self._gone = arrival + call.min_dwell * call.stop
         self._ends = [lap.end for lap in self.laps]
+
+    def _add(
+        self, service: int, stage: Stage, leaves: float, aim: float | None, spare: float
+    ) -> Lap:
+        running = _time_to(stage, stage.places[-1])
+        end = stage.block + stage.leg.outlook.next_signal(stage.leg.end)
+        arrival = max(leaves + running, aim or -inf)
+        self.laps.append(Lap(service, stage, end, leaves, running, arrival, spare))
+        return self.laps[-1]
 
     def lap(self, step: int) -> Lap:
         """The one on which the train first needs the block of a step."""

@@ -63,7 +63,7 @@ def _heed_incidents(train: Train, x: float, speed: float | None) -> float | None
 def _deadlines(train: Train, x: float) -> tuple[Deadline, ...]:
     """The next two planned times, counted from now."""
     calls, stage, deadlines = train.report.service.calls, train.report.stage, []
-    for index, place in enumerate(stage.places, start=stage.first + 1):
+    for index, place in enumerate(() if stage.leg.shunt else stage.places, start=stage.first + 1):
         if place > x and (time := due(calls[index])) is not None:
             deadlines.append((place, round(time - train.reserve(place) - train.now, 6)))
             if len(deadlines) == 2:

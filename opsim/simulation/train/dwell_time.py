@@ -43,12 +43,18 @@ def delays(train: Train, index: int, ready: float) -> tuple[tuple[float, AtStop]
 
 
 def _incidents(train: Train, index: int) -> list[AtStop]:
-    """An incident at a station is at the train's start there, or else at its first stop."""
-    name, calls = train.name, train.report.service.calls
+    """An incident at a station is at the train's start there, or else at its first stop. If it is
+    shunted there, the incident is on its last track."""
+    name, service = train.name, train.report.service
+    calls = service.calls
     station = calls[index].station
     found = train.mishaps.at_stops.get((name, station), [])
+    if not found or service.shunts_to(index + 1):
+        return []
+    while service.shunts_to(index):
+        index -= 1
     before = (call.stop or not i for i, call in enumerate(calls[:index]) if call.station == station)
-    return [] if found and any(before) else found
+    return [] if any(before) else found
 
 
 def expect(train: Train, index: int, ready: float) -> None:

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from opsim.simulation.plans.moves import sets_off
 from opsim.simulation.train import (
     dwell_time,
     entering,
@@ -20,6 +21,8 @@ def arrive(train: Train) -> Sleep:
     report = train.report
     if report.stage.leg.flying:
         return leave(train)
+    if not report.stage.arrives:
+        return _shunt_on(train)
     index = report.stage.last
     train.arrived = train.recorder.history.arrivals[index] = train.now
     train.note("arrival", report.service.calls[index].station)
@@ -46,11 +49,39 @@ def go_on(train: Train) -> Sleep:
         if train.consist.leg.steps:
             moving_block.renew(train)
         return delays[-1][0] if delays else train.ready
+    return _stand(train, turning)
+
+
+def _stand(train: Train, turning: bool) -> Sleep:
+    """Wait for the stage whose number the train has."""
+    report = train.report
     train.take_stage()
-    train.phase, train.new_trip, report.at_stop = Phase.STOPPED, turning, True
+    train.phase, train.new_trip = Phase.STOPPED, turning
+    report.at_stop = report.stage.leg.shunt != "back"
     if not turning:
         train.take_up_stage()
-    return None
+    if report.stage.leaves:
+        return None
+    rules = report.stage.leg.rules
+    train.ready = train.now + rules.change_ends
+    if report.stage.is_before_service:
+        train.ready = sets_off(train.duty, train.service_number, train.stage_number, train.now)
+    train.phase = Phase.DWELLING
+    return train.ready - rules.setup
+
+
+def _shunt_on(train: Train) -> Sleep:
+    """The train has come to a place that is no row of the timetable."""
+    leg, first = train.report.stage.leg, train.report.service.calls[0]
+    train.stage_number += 1
+    if leg.shunt != "out":
+        visit = train.duty.visit(train.service_number, 0) - bool(train.stage_number)
+        train.note(
+            "shunted", f"{first.station}, track {train.duty.path.arrivals[visit].berth.track}"
+        )
+    if not train.stage_number:
+        train.ready = max(train.turned_round, train.now + first.min_dwell)
+    return _stand(train, leg.turning)
 
 
 def _turn_round(train: Train) -> None:
@@ -58,7 +89,8 @@ def _turn_round(train: Train) -> None:
     if train.battery:
         power.look_again(train)
     recorder, arrived, state = train.recorder, train.report.service, train.state
-    train.service_number, train.stage_number = train.service_number + 1, 0
+    train.service_number += 1
+    train.stage_number = -len(train.duty.moves[train.service_number])
     service, sections = train.itinerary.service, list(train.consist.sections)
     for section in sections:
         train.vacate(section, state)
@@ -68,6 +100,7 @@ def _turn_round(train: Train) -> None:
     train.report.service, train.driver.errs = service, train.mishaps.errors.get(service.name)
     train.world.disruption.note_start(service.name, train.driver.errs is not None)
     train.arrived, train.ready = None, max(service.start, train.now + arrived.turnaround)
+    train.turned_round = train.ready
     train.note("turn_from", arrived.name)
     recorder.blame(train.now, "turnaround", arrived.name, arrived.calls[-1].station)
     for section in sections:
@@ -157,9 +190,16 @@ def turn_back(train: Train) -> Sleep:
         train.occupy(section, (0.0, 0.0))
     for section in before:
         train.vacate(section, (0.0, 0.0))
-    if not formed:
+    if not (formed or _keeps_its_way(train)):
         train.note("reverse", train.report.service.calls[train.report.stage.first].station)
     return _ask_for_routes(train)
+
+
+def _keeps_its_way(train: Train) -> bool:
+    """Whether a train that begins a new trip has only got other locomotives."""
+    stage, path = train.report.stage, train.duty.path
+    visit = train.duty.visit(train.service_number, stage.first)
+    return stage.leaves and path.arrivals[visit].berth is path.departures[visit].berth
 
 
 def _ask_for_routes(train: Train) -> Sleep:
@@ -208,10 +248,16 @@ def _depart(train: Train) -> Sleep:
     leg, index, stations = train.consist.leg, train.report.stage.first, train.world.stations
     if train.new_trip:
         train.authority.read_balise(leg, 0.0, leg.outlook.reach_behind(0.0))
-    train.recorder.history.departures[index] = train.now
-    if stations.boarding:
-        stations.note_departure(train.itinerary.berths[index], train.now)
-    train.note("departure", train.report.service.calls[index].station)
+    service = train.report.service
+    if train.report.stage.leaves:
+        train.recorder.history.departures[index] = train.now
+        if stations.boarding and not leg.shunt:
+            stations.note_departure(train.itinerary.berths[index], train.now)
+        if service.calls[index].stock and index in dict(service.changes):
+            train.note("change_stock", leg.stock.name)
+        train.note("departure", service.calls[index].station)
+    else:
+        train.note("shunt", service.calls[index].station)
     train.phase, train.origin, train.report.at_stop = Phase.PLANNING, (0.0, 0.0), False
     return None
 

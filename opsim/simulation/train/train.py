@@ -58,6 +58,7 @@ class Train:
     """The instant for which it acts. That is the clock's, unless it is acting ahead of time."""
     service_number: int = 0
     stage_number: int = 0
+    """Below zero while the stock is shunted to the track from which its service leaves."""
     entered: bool = False
     formed: bool = False
     """Whether it was made of other trains' vehicles, and so did not enter by itself."""
@@ -68,6 +69,8 @@ class Train:
     """When its service came to the stop that it is at. None if it began there."""
     ready: float = -inf
     """When it may leave that stop, as far as it knows."""
+    turned_round: float = -inf
+    """The earliest that its turnaround lets its service leave."""
     delays: tuple[tuple[float, AtStop], ...] = ()
     """The incidents that have yet to keep it there, and until when."""
     connections: tuple[Connection, ...] = ()
@@ -165,7 +168,7 @@ class Train:
     def take_stage(self) -> None:
         """Tell control of the stage that is next, or that the train is on."""
         report = self.report
-        report.stage = self.itinerary.stages[self.stage_number]
+        report.stage = self.duty.stage(self.service_number, self.stage_number)
         report.goes_on = self.duty.goes_on(self.service_number, report.stage)
 
     def take_up_duty(self, duty: Duty, arrived: bool = False) -> None:

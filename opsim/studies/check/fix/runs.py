@@ -157,7 +157,7 @@ def runs_of(check: Feasibility) -> list[list[Run]]:
             run = histories[service.name], kinds[key], service.start - START, troubles[service.name]
             runs.append(Run(*run))
             if number + 1 < len(duty.services):
-                point = duty.path.arrivals[duty.visit(number + 1, 0)]
+                point = duty.path.arrivals[duty.last_visit(number)]
                 options = simulator.duties.holdings(duty).choices.get(point.block, ())
                 berths = (check.network.berths_in[each[0]][-1] for each in options)
                 runs[-1].ends = {each.track for each in (point.berth, *berths)}

@@ -1,0 +1,25 @@
+"""When a stock makes the moves between two of its services."""
+
+from opsim.simulation.plans.duty import Duty
+
+
+def sets_off(duty: Duty, service: int, number: int, came: float) -> float:
+    """When a stock that came to rest at a time may begin a stage of the moves before a service.
+
+    It leaves its platform as soon as its passengers have. It leaves a siding just in time for its
+    next train, so that a late arrival shortens its stay there before it delays anything.
+    """
+    moves, before = duty.moves[service], duty.services[service - 1]
+    change_ends = moves[number].leg.rules.change_ends
+    if number == -len(moves):
+        return came + before.calls[-1].min_dwell
+    if moves[number].leg.shunt == "back":
+        return came + change_ends
+    following = duty.services[service]
+    first = following.calls[0]
+    wanted = following.start - max(before.turnaround, first.min_dwell)
+    if first.arrival is not None:
+        wanted = min(first.arrival, following.start - first.min_dwell)
+    legs = [stage.leg for stage in moves[number:]]
+    needed = sum(leg.flat_out.duration + change_ends * (leg.shunt == "out") for leg in legs)
+    return max(came + change_ends, wanted - needed)
