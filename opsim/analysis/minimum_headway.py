@@ -178,5 +178,5 @@ def kinds(simulator: Simulator, services: Iterable[Service]) -> list[list[Servic
         path = simulator.duties.alone(service).path
         stops = tuple(call.station for call in service.calls if call.stop)
         ends = service.calls[0].station, service.calls[-1].station
-        groups.setdefault((service.stock, path.blocks, stops, ends), []).append(service)
+        groups.setdefault((service.stocks, path.blocks, stops, ends), []).append(service)
     return list(groups.values())

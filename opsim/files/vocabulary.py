@@ -61,6 +61,8 @@ _NO_UNIT = {
     "factor": "facteur, coefficient, coef, facteur de tunnel, coefficient de tunnel",
     "crossover": "communication",
     "dead_end": "impasse, en impasse, cul-de-sac",
+    "sidings": "voies de garage, voies de service",
+    "depot": "dépôt",
     "flyover": "saut-de-mouton",
     "side": "côté",
     "platform": "quai",

@@ -56,7 +56,7 @@ def _layout(description: Description) -> Layout:
 def has_points(rows: list[tuple[Line, Station]]) -> bool:
     """All but a plain halt, on one line or where a line simply carries on as another."""
     for line, station in rows:
-        special = any(track.closed or track.speed for track in station.tracks)
+        special = station.sidings or any(track.closed or track.speed for track in station.tracks)
         if len(station.tracks) > line.tracks or station.crossover or station.dead_end or special:
             return True
     ends = all(at.name in (line.stations[0].name, line.stations[-1].name) for line, at in rows)
@@ -152,7 +152,7 @@ def _add_track(
     ports = {side: [] if track.closed == side else yard.on(side) for side in ends}
     shut = {s: not ports[s] and (yard.dead_end or track.closed == s) for s in ends}
     for line, position in dict.fromkeys((span.line, span.start) for span in halves.values()):
-        sizes = line, position, 2 * half, track.platform, any(shut.values())
+        sizes = line, position, 2 * half, track.platform, any(shut.values()), track.stabling
         layout.platforms += [Platform(yard.name, track.name, section, *sizes)] * yard.public
     for heading, word in ((INCREASING, "rising"), (DECREASING, "falling")):
         signal = f"{yard.name} {track.name} {word}"

@@ -103,7 +103,9 @@ def starts_lower_limit(line: Line, position: float, direction: int) -> bool:
 @lru_cache(maxsize=16_384)
 def station_tracks(network: Network, station: str) -> list[Platform]:
     """One platform for each track of a station, in the order in which the network gives them."""
-    platforms = sorted((each.platform for each in network.berths[station]), key=lambda p: p.section)
+    platforms = sorted(
+        (each.platform for each in network.tracks_at(station)), key=lambda p: p.section
+    )
     tracks: dict[str, Platform] = {}
     for platform in platforms:
         tracks.setdefault(platform.track, platform)

@@ -2,14 +2,22 @@
 
 Across a station the tracks lie in lanes. Each running track that comes in has a lane of its own,
 and a move takes the lanes between that and its platform track, as on a ladder. Running tracks that
-must cross each other to reach their lanes share a diamond.
+must cross each other to reach their lanes share a diamond. Sidings lie outside all other tracks.
 """
 
 from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
-from opsim.network.description import BOTH, DECREASING, INCREASING, Line, Station, StationTrack
+from opsim.network.description import (
+    BOTH,
+    DECREASING,
+    DEPOT,
+    INCREASING,
+    Line,
+    Station,
+    StationTrack,
+)
 from opsim.network.model import Layout, Span
 
 LEAST_THROAT = 5.0
@@ -57,10 +65,13 @@ class Yard:
         """The row that describes its tracks."""
         count = max(self.width, len(self.plan.tracks))
         unnamed = (StationTrack(str(i + 1)) for i in range(len(self.plan.tracks), count))
-        self.tracks = [*self.plan.tracks, *unnamed]
-        self.half = max(map(self.half_length, range(count)))
+        self.tracks = [*self.plan.tracks, *unnamed, *self.plan.sidings]
+        self.half = max(map(self.half_length, range(len(self.tracks))))
         self.dead_end = any(station.dead_end for _, station in rows)
-        self.lanes = lane_order(self.width, count)
+        kinds = [track.stabling for track in self.tracks]
+        self._lane_of = [kinds.index(kind) if kind == DEPOT else i for i, kind in enumerate(kinds)]
+        """The track in whose lane each lies. One lead serves all the tracks of a depot."""
+        self.lanes = [*lane_order(self.width, count), *dict.fromkeys(self._lane_of[count:])]
         self.ports = [
             Port(line, station, away, reach=self.half + station.throat)
             for line, station in sorted(rows, key=lambda row: row[0] is not self.line)
@@ -103,7 +114,7 @@ class Yard:
     ) -> Move:
         """Between a running track of a line and a track of the station, leaving it if `out`."""
         own = self._own_track(port, side, running, out)
-        lane, to = self.lanes.index(own), self.lanes.index(track)
+        lane, to = self.lanes.index(own), self.lanes.index(self._lane_of[track])
         end = "rising" if side == INCREASING else "falling"
         crossed = self.lanes[min(lane, to) : max(lane, to) + 1]
         parts = [f"{end} points {self.tracks[each].name}" for each in crossed]

@@ -76,7 +76,11 @@ def _lanes(network: Network) -> dict[int, float]:
         if sections and network.sections[sections[0]].startswith(f"{berths[0].station} track "):
             width = max(each.line.tracks for each in berths)
             order = lane_order(width, max(width, len(sections)))
-            lanes |= {section: _offset(order, width, i) for i, section in enumerate(sections)}
+            sidings = sorted(
+                {b.platform.section for b in network.sidings.get(berths[0].station, ())}
+            )
+            order += range(len(order), len(order) + len(sidings))
+            lanes |= {each: _offset(order, width, i) for i, each in enumerate(sections + sidings)}
     taken: dict[tuple[str, float], list[Span]] = {}
     for block in sorted(network.blocks.values(), key=lambda each: each.penalty):
         lane = 0.0

@@ -13,6 +13,7 @@ from opsim.analysis.works import Works
 from opsim.errors import InputError
 from opsim.network.model import Berth
 from opsim.simulation.history import History
+from opsim.simulation.plans.duty import Itinerary
 from opsim.timetable.model import Call, Service
 
 _LATER = 1e6
@@ -103,22 +104,28 @@ class Ways:
         call, own, _ = self.rows[row]
         booked = row in self.booked
         found = [self.usual(row)] * booked
-        if own.block.room < inf and (call.stop or not booked):
+        shunts = booked and any(self.service.shunts_to(self.calls[row] + i) for i in (0, 1))
+        if own.block.room < inf and (call.stop or not booked) and not shunts:
             for berth in (own, *self.network.berths[own.station]):
                 if (
                     berth.way == own.way
-                    and self.service.stock.length <= berth.length
+                    and self._length(row) <= berth.length
                     and (berth.platform.passengers or not booked)
                     and (booked or berth is own or not berth.block.contrary)
                 ):
                     found.append(Stand(row, berth.track))
         return list(dict.fromkeys(found))
 
+    def _length(self, row: int) -> float:
+        listed = max(each for each in self.calls if each <= row)
+        service, call = self.service, self.calls[listed]
+        return service.length_at(call) if listed == row else service.stock_from(call).length
+
     def may_wait(self, stand: Stand) -> bool:
         """Whether the stand is a track of a station with points, and long enough."""
         return any(
-            berth.track == stand.track and self.service.stock.length <= berth.block.room < inf
-            for berth in self.network.berths[self.rows[stand.row].call.station]
+            berth.track == stand.track and self._length(stand.row) <= berth.block.room < inf
+            for berth in self.network.tracks_at(self.rows[stand.row].call.station)
         )
 
     @cached_property
@@ -220,10 +227,9 @@ class Ways:
                 standing += [hold] * (hold.end > closes)
         ready = max(running + self._dwell(end.row), planned.get(end.row, 0.0))
         hop = Hop(start, end, planned, running, ceil(ready - _SLACK), moving, standing, pace=pace)
-        stage = next(i for i, each in enumerate(history.itinerary.stages) if each.first == first)
         times = zip(rows[1:], history.arrivals[first + 1 :], strict=False)
         passes = {row: time - _LATER for row, time in times if time is not None}
-        margin = planned.get(end.row, 0.0) - _flat_out(history, stage)
+        margin = planned.get(end.row, 0.0) - _flat_out(history.itinerary, first)
         return hop._replace(margin=margin, passes=passes)
 
     def _dwell(self, row: int) -> float:
@@ -250,11 +256,10 @@ class Ways:
             return {row: max(1.0, round(time, 2)) for row, time in times.items()}
         if high not in times:
             return {}
-        share = max(1.0, times[high] / max(1.0, _flat_out(self.model, leg)))
+        share = max(1.0, times[high] / max(1.0, _flat_out(self.model.itinerary, self.calls[low])))
         trial, first, _ = self._trial(start, end, {})
         (itinerary,) = self._simulator.duties.alone(trial).itineraries
-        stage = next(i for i, each in enumerate(itinerary.stages) if each.first == first)
-        return {end.row: float(ceil(share * _flat_out(History.blank(itinerary), stage)))}
+        return {end.row: float(ceil(share * _flat_out(itinerary, first)))}
 
     def _trial(
         self, start: Stand, end: Stand, planned: dict[int, float], whole: bool = False
@@ -316,6 +321,6 @@ def _hulls(holds: list[Hold]) -> list[Hold]:
     return list(found.values())
 
 
-def _flat_out(history: History, stage: int) -> float:
-    leg, *_, places = history.itinerary.stages[stage]
-    return leg.flat_out.passing(places[-1])[0]
+def _flat_out(itinerary: Itinerary, row: int) -> float:
+    """From a row to the next stop."""
+    return sum(stage.least_time for stage in itinerary.stages if stage.first == row)

@@ -10,6 +10,7 @@ from opsim.analysis.blocking import TOUCHING, Hold
 from opsim.analysis.occupancy.cuts import cuts, tracks_apart
 from opsim.analysis.planned import PlannedDay
 from opsim.network.choices import passing_tracks, track_of
+from opsim.network.description import DEPOT, SIDING
 from opsim.network.model import Network, Platform
 from opsim.network.places import station_tracks
 
@@ -68,7 +69,7 @@ def groups(day: PlannedDay) -> Iterator[Group]:
     """Every track of every station, in the order of the network, with the trains that get it."""
     network = day.network
     held: dict[int, list[Hold]] = {
-        b.platform.section: [] for at in network.berths.values() for b in at
+        b.platform.section: [] for at in network.berths for b in network.tracks_at(at)
     }
     for hold in day.kept:
         if hold.section in held and day.histories[hold.train].left is not None:
@@ -77,7 +78,7 @@ def groups(day: PlannedDay) -> Iterator[Group]:
     stations = (station.name for line in network.lines.values() for station in line.stations)
     for station in dict.fromkeys(at for at in (*stations, *network.berths) if at in network.berths):
         for platforms in _alternatives(network, station):
-            alone = any(each.section in apart for each in platforms)
+            alone = any(each.section in apart or each.stabling for each in platforms)
             tracks = [Tracks((each,), held[each.section], alone) for each in platforms]
             holds = [hold for each in tracks for hold in each.holds]
             yield Group(Tracks(tuple(platforms), holds, alone), tracks)
@@ -101,9 +102,11 @@ def stays_of(day: PlannedDay, train: str) -> dict[int, tuple[float, set[int]]]:
 def _alternatives(network: Network, station: str) -> list[list[Platform]]:
     """The tracks that a train on its own side of the line can take in place of each other."""
     sets: UnionFind[int] = UnionFind()
-    for berth in network.berths[station]:
+    for berth in network.tracks_at(station):
         if berth.block.room < inf and (berth.platform.dead_end or not berth.block.contrary):
             sets.union(berth.platform.section, *passing_tracks(network, berth.block))
+    for kind in (SIDING, DEPOT):
+        sets.union(*(p.section for p in station_tracks(network, station) if p.stabling == kind))
     found: dict[int, list[Platform]] = {}
     for platform in station_tracks(network, station):
         found.setdefault(sets[platform.section], []).append(platform)

@@ -54,7 +54,9 @@ def _parts(simulator: Simulator, duty: Duty, number: int, planned: History) -> I
     """Each begins and ends on the track that the whole duty is routed by."""
     service, _, stages = duty.itineraries[number]
     calls = [unlinked(planned, i) for i in range(len(service.calls))]
-    ends = sorted({0, len(calls) - 1, *(stage.last for stage in stages if stage.leg.turning)})
+    cuts = {stage.last for stage in stages if stage.leg.turning}
+    cuts |= {row for stage in stages if stage.leg.shunt for row in (stage.first, stage.last)}
+    ends = sorted({0, len(calls) - 1, *cuts})
     service = replace(service.apart(), calls=tuple(calls))
     leaves: list[float | None] = [service.start]
     if any(calls[row].departure is None for row in ends[1:-1]):

@@ -101,7 +101,7 @@ class FreeRun:
             quickest = self._flat_out.get(history.service, history)
             for stage in history.itinerary.stages:
                 paced, hurried = (_running(each, stage, self.now) for each in (history, quickest))
-                if arrived := history.arrivals[stage.last]:
+                if stage.arrives and (arrived := history.arrivals[stage.last]):
                     found.append(
                         (arrived, max(0.0, 1 - hurried / paced) if paced and hurried else 0)
                     )

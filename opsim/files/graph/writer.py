@@ -87,8 +87,8 @@ def edges(network: Network) -> dict[tuple[str, str], Keys]:
     for name, block in network.blocks.items():
         for following in network.ahead(block):
             found[name, following.name] = {"weight": float(block.length + following.penalty)}
-    for station, berths in network.berths.items():
-        for berth in berths:
+    for station in network.berths:
+        for berth in network.tracks_at(station):
             found[f"station {station}", berth.block.name] = {"track": berth.track}
     return found
 

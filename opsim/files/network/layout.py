@@ -13,10 +13,21 @@ from opsim.files.keys import section
 from opsim.files.network.layout_checks import Places, check_layout
 from opsim.files.network.lineside import Release
 from opsim.files.network.stations import Length
-from opsim.files.validation import MAX_KM, Checker, Flag, Model, Name, Number, Rows, Speed, Table
+from opsim.files.validation import (
+    MAX_KM,
+    Checker,
+    Flag,
+    Model,
+    Name,
+    Number,
+    Rows,
+    Speed,
+    Table,
+    one_of,
+)
 from opsim.files.values import metres, parse_km, quoted
 from opsim.network.corridors import RUN_OFF
-from opsim.network.description import Line, by_station
+from opsim.network.description import DEPOT, SIDING, Line, by_station
 from opsim.network.model import Block, Layout, Platform, Span
 from opsim.units import KM, KMH
 
@@ -86,6 +97,7 @@ class PlatformEntry(Model):
     length_m: Length = 400
     passengers: Flag = True
     dead_end: Flag = False
+    stabling: Annotated[str, one_of(SIDING, DEPOT)] | None = None
 
 
 class LayoutEntry(Model):
@@ -240,7 +252,7 @@ class _Reader:
             self._checker.fault(place, f"station '{row.station}' is not on line '{line.name}'")
             return
         position = positions[line] if row.km is None else row.km
-        figures = position, float(row.length_m), row.passengers, row.dead_end
+        figures = position, float(row.length_m), row.passengers, row.dead_end, row.stabling or ""
         self.layout.platforms.append(Platform(row.station, row.track, numbers[0], line, *figures))
         self.places.platforms.append(place)
 

@@ -76,7 +76,7 @@ def _check_platforms(checker: Checker, network: Network, uses: Uses, places: Pla
         if not any(min(span.start, span.end) <= at <= max(span.start, span.end) for span in spans):
             where = f"km {at / KM:.12g} of line '{platform.line.name}'"
             checker.fault(place, f"section '{name}' does not reach the platform at {where}")
-    listed = {platform.station for platform in network.layout.platforms}
+    listed = {platform.station for platform in network.layout.platforms if not platform.stabling}
     for line in network.lines.values():
         for station in line.stations:
             if station.name not in network.berths:

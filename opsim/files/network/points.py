@@ -51,7 +51,11 @@ def check_stations(checker: Checker, lines: tuple[Line, ...], written: Written) 
                 if getattr(row, key):
                     checker.fault(station.place, f"{key} has no effect at '{name}', {why}")
         for word, side in DIRECTIONS.items():
-            if yard and yard.on(side) and all(track.closed == side for track in yard.tracks):
+            if (
+                yard
+                and yard.on(side)
+                and all(t.closed == side for t in yard.tracks if not t.stabling)
+            ):
                 place = next(at.place for on, at in rows if written[on.name, name].tracks)
                 cause = f"every track of '{name}' has buffers: {word}"
                 checker.fault(place, f"{cause}, which cuts off line '{yard.on(side)[0].line.name}'")
@@ -65,7 +69,7 @@ def _idle_keys(
     yard: Yard | None,
 ) -> Iterator[tuple[str, str]]:
     """The keys that could change nothing on this row, and why."""
-    if station.tracks and all(track.length for track in station.tracks):
+    if station.tracks and all(track.length for track in (*station.tracks, *station.sidings)):
         yield "length_m", "where every track has its own"
     if len(rows) == 1:
         yield from ((key, "which is not a junction") for key in ("flyover", "side"))

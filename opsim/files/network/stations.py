@@ -1,5 +1,6 @@
 """The stations of a network file, each as the rows of all its lines describe it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -11,7 +12,16 @@ from opsim.errors import Place
 from opsim.files.documents import Entries, Items
 from opsim.files.validation import Checker, Flag, Km, Model, Name, Number, Row, Speed, one_of
 from opsim.files.values import metres, parse_number, quoted
-from opsim.network.description import BOTH, DIRECTIONS, Line, Station, StationTrack, by_station
+from opsim.network.description import (
+    BOTH,
+    DEPOT,
+    DIRECTIONS,
+    SIDING,
+    Line,
+    Station,
+    StationTrack,
+    by_station,
+)
 from opsim.network.yards import LEAST_THROAT
 from opsim.units import KM, KMH, KW
 
@@ -41,6 +51,11 @@ class TrackRow(Model):
     buffers: Annotated[str, one_of(*DIRECTIONS)] | None = None
 
 
+class SidingRow(Model):
+    name: Name | None = None
+    length_m: Length | None = None
+
+
 class StationRow(Model):
     name: Name
     km: Km
@@ -53,6 +68,8 @@ class StationRow(Model):
     flyover: Flag = False
     side: Annotated[str, one_of(*_SIDES)] | None = None
     charger_kw: Annotated[Number, Field(ge=1, le=100_000)] | None = None
+    sidings: Annotated[object, PlainValidator(_count_or_list)] = None
+    depot: Annotated[object, PlainValidator(_count_or_list)] = None
 
 
 Written = dict[tuple[str, str], StationRow]
@@ -93,7 +110,24 @@ def _station(checker: Checker, row: StationRow, place: Place, turnout_kmh: float
         flyover=row.flyover,
         side=_SIDES[row.side] if row.side else None,
         charger=(row.charger_kw or 0.0) * KW,
+        sidings=(
+            *_sidings(checker, row.sidings, SIDING, place),
+            *_sidings(checker, row.depot, DEPOT, place),
+        ),
     )
+
+
+def _sidings(checker: Checker, written: object, kind: str, place: Place) -> list[StationTrack]:
+    """With no names they are S1, S2 and so on, or in a depot D1, D2."""
+    rows = [SidingRow()] * written if isinstance(written, int) else []
+    if isinstance(written, Items):
+        parent, key = Entries(place), "sidings" if kind == SIDING else kind
+        parent[key] = written
+        rows = [row for row, _ in checker.rows(parent, key, SidingRow)]
+    return [
+        StationTrack(row.name or f"{kind[0].upper()}{i}", row.length_m, None, False, None, kind)
+        for i, row in enumerate(rows, 1)
+    ]
 
 
 def _tracks(checker: Checker, written: object, place: Place) -> tuple[StationTrack, ...]:
@@ -126,9 +160,16 @@ def join_stations(checker: Checker, lines: tuple[Line, ...], written: Written) -
         replace(
             line,
             stations=tuple(
-                replace(station, tracks=tracks, length=length, turnout=turnout, charger=charger)
+                replace(
+                    station,
+                    tracks=tracks,
+                    length=length,
+                    turnout=turnout,
+                    charger=charger,
+                    sidings=sidings,
+                )
                 for station in line.stations
-                for tracks, length, turnout, charger in [whole[station.name]]
+                for tracks, length, turnout, charger, sidings in [whole[station.name]]
             ),
         )
         for line in lines
@@ -137,7 +178,7 @@ def join_stations(checker: Checker, lines: tuple[Line, ...], written: Written) -
 
 def _whole(
     checker: Checker, rows: list[tuple[Line, Station]], written: Written
-) -> tuple[tuple[StationTrack, ...], float, float, float]:
+) -> tuple[tuple[StationTrack, ...], float, float, float, tuple[StationTrack, ...]]:
     def listed(row: tuple[Line, Station]) -> bool:
         return isinstance(written[row[0].name, row[1].name].tracks, Items)
 
@@ -159,9 +200,35 @@ def _whole(
         whose = "its line's" if len(rows) == 1 else f"those of line '{widest.name}',"
         cause = f"station '{plan.name}' has tracks: {len(plan.tracks)}"
         checker.fault(plan.place, f"{cause}, fewer than {whose} {widest.tracks}")
+    sidings = _all_sidings(
+        checker, rows, plan.tracks or [StationTrack(str(i + 1)) for i in range(widest.tracks)]
+    )
     return (
         plan.tracks,
         agreed("length_m", "length").length,
         agreed("turnout_kmh", "turnout").turnout,
         agreed("charger_kw", "charger").charger,
+        sidings,
     )
+
+
+def _all_sidings(
+    checker: Checker, rows: list[tuple[Line, Station]], tracks: Sequence[StationTrack]
+) -> tuple[StationTrack, ...]:
+    """Those that any row of a station gives. Each name must stand for one track, or one kind."""
+    found: dict[str, list[StationTrack]] = {}
+    for _, station in rows:
+        for kind in (SIDING, DEPOT):
+            own = [each for each in station.sidings if each.stabling == kind]
+            if own and found.setdefault(kind, own) != own:
+                cause = f"station '{station.name}' has other {kind} tracks on another line"
+                checker.fault(station.place, f"{cause}; give them once")
+    sidings = (*found.get(SIDING, ()), *found.get(DEPOT, ()))
+    if sidings:
+        place = next(station.place for _, station in rows if station.sidings)
+        names = [*found, *(each.name for each in (*tracks, *sidings))]
+        for name in dict.fromkeys(name for name in names if names.count(name) > 1):
+            checker.fault(
+                place, f"the track name {quoted(name)} is used twice at '{rows[0][1].name}'"
+            )
+    return sidings

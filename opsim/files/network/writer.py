@@ -241,6 +241,7 @@ def _layout(network: Network) -> Keys:
             km=None if each.position == usual else _km(each.position),
             length_m=_plain(each.length),
             dead_end=each.dead_end,
+            stabling=each.stabling or None,
         )
         return row if each.passengers else _Row(row, passengers=False)
 

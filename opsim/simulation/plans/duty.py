@@ -42,6 +42,14 @@ class Stage(NamedTuple):
         return not self.last
 
     @property
+    def least_time(self) -> float:
+        """Flat out, with the time to change ends if it ends with that."""
+        leg = self.leg
+        return leg.flat_out.passing(self.places[-1])[0] + leg.rules.change_ends * (
+            leg.shunt == "out"
+        )
+
+    @property
     def leaves(self) -> bool:
         """Whether it begins at call `first`."""
         return self.last > 0 and self.leg.shunt != "back"
@@ -131,7 +139,7 @@ class Duties:
         for stage in stages:
             call = service.calls[stage.last]
             if not stage.arrives:
-                leaves += stage.leg.flat_out.duration + stage.leg.rules.change_ends
+                leaves += stage.least_time
                 continue
             arrival = leaves + stage.leg.flat_out.duration if call.reached is None else call.reached
             leaves = max(arrival + call.min_dwell, call.departure or arrival)

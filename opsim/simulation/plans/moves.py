@@ -20,6 +20,4 @@ def sets_off(duty: Duty, service: int, number: int, came: float) -> float:
     wanted = following.start - max(before.turnaround, first.min_dwell)
     if first.arrival is not None:
         wanted = min(first.arrival, following.start - first.min_dwell)
-    legs = [stage.leg for stage in moves[number:]]
-    needed = sum(leg.flat_out.duration + change_ends * (leg.shunt == "out") for leg in legs)
-    return max(came + change_ends, wanted - needed)
+    return max(came + change_ends, wanted - sum(stage.least_time for stage in moves[number:]))

@@ -51,7 +51,8 @@ def come_to(train: Train, state: State) -> None:
     (x, speed), leg, stage = state, train.consist.leg, train.report.stage
     if not speed and (charge := _charge(train)):
         charge.charger = None
-        if (x == leg.end and not leg.flying) or (x == 0 and leg.from_rest):
+        changes_ends = leg.shunt == ("out" if x else "back")
+        if ((x == leg.end and not leg.flying) or (x == 0 and leg.from_rest)) and not changes_ends:
             charge.charger = _charger(train, stage.last if x == leg.end else stage.first)
         _stand(train, charge, x)
 

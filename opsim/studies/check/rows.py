@@ -120,10 +120,14 @@ def figures(allowance: Allowance) -> Row:
 
 def too_long(history: History) -> Iterator[Row]:
     service, berths, _ = history.itinerary
-    stops = (berth for call, berth in zip(service.calls, berths, strict=True) if call.stop)
-    for station, track, length in dict.fromkeys((b.station, b.track, b.length) for b in stops):
-        if service.stock.length > length + 1e-6:
+    stops: dict[tuple[str, str, float], float] = {}
+    for row, berth in enumerate(berths):
+        if service.calls[row].stop:
+            key = berth.station, berth.track, berth.length
+            stops[key] = max(stops.get(key, 0.0), service.length_at(row))
+    for (station, track, length), longest in stops.items():
+        if longest > length + 1e-6:
             yield {"train": service.name, "station": station, "track": track} | {
-                "length_m": round(service.stock.length, 2),
+                "length_m": round(longest, 2),
                 "platform_m": round(length, 2),
             }

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import partial
+from itertools import pairwise, starmap
 from pathlib import Path
 
 from opsim.analysis.day import Day
 from opsim.arguments import Dispatch, Driving, check_choices
+from opsim.dynamics.stock import Stock
 from opsim.errors import Fault, Faults, InputError, suggestion
 from opsim.files.inputs import DayFiles, read_with_scenario
 from opsim.files.objects import DocumentLike, TableLike, sources
@@ -28,6 +29,7 @@ from opsim.studies.compare.study import Comparison, Variant
 from opsim.timetable.couplings import SAME_LENGTH
 from opsim.timetable.model import Service, Timetable
 from opsim.timetable.scenario import Scenario
+from opsim.timetable.traction import can_become
 
 _KVB = {
     "on": {"kvb": True, "infill": False},
@@ -139,21 +141,27 @@ def _swapped(timetable: Timetable, swap: str, file: Source | None) -> Timetable:
     """Trains keep their category and whether KVB is cut out, and take the new stock's own load."""
     old, _, new = (part.strip() for part in swap.rpartition("="))
     fleet = read_stock(file)
-    used = {service.stock.name for service in timetable.services}
+    used = {stock.name for service in timetable.services for stock in service.stocks}
     if old and old not in used:
         hint = suggestion(old[:200], used)
         raise InputError(f"--train-stock: no train runs with {quoted(old)}{hint}")
     if (train := fleet.find(new)) is None:
         hint = suggestion(new[:200], fleet.names())
         raise InputError(f"--train-stock: no stock is named {quoted(new)}{hint}")
-    services = {}
-    for each in timetable.services:
-        before = fleet.find(each.stock.name)
-        kvb = each.stock.kvb if before and before.stock.kvb != each.stock.kvb else None
-        stock = train.run_as(category=each.stock.category, kvb=kvb)
-        services[each.name] = replace(each, stock=stock) if old in ("", each.stock.name) else each
+
+    def other(stock: Stock) -> Stock:
+        before = fleet.find(stock.name)
+        kvb = stock.kvb if before and before.stock.kvb != stock.kvb else None
+        return train.run_as(category=stock.category, kvb=kvb) if old in ("", stock.name) else stock
+
+    services = {each.name: each.restocked(other) for each in timetable.services}
     for each in services.values():
-        if each.turns_into and services[each.turns_into].stock.length != each.stock.length:
+        if not all(starmap(can_become, pairwise(each.stocks))):
+            raise InputError(
+                f"--train-stock: {quoted(each.name)} would change to a stock that hauls other"
+                " vehicles"
+            )
+        if each.turns_into and services[each.turns_into].stock.length != each.last_stock.length:
             raise InputError(
                 f"--train-stock: {quoted(each.name)} would turn into {quoted(each.turns_into)},"
                 " which has another length"

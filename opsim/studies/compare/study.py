@@ -149,9 +149,7 @@ def _alone(day: Day) -> tuple[dict[str, float], dict[str, float]]:
         run, names = run_alone(day.simulator, group[0]), [each.name for each in group]
         if run.left is None or (pair := paired(day.network, run, run)) is None:
             continue
-        time = sum(
-            leg.flat_out.passing(places[-1])[0] for leg, _, _, _, places in run.itinerary.stages
-        )
+        time = sum(stage.least_time for stage in run.itinerary.stages)
         times |= dict.fromkeys(names, time)
         headways |= dict.fromkeys(names, closest(day.simulator, pair).headway(day.network))
     return times, headways

@@ -77,7 +77,6 @@ REPEAT, TURN = "every_min,until,turns_into", "turns_into,stop,track"
         (TURN, f"{OUT},9 1,,B", 2, "unknown train '9'"),
         (TURN, f"{OUT},2 1,,C {BACK} 2,,A", 2, "ends at C"),
         (TURN, f"{OUT},2 1,,B,,,,no {BACK} 2,,A", 2, "both must stop"),
-        (TURN, f"{OUT},2 1,,B,,,,,1 {BACK},,,2 2,,A", 2, "ends on track 1"),
         (TURN, f"{OUT},2 1,,B 2,railcar,B,,08:10 2,,A", 2, "100 m long, and the other 29 m"),
         (TURN, f"{OUT},2 1,,B 2,ideal,B,,07:00 2,,A", 2, "before it starts"),
         (
