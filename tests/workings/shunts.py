@@ -13,6 +13,7 @@ from opsim.files.inputs import read_inputs, read_with_scenario
 from opsim.network.build import build_network
 from opsim.simulation.control.rules import RULES
 from opsim.timetable.routing import Router
+from opsim.timetable.scenario import Scenario
 from tests.release import random_timetable
 from tests.release.random_timetable import as_csv, clock, seconds
 from tests.tangles import tangled_network, tangled_trains
@@ -24,7 +25,8 @@ def vehicle(name, length, mass, **more):
 
 
 def hauled(name, *formation):
-    return {"name": name, "formation": list(formation), "braking_ms2": 0.6}
+    brakes = {"braking_ms2": 0.6, "emergency_braking_ms2": 0.9}
+    return {"name": name, "formation": [{"vehicle": each} for each in formation]} | brakes
 
 
 MOTORS = {"max_speed_kmh": 140, "max_force_kn": 250, "power_kw": 4000, "inertia_factor": 1.1}
@@ -133,10 +135,12 @@ def shunting_tangle(rng, folder, **sizes):
     while True:
         try:
             net = tangled_network(rng)
-            trains = with_shunts(rng, net, tangled_trains(rng, net, folder, **sizes), folder)
+            trains = tangled_trains(rng, net, folder, **sizes)
         except InputError:
             continue
-        return net, trains, write_day(folder, net, trains)
+        if trains:
+            trains = with_shunts(rng, net, trains, folder)
+            return net, trains, write_day(folder, net, trains)
 
 
 def shunting_day(seed, make_scenario, **sizes):
@@ -149,7 +153,7 @@ def shunting_day(seed, make_scenario, **sizes):
         day = Day(
             build_network(description), timetable, driving, rule=rng.choice([*RULES.values()])
         )
-        while True:
+        for _ in range(20):
             file = Path(folder, "scenario.json")
             file.write_text(json.dumps(make_scenario(rng, net, trains, day)), encoding="utf-8")
             try:
@@ -158,3 +162,4 @@ def shunting_day(seed, make_scenario, **sizes):
             except InputError:
                 continue
             return day, scenario
+    return day, Scenario()

@@ -73,7 +73,7 @@ def read_timetable(
         variant = train.run_as(load, category, kvb)
         service = Service(name, variant, calls, category, place, priority)
         if len(kinds) > 1:
-            found = {i: stock.find(each) for i, each in kinds.items()}
+            found = {i: stock.find(each) for i, each in list(kinds.items())[1:]}
             later = {
                 i: each.run_as(load if each.takes_passengers else None, category, kvb)
                 for i, each in found.items()

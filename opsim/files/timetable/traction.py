@@ -25,7 +25,7 @@ def with_changes(
     """The train with the stock that each of some calls names. Notes each change that cannot be."""
     calls, stock, changed = list(service.calls), service.stock, False
     for i, call in enumerate(calls):
-        if (other := stocks.get(i, stock)).name != stock.name:
+        if other := stocks.get(i):
             if cause := _obstacle(stock, other, call.stop, last=i == len(calls) - 1):
                 names = f"from {quoted(stock.name)} to {quoted(other.name)}"
                 opening = f"train {quoted(service.name)} changes its stock {names}"
