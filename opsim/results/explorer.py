@@ -11,6 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from opsim.analysis.blocking import blocking_times
 from opsim.analysis.day import Outcome
+from opsim.analysis.fleet.stabling import moves, stays
 from opsim.analysis.trajectory import Point, trace
 from opsim.dynamics.track import Steps
 from opsim.network.description import Line
@@ -174,14 +175,22 @@ class _Packer:
         train = {
             "name": service.name,
             "kind": kind,
-            "stock": service.stock.name,
+            "stock": ", then ".join(each.name for each in service.stocks),
             "length": service.stock.length,
             "reason": history.reason,
             "points": self._points(points),
             "stops": stops,
-            "legs": [self.legs[ran.get(stage.leg.outline, stage.leg)] for stage in stages],
+            "legs": [
+                self.legs[ran.get(stage.leg.outline, stage.leg)]
+                for stage in (*moves(history), *stages)
+            ],
             "notes": list(self.explorer.notes.get(service.name, {}).items()),
         }
+        if changes := service.changes:
+            times = ((history.departures[row], stock.length) for row, stock in changes)
+            train["lengths"] = [[round(time, 3), size] for time, size in times if time is not None]
+        if stood := stays(history):
+            train["stays"] = [[words[b.track], *map(_finite, times)] for b, *times in stood]
         if history.sources:
             train["sources"] = [[self.trains[each.train], *each[1:3]] for each in history.sources]
         if points and not history.strides:
@@ -294,13 +303,13 @@ def _target(target: Target, origin: float) -> list[float]:
 
 
 def _leg(leg: Leg) -> dict[str, Any]:
-    def along(steps: Steps) -> list[list[float]]:
-        return [[round(x), round(value, 5)] for x, _, value in steps.pieces(0.0, leg.end)]
+    def along(steps: Steps, most: float = inf) -> list[list[float]]:
+        return [[round(x), round(min(v, most), 5)] for x, _, v in steps.pieces(0.0, leg.end)]
 
     motion = leg.limits.motion
     return {
         "end": leg.end,
-        "limits": along(motion.permitted),
+        "limits": along(motion.permitted, leg.rules.shunting_speed if leg.shunt else inf),
         "gradient": along(motion.track.gradient),
         "kvb": along(leg.protection.fitted),
         "targets": [_target(each, 0.0) for each in leg.protection.targets if each.start < leg.end],

@@ -1,10 +1,13 @@
 """The fleet, and what trains were formed of, in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
+from opsim.analysis.fleet.stabling import stays
 from opsim.results.words import Rows, Summary, count
 from opsim.simulation.history import History, Source
 from opsim.timetable.couplings import SAME_LENGTH
+from opsim.units import clock
 
 MOST_KINDS = 4
 """With more kinds of unit than this, one line gives only how many kinds there are."""
@@ -71,6 +74,7 @@ def formation(history: History, ran: Mapping[str, History]) -> Iterator[str]:
         yield f"Its stock came to {origin} as {duty.services[number - 1].name}."
     if history.missing:
         yield f"It left without its portion from {listed(history.missing)}."
+    yield from _on_the_way(history)
     if history.left is None:
         return
     taken = [(s, name) for name in history.heirs for s in ran[name].sources]
@@ -90,6 +94,24 @@ def formation(history: History, ran: Mapping[str, History]) -> Iterator[str]:
         name for name in service.becomes if service.portions and name not in history.heirs
     ]:
         yield f"It was planned to go on as {listed(missed)}, but did not."
+
+
+def _on_the_way(history: History) -> Iterator[str]:
+    """Where it was stabled or shunted, and where it got other locomotives."""
+    service, berths, _ = history.itinerary
+    for before, (berth, start, end) in pairwise(stays(history)):
+        if berth.platform.stabling and end is not None:
+            yield f"It was stabled on track {berth.track} from {clock(start)} to {clock(end)}."
+        else:
+            yield f"It was shunted from track {before.berth.track} to track {berth.track}."
+    changes = dict(service.changes)
+    for row, call in enumerate(service.calls):
+        if service.shunts_to(row) and history.arrivals[row] is not None:
+            tracks = f"from track {berths[row - 1].track} to track {berths[row].track}"
+            yield f"At {call.station} it was shunted {tracks}."
+        if row in changes and history.departures[row] is not None:
+            stock = changes[row]
+            yield f"It left {call.station} as {stock.name} ({stock.length:g} m)."
 
 
 def _share(source: Source, history: History) -> str:

@@ -9,17 +9,17 @@ from opsim.network.paths import Change
 
 def can_become(before: Stock, after: Stock) -> bool:
     """Whether the two can be one train with other locomotives."""
-    return before.length == after.length or _haul_the_same(before, after)
+    return before.length == after.length or haul_the_same(before, after)
 
 
 def change(before: Stock, after: Stock) -> Change | None:
     """None if the train stands just where it did."""
-    hauled = (_ahead(before), _ahead(after)) if _haul_the_same(before, after) else (0.0, 0.0)
+    hauled = (_ahead(before), _ahead(after)) if haul_the_same(before, after) else (0.0, 0.0)
     moves = before.length != after.length or any(hauled)
     return Change(after.length, *hauled) if moves else None
 
 
-def _haul_the_same(one: Stock, other: Stock) -> bool:
+def haul_the_same(one: Stock, other: Stock) -> bool:
     ours, theirs = (
         sorted((each.name, each.length) for each in stock.vehicles if each.effort is None)
         for stock in (one, other)

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from tests import laws
-from tests.analysis.portions import JOIN, SPLIT, day, late, train
+from tests.analysis.portions import BANKED, JOIN, SPLIT, STABLED, day, hauled_day, late, train
 from tests.support import clock
 
 
@@ -97,6 +97,59 @@ def test_locomotives_that_are_changed_count_apart_from_the_coaches():
     )
     assert needed(result) == {"200 m of unwired": 1, "diesel": 1, "electric": 1}
     assert days(result)["200 m of unwired #1"] == "in on back"
+
+
+def test_a_locomotive_that_has_run_round_is_still_the_one_that_is_taken_off():
+    result = day(
+        train("in", "wired", "AM", "08:00", "off;on"),
+        train("off", "electric", "MB", "08:10"),
+        train("fresh", "diesel", "BM", "08:20", "on"),
+        train("on", "unwired", "MB", "08:35", "back"),
+        train("back", "unwired", "BA", "10:00", "light;-"),
+        train("light", "diesel", "AM", "10:30"),
+    )
+    assert needed(result) == {"200 m of unwired": 1, "diesel": 1, "electric": 1}
+    assert days(result)["diesel #1"] == "fresh on back light"
+
+
+def test_a_banker_is_a_unit_from_the_stop_at_which_it_is_attached(tmp_path):
+    result = hauled_day(tmp_path, BANKED)
+    assert needed(result) == {"big-engine": 1, "pulled": 1}
+    rows = result.units[["unit", "origin", "place", "train_length_m"]].to_numpy().tolist()
+    assert rows == [
+        ["big-engine #1", "M", 2, 142],
+        ["pulled #1", "A", 1, 110],
+        ["pulled #1", "M", 1, 142],
+    ]
+
+
+@pytest.mark.parametrize(("leaves", "each"), [("09:00", 1), ("08:00", 2)])
+def test_a_locomotive_that_is_taken_off_can_haul_a_later_train(tmp_path, leaves, each):
+    rows = f"""up,pulled,A,,08:00\nup,relieved,M\nup,,B
+        down,relieved,B,,{leaves}\ndown,pulled,M\ndown,,A"""
+    result = hauled_day(tmp_path, rows)
+    # Two trains that meet at M exchange their locomotives there, but need a rake each.
+    assert needed(result) == {"big-engine": 1, "engine": 1, "rake": each}
+
+
+def test_a_banker_is_taken_off_whichever_way_the_train_then_faces(tmp_path):
+    rows = (
+        "up,pulled,A,,08:00,down\nup,banked,M\nup,,B\ndown,banked,B,,09:00\ndown,pulled,M\ndown,,A"
+    )
+    result = hauled_day(tmp_path, rows)
+    assert needed(result) == {"big-engine": 1, "pulled": 1}
+    assert days(result) == {"big-engine #1": "up down", "pulled #1": "up up down down"}
+    assert [each["unbalanced"] for each in result.summary["fleet"]] == [[], []]
+
+
+def test_stock_that_is_stabled_stays_one_unit(tmp_path):
+    result = hauled_day(tmp_path, STABLED)
+    assert needed(result) == {"pulled": 1}
+    assert list(result.units.link) == ["start", "stated"]
+    out = result.trajectories.query("train == 'out'")
+    moved = out.km.diff().abs()[out.time_s.diff() > 0].sum()
+    assert result.units.distance_km[1] == approx(moved, abs=0.001)
+    assert moved > 5.2
 
 
 def test_stocks_that_turn_into_each_other_are_one_kind():

@@ -10,7 +10,7 @@ from pytest import approx
 import opsim
 from opsim.interface.examples import example
 from tests import laws
-from tests.analysis.portions import JOIN, SPLIT, day, train
+from tests.analysis.portions import BANKED, JOIN, SPLIT, STABLED, day, hauled_day, train
 from tests.support import EIGHT, line, network, run
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -132,6 +132,23 @@ def test_coaches_stay_in_the_replay_while_their_locomotive_is_changed(show):
     )
     assert standing(page, EIGHT + 500) == [("in", 90, -110), ("off", 110, 90)]
     assert standing(page, EIGHT + 2000) == [("on", 110, -110)]
+
+
+def test_a_train_is_longer_in_the_replay_once_it_has_a_banker(show, tmp_path):
+    page = show(hauled_day(tmp_path, BANKED))
+    lengths = [head - tail for t in (100, 1000) for _, head, tail in standing(page, EIGHT + t)]
+    assert lengths == approx([110, 142], abs=1)
+
+
+def test_stabled_stock_is_on_its_siding_and_not_at_the_platform(show, tmp_path):
+    page = show(hauled_day(tmp_path, STABLED))
+    page.select_option("#station", "M")
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+    tips = []
+    for lane in range(3):  # tracks 1, 2 and S1, at about 09:00
+        page.locator("#platforms").hover(position={"x": 700, "y": 18 + 28 * lane})
+        tips.append(page.is_visible("#tip"))
+    assert tips == [False, False, True]
 
 
 def test_the_units_are_drawn_a_page_at_a_time(show):

@@ -9,7 +9,18 @@ from openpyxl import load_workbook
 
 import opsim
 from opsim.results.train_notes import train_notes
-from tests.analysis.portions import HEADER, JOIN, LINE, SPLIT, STOCK, day, late
+from tests.analysis.portions import (
+    BANKED,
+    HEADER,
+    JOIN,
+    LINE,
+    SPLIT,
+    STABLED,
+    STOCK,
+    day,
+    hauled_day,
+    late,
+)
 from tests.support import write
 
 
@@ -47,6 +58,24 @@ def test_a_train_that_leaves_without_a_portion_is_a_finding():
     notes = train_notes(result._study)
     assert "It left without its portion from two." in notes["joined"]["Stock"]
     assert notes["two"]["Stock"] == ["It was planned to go on as joined, but did not."]
+
+
+def test_the_notes_tell_of_stabling_and_of_other_locomotives(tmp_path):
+    notes = train_notes(hauled_day(tmp_path, STABLED)._study)["out"]["Stock"]
+    assert notes[0] == "Its stock came to M as in."
+    assert notes[1].startswith("It was stabled on track S1 from 08:")
+    assert notes[2] == "It was shunted from track S1 to track 2."
+    notes = train_notes(hauled_day(tmp_path, BANKED)._study)["up"]["Stock"]
+    assert notes == ["It left M as banked (142 m)."]
+
+
+def test_a_train_that_shunts_has_one_stop_time_at_that_station(tmp_path):
+    rows = "t,pulled,A,,08:00\nt,,M,08:07,,,,1\nt,,M,,08:20,,,3\nt,,B,08:27"
+    hauled_day(tmp_path, rows).write(tmp_path / "run", ["trains", "stops"])
+    opsim.export_gtfs(tmp_path / "run", tmp_path / "feed.zip")
+    with zipfile.ZipFile(tmp_path / "feed.zip") as feed:
+        times = feed.read("stop_times.txt").decode().splitlines()
+    assert times[2:] == ["t,08:07:00,08:20:00,S2,2", "t,08:27:00,08:27:00,S3,3"]
 
 
 def test_the_figure_links_the_head_of_a_train_to_that_of_its_rear_portion():

@@ -1,11 +1,11 @@
 """Which units a stock is made of, and which units can take each other's place."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
-from opsim.analysis.fleet.vehicles import Rake, Vehicles, cut, part, turned, uncut
+from opsim.analysis.fleet.vehicles import Rake, Vehicles, cut, facing, joints, lacking, part, uncut
 from opsim.analysis.fleet.workings import Working
 from opsim.dynamics.stock import Stock
 from opsim.timetable.couplings import SAME_LENGTH
@@ -73,28 +73,10 @@ def _units(rake: Rake) -> list[Vehicles]:
     return [vehicles for vehicles, _ in uncut(rake)]
 
 
-def _joints(lengths: Iterable[float]) -> list[float]:
-    return [*accumulate(lengths)][:-1]
-
-
-def _lacking(places: Iterable[float], among: Sequence[float]) -> int:
-    return sum(all(abs(place - each) > SAME_LENGTH for each in among) for place in places)
-
-
-def _facing(rake: Rake, joints: Sequence[float]) -> tuple[Rake, int]:
-    """A train that has turned back has its stock's vehicles in the other order. Returns the rake
-    in the order that fits these joints best, and how many of its own are not among them."""
-    ways = (
-        (each, _lacking(_joints(unit.length for unit in _units(each)), joints))
-        for each in (rake, turned(rake))
-    )
-    return min(ways, key=lambda way: way[1])
-
-
 def _as_written(rake: Rake, units: Sequence[Named]) -> Iterator[tuple[Named, Rake]]:
-    joints = _joints(length for _, length in units)
-    rake, _ = _facing(rake, joints)
-    for unit, start in zip(units, (0.0, *joints), strict=True):
+    places = joints(length for _, length in units)
+    rake, _ = facing(rake, places)
+    for unit, start in zip(units, (0.0, *places), strict=True):
         yield unit, part(rake, start, unit[1])
 
 
@@ -110,11 +92,11 @@ def _cut_alike(seen: dict[Named, list[Rake]], stocks: dict[Named, Stock], kinds:
             kinds.made_of.setdefault(key, ((unit.name, unit.length),) * count)
         if len(known := kinds.made_of.get(key, ())) > len(lengths):
             lengths = [length for _, length in known]
-        joints = _joints(lengths)
-        for rake in rakes if joints else ():
+        places = joints(lengths)
+        for rake in rakes if places else ():
             if len(before := uncut(rake)) < len(lengths):
-                facing, others = _facing(rake, joints)
-                cut(facing, () if others else joints)
+                rake, others = facing(rake, places)
+                cut(rake, () if others else places)
                 changed |= len(uncut(rake)) > len(before)
     return changed
 
@@ -179,13 +161,13 @@ def _name_the_rest(
 def _names(key: Named, units: list[Vehicles], stock: Stock | None) -> list[str]:
     if len(units) == 1:
         return [key[0]]
-    joints = _joints(unit.length for unit in units)
+    places = joints(unit.length for unit in units)
     for vehicles in (stock.vehicles, stock.vehicles[::-1]) if stock and stock.vehicles else ():
         ends = [*accumulate(each.length for each in vehicles)]
-        if not _lacking(joints, ends):
+        if not lacking(places, ends):
             groups = [Counter[str]() for _ in units]
             for vehicle, end in zip(vehicles, ends, strict=True):
-                groups[sum(joint < end - SAME_LENGTH for joint in joints)][vehicle.name] += 1
+                groups[sum(joint < end - SAME_LENGTH for joint in places)][vehicle.name] += 1
             return [
                 " + ".join(name if n == 1 else f"{n} × {name}" for name, n in sorted(each.items()))
                 for each in groups

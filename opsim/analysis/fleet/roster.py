@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
+from opsim.analysis.fleet.following import follow
 from opsim.analysis.fleet.kinds import Kinds, identify
-from opsim.analysis.fleet.vehicles import Vehicles, follow, uncut
+from opsim.analysis.fleet.vehicles import Vehicles, uncut
 from opsim.analysis.fleet.workings import Working
 
 SLACK = 0.05
@@ -67,8 +68,7 @@ def roster(workings: Sequence[Working], known: Kinds | None = None) -> Roster:
             units.append(Unit(kind, vehicles.length, []))
         units[number].tours.append(tour)
         if last.service.calls[last.last].stop:
-            ready = last.arrival + last.service.turnaround
-            heappush(waiting.setdefault((kind, last.destination), []), (ready, number))
+            heappush(waiting.setdefault((kind, last.destination), []), (last.free, number))
     return Roster(sorted(units, key=lambda unit: unit.kind), kinds)
 
 

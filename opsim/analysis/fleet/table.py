@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from opsim.analysis.fleet.roster import Roster
+from opsim.analysis.fleet.stabling import moves
 from opsim.analysis.fleet.workings import Working
 from opsim.analysis.frames import Records, framed
 from opsim.simulation.history import History
@@ -31,11 +32,10 @@ def units(roster: Roster, histories: Sequence[History]) -> Records:
 
 
 def _distance(history: History, working: Working) -> float:
-    """As far as it got."""
+    """As far as it got, with any shunting that brought it to its first track."""
     if history.arrivals[working.last] is not None:
-        stages = history.itinerary.stages
-        return sum(s.places[-1] for s in stages if working.first <= s.first < working.last)
-    if (left := history.departures[working.first]) is None:
-        return 0.0
-    strides = (each for each in history.strides if each.start >= left)
+        stages = [s for s in history.itinerary.stages if working.first <= s.first < working.last]
+        return sum(s.places[-1] for s in (*(() if working.first else moves(history)), *stages))
+    since = history.departures[working.first] if working.first else history.entered
+    strides = (each for each in history.strides if each.start >= (since or 0.0))
     return sum(run.state(end - start)[0] - run.xs[0] for start, end, run, _, _ in strides)

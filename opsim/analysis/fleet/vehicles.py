@@ -1,9 +1,9 @@
-"""Following vehicles from train to train. Where one train cuts them, they are cut in all."""
+"""Rows of vehicles that trains share. Where one train cuts them, they are cut in all."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
-from opsim.analysis.fleet.workings import Working
 from opsim.timetable.couplings import SAME_LENGTH
 
 
@@ -57,17 +57,21 @@ def part(rake: Rake, start: float, length: float) -> Rake:
     return found
 
 
-def follow(workings: Sequence[Working]) -> list[Rake]:
-    """The vehicles with which each working begins."""
-    rakes: list[Rake] = []
-    for working in workings:
-        rake: Rake = [] if working.feeds else [(Vehicles(working.stock.length), False)]
-        for number, start, length, turns in working.feeds:
-            taken, before = rakes[number], workings[number]
-            if before.ends_reversed:
-                taken = turned(taken)
-            if length < before.stock.length:
-                taken = part(taken, start, length)
-            rake += turned(taken) if turns else taken
-        rakes.append(rake)
-    return rakes
+def joints(lengths: Iterable[float]) -> list[float]:
+    """Where things of these lengths meet, when they stand in a row."""
+    return [*accumulate(lengths)][:-1]
+
+
+def lacking(places: Iterable[float], among: Sequence[float]) -> int:
+    return sum(all(abs(place - each) > SAME_LENGTH for each in among) for place in places)
+
+
+def facing(rake: Rake, places: Sequence[float]) -> tuple[Rake, int]:
+    """A train that has turned back has its vehicles in the other order, unless its locomotive has
+    run round. Returns the rake in the order that fits these joints best, and how many of its own
+    are not among them."""
+    ways = (
+        (each, lacking(joints(vehicles.length for vehicles, _ in uncut(each)), places))
+        for each in (rake, turned(rake))
+    )
+    return min(ways, key=lambda way: way[1])

@@ -1,15 +1,20 @@
 """What each train takes over from others, as it is planned and as it really was."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from graphlib import TopologicalSorter
+from itertools import takewhile
 from math import inf
 from typing import NamedTuple
 
 from opsim.dynamics.stock import Stock
+from opsim.network.paths import Path
 from opsim.simulation.history import History, Source
 from opsim.simulation.plans.duty import Duty, Itinerary
 from opsim.timetable.couplings import centre, ends
-from opsim.timetable.model import Service
+from opsim.timetable.model import DEFAULT_TURNAROUND, Service
+
+Times = tuple[float, float]
 
 
 class Feed(NamedTuple):
@@ -32,7 +37,8 @@ class Working(NamedTuple):
     arrival: float
     """Infinite if it never arrives."""
     feeds: tuple[Feed, ...]
-    """From the head. With none, the timetable does not say where its vehicles come from."""
+    """From the head. With none, the timetable does not say where its vehicles come from, unless
+    it begins at a later row: then it is the working before it, with other locomotives."""
     ends_reversed: bool
 
     @property
@@ -43,6 +49,12 @@ class Working(NamedTuple):
     def destination(self) -> str:
         return self.service.calls[self.last].station
 
+    @property
+    def free(self) -> float:
+        """When the vehicles that it leaves behind can leave in another train."""
+        ends = self.last == len(self.service.calls) - 1
+        return self.arrival + (self.service.turnaround if ends else DEFAULT_TURNAROUND)
+
 
 class _Workings:
     """Collects workings, each after those that feed it."""
@@ -52,27 +64,40 @@ class _Workings:
         self.ending: dict[str, int] = {}
 
     def add(
-        self,
-        duty: Duty,
-        visit: int,
-        service: Service,
-        sources: Sequence[Source],
-        times: tuple[float, float],
+        self, duty: Duty, number: int, sources: Sequence[Source], times: Callable[[int, int], Times]
     ) -> None:
-        """The service begins at this visit of its duty."""
+        """One service of a duty. `times` gives its departure from a row and arrival at another."""
+        service, visit = duty.services[number], duty.visit(number, 0) if duty.path.turns else 0
         feeds = tuple([Feed(self.ending[each.train], *each[1:]) for each in sources])
-        last = len(service.calls) - 1
-        turned = _turns(duty, visit + 1, visit + last)
-        self.ending[service.name] = len(self.found)
-        self.found.append(Working(service, service.stock, 0, last, *times, feeds, turned))
+        first, stock = 0, service.stock
+        for last, following in (*service.changes, (len(service.calls) - 1, stock)):
+            turned = _turns_between(duty.path, visit + first, visit + last)
+            self.found.append(
+                Working(service, stock, first, last, *times(first, last), feeds, turned)
+            )
+            first, stock, feeds = last, following, ()
+        self.ending[service.name] = len(self.found) - 1
 
 
-def _turns(duty: Duty, start: int, stop: int) -> bool:
-    """Whether a train faces the other way after these visits."""
-    if not (path := duty.path).turns:
+def _turns_at(path: Path, visit: int) -> bool:
+    return path.arrivals[visit].berth.way != path.departures[visit].berth.way
+
+
+def _turns_between(path: Path, start: int, end: int) -> bool:
+    """Whether a train comes to one visit with another end leading than it left an earlier one."""
+    if not path.turns:
         return False
-    points = zip(path.arrivals[start:stop], path.departures[start:stop], strict=True)
-    return sum(a.berth.way != b.berth.way for a, b in points) % 2 == 1
+    turns = sum(_turns_at(path, visit) for visit in range(start + 1, end))
+    return (turns + sum(start < visit <= end for visit in path.reversals)) % 2 == 1
+
+
+def _handed_on(duty: Duty, number: int) -> list[Source]:
+    """The stock that a service takes over from the one before it in its duty."""
+    path, ends, starts = duty.path, duty.last_visit(number - 1), duty.visit(number, 0)
+    turned = _turns_at(path, ends)
+    if starts > ends:
+        turned ^= _turns_between(path, ends, starts) ^ _turns_at(path, starts)
+    return _whole(duty.services[number - 1], turned)
 
 
 def _whole(before: Service, turned: bool) -> list[Source]:
@@ -83,15 +108,12 @@ def as_planned(duties: Sequence[Duty]) -> list[Working]:
     """A train with no planned arrival is taken to run flat out."""
     workings = _Workings()
     for duty in _in_order(duties):
-        visit, sources = 0, list(_portions(duty.services[0]))
-        for itinerary in duty.itineraries:
+        for number, itinerary in enumerate(duty.itineraries):
             service, start = itinerary.service, itinerary.service.start
+            sources = _handed_on(duty, number) if number else list(_portions(service))
             for source in sources:
                 start = max(start, workings.found[workings.ending[source.train]].arrival)
-            workings.add(duty, visit, service, sources, (start, _arrival(itinerary, start)))
-            if service.turns_into:
-                visit += len(service.calls) - 1
-                sources = _whole(service, _turns(duty, visit, visit + 1))
+            workings.add(duty, number, sources, partial(_planned, itinerary, start))
     return workings.found
 
 
@@ -119,39 +141,52 @@ def _portions(service: Service) -> Iterator[Source]:
         yield Source(piece.arriving, start, piece.high - piece.low, came != heading)
 
 
-def _arrival(itinerary: Itinerary, start: float) -> float:
+def _planned(itinerary: Itinerary, start: float, first: int, last: int) -> Times:
     calls = itinerary.service.calls
-    if (planned := calls[-1].reached) is not None and planned > start:
-        return planned
-    leaves = arrival = start
-    for stage in itinerary.stages:
-        call = calls[stage.last]
+    if not first and (planned := calls[last].reached) is not None and planned > start:
+        return start, planned
+    departure = leaves = arrival = start
+    for stage in takewhile(lambda each: each.last <= last, itinerary.stages):
+        call, leg = calls[stage.last], stage.leg
+        if not stage.arrives:
+            leaves += leg.flat_out.duration + leg.rules.change_ends
+            continue
         if (planned := call.reached) is None or planned <= leaves:
-            planned = leaves + stage.leg.flat_out.duration
+            planned = leaves + leg.flat_out.duration
         arrival, leaves = planned, max(planned + call.min_dwell, call.departure or planned)
-    return arrival
+        if stage.last == first:
+            departure = leaves
+    return departure, arrival
 
 
 def as_run(histories: Sequence[History]) -> list[Working]:
-    """Of the trains that came onto the network. One that is early counts as on time, so that no
-    link is found which the timetable does not allow."""
+    """Of the trains that came onto the network, as far as they got."""
     workings = _Workings()
     turning = {each.service.turns_into: each for each in histories if each.left is not None}
     for history in sorted(histories, key=lambda each: each.entered or 0.0):
         duty, service = history.duty, history.service
         if duty is None or history.entered is None:
             continue
-        number = duty.number_of(service)
-        visit, sources = duty.visit(number, 0), list(history.sources)
+        number, sources = duty.number_of(service), list(history.sources)
         if number:
-            sources = _whole(duty.services[number - 1], _turns(duty, visit, visit + 1))
+            sources = _handed_on(duty, number)
         elif (before := turning.get(service.name)) and _comes_back(before, history):
             sources = _whole(before.service, _way(before, -1) != _way(history, 0))
-        left, arrived = history.departures[0], history.arrivals[-1]
-        arrival = inf if arrived is None else max(arrived, service.calls[-1].reached or arrived)
-        times = history.entered if left is None else left, arrival
-        workings.add(duty, visit, service, sources, times)
+        workings.add(duty, number, sources, partial(_actual, history))
+        # A train gets other locomotives only as it leaves with them.
+        while (last := workings.found[-1]).first and history.departures[last.first] is None:
+            workings.found.pop()
+            workings.found[-1] = workings.found[-1]._replace(arrival=inf)
     return workings.found
+
+
+def _actual(history: History, first: int, last: int) -> Times:
+    """A train that is early counts as on time, so that no link is found which the timetable does
+    not allow."""
+    left, arrived = history.departures[first], history.arrivals[last]
+    due = history.service.calls[last].reached
+    arrival = inf if arrived is None else max(arrived, due or arrived)
+    return (history.entered or 0.0) if left is None else left, arrival
 
 
 def _way(history: History, row: int) -> object:

@@ -26,7 +26,8 @@ function linkPortions(to, trains) {
 // another train has taken over are that train's.
 export function vehiclesAt(train, time) {
   const gone = train.heirs.filter(({ to }) => to.t[0] <= time).sort((a, b) => a.start - b.start);
-  const edges = [0, ...gone.flatMap(({ start, length }) => [start, start + length]), train.length];
+  const whole = train.lengths?.findLast(([since]) => since <= time)?.[1] ?? train.length;
+  const edges = [0, ...gone.flatMap(({ start, length }) => [start, start + length]), whole];
   const stretches = Array.from({ length: gone.length + 1 }, (_, i) =>
     edges.slice(2 * i, 2 * i + 2),
   );

@@ -10,8 +10,11 @@ export class Stations {
     for (const train of data.trains) {
       for (const stop of train.stops) {
         if (!this.calls.has(stop.station)) this.calls.set(stop.station, []);
-        if ((stop.arrival ?? stop.departure) !== null)
+        if (stop === train.stops[0] && train.stays) this.addStays(train);
+        else if ((stop.arrival ?? stop.departure) !== null)
           this.calls.get(stop.station).push({ train, ...stop });
+        else if (stop === train.stops[0] && train.sources.length)
+          this.calls.get(stop.station).push({ train, ...stop, from: train.t[0], to: null });
       }
     }
     const at = (x, y) => this.boxes.findLast(([box]) => contains(box, x, y))?.[1];
@@ -28,12 +31,23 @@ export class Stations {
     byId("station").addEventListener("change", () => this.setStation());
   }
 
+  // Stock that is shunted before its train leaves stands on each of those tracks in turn.
+  addStays(train) {
+    const first = train.stops[0];
+    train.stays.forEach(([word, from, to], i) => {
+      const [track, last] = [this.data.words[word], i === train.stays.length - 1];
+      const call = { train, ...first, track, from, to, delay: last ? first.delay : null };
+      this.calls.get(first.station).push(call);
+    });
+  }
+
   at(station) {
     return this.calls.get(station) ?? [];
   }
 
   // A train holds its first track from entering, and its last until it leaves.
-  times({ train, arrival, departure }) {
+  times({ train, arrival, departure, from, to }) {
+    if (from !== undefined) return [from, to ?? this.period[1]];
     return [
       arrival ?? Math.min(departure, train.t[0] ?? departure),
       departure ?? Math.max(arrival, train.t.at(-1)),
