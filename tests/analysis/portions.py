@@ -60,6 +60,7 @@ HAULED = [
     for name, vehicles in (
         ("pulled", "engine rake"),
         ("banked", "engine rake big-engine"),
+        ("piloted", "big-engine engine rake"),
         ("relieved", "big-engine rake"),
     )
 ]

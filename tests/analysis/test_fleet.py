@@ -142,6 +142,11 @@ def test_a_banker_is_taken_off_whichever_way_the_train_then_faces(tmp_path):
     assert [each["unbalanced"] for each in result.summary["fleet"]] == [[], []]
 
 
+def test_what_a_banker_pushed_is_of_a_kind_with_a_stock_of_those_vehicles(tmp_path):
+    rows = "up,banked,A,,08:00\nup,piloted,M\nup,,B\ndown,pulled,B,,09:00\ndown,,A"
+    assert needed(hauled_day(tmp_path, rows)) == {"big-engine": 1, "engine + rake": 1}
+
+
 def test_stock_that_is_stabled_stays_one_unit(tmp_path):
     result = hauled_day(tmp_path, STABLED)
     assert needed(result) == {"pulled": 1}

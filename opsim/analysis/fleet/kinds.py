@@ -1,7 +1,7 @@
 """Which units a stock is made of, and which units can take each other's place."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -59,6 +59,7 @@ def identify(workings: Sequence[Working], rakes: Sequence[Rake], known: Kinds) -
     for key, trains in units.items():
         _name_alike(key, trains, stocks.get(key), kinds)
     _name_the_rest(units, stocks, kinds)
+    _match_formations(units, stocks, kinds)
     for key, trains in units.items():
         finest = max(trains, key=len)
         kinds.made_of.setdefault(key, tuple([(each.kind, each.length) for each in finest]))
@@ -158,6 +159,23 @@ def _name_the_rest(
                     kinds.call(unit, name)
 
 
+def _match_formations(
+    units: dict[Named, list[list[Vehicles]]], stocks: dict[Named, Stock], kinds: Kinds
+) -> None:
+    """Vehicles that are named as a formation are of one kind with a stock that has just those."""
+    used = {each.kind for trains in units.values() for train in trains for each in train}
+    for key, stock in stocks.items():
+        if (name := _described(each.name for each in stock.vehicles)) in used:
+            for unit, *others in units[key]:
+                if not others:
+                    kinds.call(unit, name)
+
+
+def _described(vehicles: Iterable[str]) -> str:
+    counts = sorted(Counter(vehicles).items())
+    return " + ".join(name if n == 1 else f"{n} × {name}" for name, n in counts)
+
+
 def _names(key: Named, units: list[Vehicles], stock: Stock | None) -> list[str]:
     if len(units) == 1:
         return [key[0]]
@@ -165,11 +183,8 @@ def _names(key: Named, units: list[Vehicles], stock: Stock | None) -> list[str]:
     for vehicles in (stock.vehicles, stock.vehicles[::-1]) if stock and stock.vehicles else ():
         ends = [*accumulate(each.length for each in vehicles)]
         if not lacking(places, ends):
-            groups = [Counter[str]() for _ in units]
+            groups = [list[str]() for _ in units]
             for vehicle, end in zip(vehicles, ends, strict=True):
-                groups[sum(joint < end - SAME_LENGTH for joint in places)][vehicle.name] += 1
-            return [
-                " + ".join(name if n == 1 else f"{n} × {name}" for name, n in sorted(each.items()))
-                for each in groups
-            ]
+                groups[sum(joint < end - SAME_LENGTH for joint in places)].append(vehicle.name)
+            return list(map(_described, groups))
     return [f"{unit.length:g} m of {key[0]}" for unit in units]
