@@ -130,9 +130,10 @@ class Simulation:
             world.control.put_in_force(notice.detail)
         elif notice.news is News.FAILURE:
             world.disruption.news += 1
-            # An order may have given the service to other stock.
+            # An order may have given the service to other stock, or it may have split or joined.
             for train in self.trains.values():
-                if any(each.name == notice.detail.train for each in train.duty.services):
+                names = *train.formed, *(each.name for each in train.duty.services)
+                if notice.detail.train in names and not train.handed_over:
                     receive(train, notice, world.clock.now)
         elif notice.train in self.trains:
             receive(self.trains[notice.train], notice, world.clock.now)

@@ -11,6 +11,7 @@ from opsim.simulation.control.messages import (
     ONE_BLOCK,
     Answer,
     Formed,
+    Heirs,
     Order,
     Reason,
     Refusal,
@@ -129,9 +130,9 @@ class AutomaticBlock:
         """Such a train is at its last stop. True if others are to take over its vehicles."""
         return False
 
-    def handing_over(self, train: int) -> tuple[list[int], list[int]]:
-        """Which of those are not yet formed, and which have yet to take the track."""
-        return [], []
+    def handing_over(self, train: int) -> Heirs:
+        """How far they have got with that."""
+        return Heirs()
 
     def companions(self, train: int) -> Sequence[int]:
         """The trains with which one may be in a section now, since it joins or parts from them."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 
 from opsim.network.paths import Begun, Stand
-from opsim.simulation.control.messages import Formed, Unformed
+from opsim.simulation.control.messages import Formed, Heirs, Unformed
 from opsim.simulation.control.picture import Picture
 from opsim.simulation.history import Source
 from opsim.simulation.plans.duty import Duty
@@ -155,8 +155,11 @@ class Coupler:
     def has_arrived(self, train: int) -> bool:
         return train in self._arrived
 
-    def form(self, train: int, time: float) -> Formed | Unformed:
-        """The train that can be made of what has come, or what it must wait for."""
+    def form(self, train: int, time: float, is_trapped: Callable[[int], bool]) -> Formed | Unformed:
+        """The train that can be made of what has come, or what it must wait for.
+
+        A late portion is not given up if it `is_trapped` in a deadlock when it may not come in.
+        """
         meetings, service = self._picture.meetings, self._duty(train).services[0]
         sources, until = meetings.sources(train), inf
         come = {e: self._arrived[e] + self._turnaround(e) for e in sources if e in self._arrived}
@@ -164,13 +167,24 @@ class Coupler:
             if other not in come and not self._is_let_in(other):
                 last = max(service.start, *come.values()) + (service.join_wait or 0.0)
                 if (last := last - self._turnaround(other)) <= time + INSTANT:
-                    self._drop(other)
+                    self._give_up(other, is_trapped)
                 else:
                     until = min(until, last)
         if late := [each for each in meetings.sources(train) if each not in come]:
             return Unformed(late[0], until)
         self._incomplete -= {train}
-        return self._made_of(train, come)
+        reports = self._picture.panel.reports  # a portion may have failed while it waited
+        return self._made_of(train, {e: max(at, reports[e].expected) for e, at in come.items()})
+
+    def _give_up(self, train: int, is_trapped: Callable[[int], bool]) -> None:
+        picture, before = self._picture, self._picture.meetings.fork()
+        picture.meetings.strike_off(train, arriving=True)
+        picture.proofs.clear()
+        trapped = picture.position(train).taken and is_trapped(train)
+        picture.meetings.ends, picture.meetings.arriving = before.ends, before.arriving
+        picture.proofs.clear()
+        if not trapped:
+            self._drop(train)
 
     def _made_of(self, train: int, come: dict[int, float]) -> Formed | Unformed:
         meetings, duty = self._picture.meetings, self._duty(train)
@@ -224,10 +238,12 @@ class Coupler:
         service, length = self._duty(train).services[-1], piece.high - piece.low
         return Source(service.name, round(start, 6), round(length, 6), came != heading)
 
-    def handing_over(self, train: int) -> tuple[list[int], list[int]]:
-        """The heirs of a train that are not yet formed, and those that have yet to begin."""
-        awaited = self._picture.meetings.awaited(train, self._picture.position)
-        return [each for each in awaited if each not in self._formed], awaited
+    def handing_over(self, train: int) -> Heirs:
+        meetings = self._picture.meetings
+        heirs = meetings.heirs(train)
+        formed = [each for each in heirs if each in self._formed]
+        unformed = [each for each in heirs if each not in formed]
+        return Heirs(formed, unformed, meetings.awaited(train, self._picture.position))
 
     def note_gone(self, train: int) -> None:
         """A train has left the network. If it had yet to play its part, it never will."""

@@ -1,5 +1,6 @@
 """What passes between a train and control. A train is known here only by its number."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import inf
@@ -86,6 +87,15 @@ class Unformed(NamedTuple):
     obstacle: int | None = None
     until: float = inf
     reason: str | None = None
+
+
+class Heirs(NamedTuple):
+    """The trains that take over one's vehicles."""
+
+    formed: Sequence[int] = ()
+    unformed: Sequence[int] = ()
+    awaited: Sequence[int] = ()
+    """Those of either kind that have yet to take the track."""
 
 
 class Reason(Enum):

@@ -1,14 +1,13 @@
 """Granting routes: a free track, the dispatcher's consent, and no deadlock."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple, Self
 
 from opsim.network.choices import Option, blocks_over, wrong_line
 from opsim.network.model import Block
 from opsim.simulation.control.automatic import AutomaticBlock, Panel, enters_at_signal
-from opsim.simulation.control.coupler import Coupler
+from opsim.simulation.control.coupling_control import CouplingControl
 from opsim.simulation.control.dispatcher import Dispatcher
 from opsim.simulation.control.diversions import Diversions
 from opsim.simulation.control.guard import Guard
@@ -16,17 +15,14 @@ from opsim.simulation.control.instructions import Instructions, Sheet
 from opsim.simulation.control.messages import (
     ONE_BLOCK,
     Answer,
-    Formed,
     Grant,
     Obstacle,
     Reason,
     Refusal,
-    Unformed,
 )
 from opsim.simulation.control.picture import Blockage, Picture
 from opsim.simulation.control.position import Position, Traveller
 from opsim.simulation.control.tracks import Route, Tracks, shutting
-from opsim.simulation.control.waits import Waits
 from opsim.simulation.copying import twin
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.track.locks import UNUSED
@@ -40,7 +36,7 @@ class Tried(NamedTuple):
     routes: list[Route]
 
 
-class Signaller(AutomaticBlock):
+class Signaller(CouplingControl):
     """Control for a railway with points, single track or trains that turn back."""
 
     follows = True
@@ -52,11 +48,8 @@ class Signaller(AutomaticBlock):
         guard: Guard | None = None,
         dispatcher: Dispatcher | None = None,
     ) -> None:
-        super().__init__(picture.panel)
-        self._picture, self._travellers = picture, picture.travellers
-        self._tracks, self._guard, self._dispatcher = tracks, guard, dispatcher
-        self._diversions, self._waits = Diversions(tracks), Waits(picture.panel)
-        self._coupler = Coupler(picture) if picture.meetings else None
+        super().__init__(picture, guard)
+        self._tracks, self._dispatcher, self._diversions = tracks, dispatcher, Diversions(tracks)
         self.instructions = Instructions()
 
     @property
@@ -144,57 +137,6 @@ class Signaller(AutomaticBlock):
         if self._coupler:
             self._coupler.note_gone(train)
         return None
-
-    def is_formed_of_others(self, train: int) -> bool:
-        return train in self._picture.meetings.starts
-
-    def form(self, train: int, time: float) -> Formed | Unformed:
-        assert self._coupler
-        answer = self._coupler.form(train, time)
-        if isinstance(answer, Formed):
-            self._give(train, answer.duty)
-        return answer
-
-    def place(self, train: int, step: int) -> Duty | None:
-        if duty := self._coupler.place(train, step, self.keeps_apart) if self._coupler else None:
-            self._give(train, duty)
-        return duty
-
-    def _give(self, train: int, duty: Duty) -> None:
-        old = self._travellers[train]
-        if duty is not old.duty:
-            holdings = self._picture.duties.holdings(duty, old.holdings.last)
-            self._assign(train, Traveller(duty, holdings, old.taken))
-
-    def arrive(self, train: int, time: float) -> bool:
-        return self._coupler.arrive(train, time) if self._coupler else False
-
-    def handing_over(self, train: int) -> tuple[list[int], list[int]]:
-        return self._coupler.handing_over(train) if self._coupler else ([], [])
-
-    def companions(self, train: int) -> Sequence[int]:
-        return self._coupler.companions(train) if self._coupler else ()
-
-    def _behind_a_portion(self, train: int) -> Refusal | None:
-        """A portion begins only when those that stand on its way out have."""
-        if not self._coupler or self._travellers[train].taken:
-            return None
-        others = self._picture.meetings.before_starting(train, self._picture.position)
-        return self._waits.refuse(train, Refusal(Reason.LOCKED, (others[0],))) if others else None
-
-    def _out_of_turn(self, train: int, steps: int) -> Refusal | None:
-        """A train that is to join is given so many steps only when its turn has come."""
-        meetings, at = self._picture.meetings, self._picture.position(train)
-        if (zone := meetings.zone(train, at)) is not None and at.taken <= zone < steps:
-            for other in meetings.before_ending(train, self._picture.position):
-                self._waits.watch(train, other, None)
-                return Refusal(Reason.LOCKED, (other,))
-        return None
-
-    def _locked(self, train: int, sections: Sequence[int], time: float) -> Refusal | None:
-        mates = self._coupler.mates(train) if self._coupler else ()
-        holder = self._locks.in_the_way(train, sections, time, mates)
-        return Refusal(Reason.LOCKED, (holder,)) if holder else None
 
     def _route(self, train: int, time: float) -> Answer:
         """Try each track in turn. The train gets the blocks up to where it can wait, or none."""
@@ -397,12 +339,8 @@ class Signaller(AutomaticBlock):
 
     def fork(self, panel: Panel) -> Self:
         control = super().fork(panel)
-        control._picture = picture = self._picture.fork(panel)
-        control._travellers = picture.travellers
         if self._dispatcher:
-            control._dispatcher = self._dispatcher.fork(picture)
-        if self._coupler:
-            control._coupler = self._coupler.fork(picture)
-        control._diversions, control._waits = self._diversions.fork(), self._waits.fork(panel)
+            control._dispatcher = self._dispatcher.fork(control._picture)
+        control._diversions = self._diversions.fork()
         control.instructions = twin(self.instructions)
         return control

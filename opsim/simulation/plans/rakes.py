@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from opsim.dynamics.formation import coupled
 from opsim.dynamics.stock import Stock
+from opsim.errors import InputError
 from opsim.timetable.couplings import SAME_LENGTH
 
 
@@ -46,5 +47,8 @@ def stock_of(parts: Rake, planned: Stock) -> Stock | None:
     stocks = [part.stock for part in parts if part.stock]
     if not stocks or len(stocks) < len(parts):
         return None
-    stock = coupled(" + ".join(each.name for each in stocks), stocks)
+    try:
+        stock = coupled(" + ".join(each.name for each in stocks), stocks)
+    except InputError:
+        return None
     return replace(stock, category=planned.category, kvb=planned.kvb)

@@ -10,6 +10,7 @@ from opsim.simulation.copying import twin
 from opsim.simulation.plans.agenda import Entry
 from opsim.simulation.plans.braking import State
 from opsim.simulation.plans.leg import Leg
+from opsim.simulation.train.battery import BatteryState
 
 AT_THE_START = Run(0.0, 0.0)
 
@@ -31,6 +32,8 @@ class Consist:
     """What it will come to next on its run, or None for the run's end."""
     agenda: Iterator[Entry] | None = None
     """What it will come to after that. Plans work this out only as far as it is used."""
+    charge: BatteryState | None = None
+    """A copy of its battery's state, while it stands for other trains to be formed of it."""
 
     def state(self, time: float) -> State:
         # The nudge keeps a train that is at the very end of its run from being just short of it.

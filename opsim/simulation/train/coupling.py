@@ -4,7 +4,8 @@ The trains that arrive keep the track locked until the last of those that leave 
 """
 
 from opsim.simulation.control.messages import Formed
-from opsim.simulation.train import stops
+from opsim.simulation.copying import twin
+from opsim.simulation.train import power, stops
 from opsim.simulation.train.phases import Phase, Sleep
 from opsim.simulation.train.train import Train
 
@@ -31,11 +32,12 @@ def _take_over(train: Train, formed: Formed) -> Sleep:
     train.taken_up, train.consist.leg = report.stage._replace(), report.stage.leg
     train.entered, history.entered, history.sources = True, train.now, (*formed.sources.values(),)
     train.ready = report.expected = max(service.start, formed.ready, report.expected)
-    train.phase, train.new_trip, train.formed, report.obstacle = Phase.STOPPED, True, True, None
+    train.phase, train.new_trip, report.obstacle = Phase.STOPPED, True, None
+    train.formed = tuple([each.train for each in formed.sources.values()])
     world.listeners[train.number] = None
     world.disruption.note_start(service.name, train.driver.errs is not None)
-    for source in history.sources:
-        train.note("turn_from", source.train)
+    for name in train.formed:
+        train.note("turn_from", name)
     for name in formed.missing:
         train.note("leaves_without", name)
     history.missing = formed.missing
@@ -44,6 +46,7 @@ def _take_over(train: Train, formed: Formed) -> Sleep:
     recorder.blame(train.now, "turnaround", cause, service.calls[0].station)
     for section in () if formed.moves else train.consist.leg.under:
         train.occupy(section, (0.0, 0.0), event=None)
+    power.take_over(train, [(world.consists[n], each.length) for n, each in formed.sources.items()])
     train.ready = max(train.ready, train.now)
     return None
 
@@ -51,17 +54,18 @@ def _take_over(train: Train, formed: Formed) -> Sleep:
 def hand_over(train: Train) -> Sleep:
     """Stand at the last stop until other trains have taken the vehicles, and then the track."""
     world, history, state = train.world, train.recorder.history, train.state
-    unformed, awaited = world.control.handing_over(train.number)
-    heirs = [each for each in awaited if each not in unformed]
-    for heir in heirs:
-        if (name := world.name(heir)) not in history.heirs:
-            history.heirs += (name,)
+    formed, unformed, awaited = world.control.handing_over(train.number)
+    for name in map(world.name, formed):
+        if name not in train.heirs:
+            history.heirs = train.heirs = (*train.heirs, name)
             train.note("turn_into", name)
-    if not (awaited or history.heirs):
+    if not (awaited or train.heirs):
         train.phase = Phase.TERMINATING
         return max(train.now, train.ready)
-    if not unformed and history.left is None:
-        history.left = train.now
+    if not (unformed or train.handed_over):
+        history.left, train.handed_over = train.now, True
+        power.settle(train)
+    train.consist.charge = train.battery and twin(train.battery)
     # Where trains change tracks as they turn back, the vehicles are its own until they have.
     if not unformed and all(world.consists[each].sections for each in awaited):
         for section in list(train.consist.sections):

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from opsim.simulation.control.messages import Reason
+from opsim.simulation.control.messages import Reason, Refusal
 from opsim.simulation.plans.driving import run_in
 from opsim.simulation.plans.duty import Duty
 from opsim.simulation.recorder import Recorder
@@ -45,7 +45,7 @@ def come_back(train: Train, duty: Duty) -> float:
     train.consist = world.consists[train.number] = Consist(report.stage.leg)
     train.authority, train.driver = Authority(), Driver(train.mishaps.errors.get(train.name))
     train.phase, train.entered, train.arrived, train.ready = Phase.DUE, False, None, -inf
-    train.recorder.history.disturbed, train.formed = True, False
+    train.recorder.history.disturbed, train.formed = True, ()
     return max(_due_at(train), report.expected - _lead(train))
 
 
@@ -100,9 +100,7 @@ def enter(train: Train) -> Sleep:
     if train.is_out_of_order():
         return train.repaired
     if refusal := requests.begin_trip(train):
-        if refusal.reason is Reason.GIVE_WAY or (
-            train.duty.path.stays and refusal.reason is Reason.DEADLOCK
-        ):
+        if refusal.reason is Reason.GIVE_WAY or _waits_for_one_to_come(train, refusal):
             leave_queue(train)  # the train that it waits for may have to enter here too
         return train.wait(Phase.ENTERING)
     leave_queue(train)
@@ -128,6 +126,13 @@ def enter(train: Train) -> Sleep:
         train.phase, train.origin = Phase.PLANNING, (0.0, None)
     train.ready = dwell_time.ready_time(train, 0)
     return None
+
+
+def _waits_for_one_to_come(train: Train, refusal: Refusal) -> bool:
+    """Whether a train would get in the way of a portion that is not on the network yet."""
+    consists = train.world.consists
+    others = (consists.get(each) for each in refusal.obstacles if isinstance(each, int))
+    return refusal.reason is Reason.DEADLOCK and any(each and not each.sections for each in others)
 
 
 def _ask_for_steps(train: Train) -> None:

@@ -3,17 +3,21 @@
 A run on which the battery would go flat is cut short when it is planned, as one that stalls is.
 """
 
+from collections.abc import Iterable
 from math import inf
 
 from opsim.dynamics.power import needs
 from opsim.dynamics.power.charge import cut_short, flat_words, flows
 from opsim.dynamics.run import Run
+from opsim.dynamics.stock import Battery
 from opsim.simulation.history import Reading
 from opsim.simulation.plans.braking import State
 from opsim.simulation.plans.planner import Plan
 from opsim.simulation.plans.situation import Situation
 from opsim.simulation.train.battery import BatteryState, Draw
+from opsim.simulation.train.consist import Consist
 from opsim.simulation.train.train import Train
+from opsim.timetable.couplings import SAME_LENGTH
 from opsim.units import INSTANT
 
 
@@ -59,12 +63,36 @@ def come_to(train: Train, state: State) -> None:
 
 def look_again(train: Train) -> None:
     """A standing train has appeared, or its supply, stock or service may have changed."""
-    if train.entered and not train.report.moving:
+    if train.entered and not (train.report.moving or train.handed_over):
         settle(train)
         if charge := _charge(train):
             if train.report.at_stop:
                 charge.charger = _charger(train, train.report.stage.first)
             _stand(train, charge, train.state[0])
+
+
+def take_over(train: Train, sources: Iterable[tuple[Consist, float]]) -> None:
+    """A train that is formed has the charge of its vehicles, given with the length that it has of
+    each train. A part of a train has whatever capacity the whole trains do not account for."""
+    if battery := train.consist.leg.stock.drivetrain.battery:
+        wholes, parts = list[tuple[float, float]](), list[tuple[float, float]]()
+        for consist, length in sources:
+            if (charge := consist.charge) and (own := consist.leg.stock.drivetrain.battery):
+                whole = length > consist.leg.stock.length - SAME_LENGTH
+                share = _share_at(charge, own, train.now)
+                (wholes if whole else parts).append((share, own.capacity))
+        rest = max(0.0, battery.capacity - sum(capacity for _, capacity in wholes))
+        known = wholes + [(share, rest / len(parts)) for share, _ in parts]
+        if total := sum(capacity for _, capacity in known):
+            train.battery = BatteryState(sum(share * each for share, each in known) / total)
+    look_again(train)
+
+
+def _share_at(charge: BatteryState, battery: Battery, time: float) -> float:
+    share, draw = charge.share or 0.0, charge.draw
+    for flow in flows(battery, share, draw.needs, 0.0, time - draw.since) if draw else ():
+        share = share if flow.after is None else flow.after
+    return share
 
 
 def within_charge(train: Train, situation: Situation, plan: Plan) -> Plan:

@@ -60,8 +60,12 @@ class Train:
     stage_number: int = 0
     """Below zero while the stock is shunted to the track from which its service leaves."""
     entered: bool = False
-    formed: bool = False
-    """Whether it was made of other trains' vehicles, and so did not enter by itself."""
+    formed: tuple[str, ...] = ()
+    """The trains that it was made of, if it did not enter by itself."""
+    heirs: tuple[str, ...] = ()
+    """Those that have been made of it so far."""
+    handed_over: bool = False
+    """Whether all of them have."""
     queue: Berth | None = None
     """Where it waits for its turn to enter."""
 

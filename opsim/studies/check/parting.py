@@ -12,6 +12,7 @@ from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties, Duty
 from opsim.studies.check.bookings import Bookings, Need, tracks_for
 from opsim.studies.check.excerpts import Excerpt, Solo, excerpts
+from opsim.timetable.model import Timetable
 
 REACH = 600.0
 """Delays of up to this many seconds are tried first, on the stretch where they could matter."""
@@ -116,6 +117,9 @@ class Parting:
         duties, own = self._simulator.duties, self._duty_of[moved]
         services = tuple(shifted(s, delay) if s.name == moved else s for s in own.services)
         others = (each for each in self._day.duties if each is not own and _begins(each) < end)
+        if own.path.stays:  # the trains that join may now be planned in another order
+            rest = (s for each in self._day.duties if each is not own for s in each.services)
+            return [d for d in duties.of(Timetable((*rest, *services))) if _begins(d) < end]
         return [*others, duties.duty(services, own.visits, own.path)]
 
     def _search(self, fixed: Excerpt, moved: Excerpt, reach: float) -> float | None:
