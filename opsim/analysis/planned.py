@@ -88,7 +88,7 @@ class PlannedDay:
         Elsewhere a halt's track is only a piece of the line.
         """
         network = self.network
-        berths = (each for at in network.berths.values() for each in at if each.block.room < inf)
+        berths = (b for at in network.berths for b in network.tracks_at(at) if b.block.room < inf)
         halts = (each for platform in self.layovers for each in network.berths[platform.station])
         tracks = (platform_of(network, each) for each in (*halts, *berths))
         platforms = {each.section: each for each in tracks}
@@ -128,7 +128,7 @@ class PlannedDay:
         for service in duty.services:
             history, last = self.histories[service.name], len(service.calls) - 1
             berths, stages = history.itinerary[1:]
-            turns = {stage.last for stage in stages if stage.leg.turning}
+            turns = {stage.last for stage in stages if stage.leg.turning and stage.arrives}
             for i in sorted({0, last, *turns}):
                 came, left = history.arrivals[i], history.departures[i]
                 left = history.left if left is None else left

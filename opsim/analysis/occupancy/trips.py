@@ -3,7 +3,7 @@ with no layover. A trip ends where its train turns back."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from opsim.analysis.blocking import TOUCHING
 from opsim.analysis.planned import PlannedDay
 from opsim.analysis.retiming import shifted
 from opsim.network.choices import track_of
-from opsim.network.paths import Point
+from opsim.network.paths import Point, Stand
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duties, Duty
 from opsim.simulation.simulator import Simulator
@@ -38,6 +38,7 @@ def trips(day: PlannedDay) -> Iterator[Trip]:
         for number, service in enumerate(duty.services):
             if (planned := day.histories[service.name]).left is None:
                 continue
+            yield from _moves(day.simulator, duty, number, planned, runs)
             for part in _parts(day.simulator, duty, number, planned):
                 model = shifted(part, START - part.start)
                 if (key := (model.stock, model.calls, Router.stands((model,)))) not in runs:
@@ -48,6 +49,36 @@ def trips(day: PlannedDay) -> Iterator[Trip]:
                     (ran,) = day.simulator.alone(day.simulator.duties.alone(model))
                 if ran.left is not None:
                     yield Trip(service.name, ran, part.start - START)
+
+
+def _moves(
+    simulator: Simulator, duty: Duty, number: int, planned: History, runs: dict[object, History]
+) -> Iterator[Trip]:
+    """Each shunting move before a service and within it, as it is made on the planned day."""
+    service, duty = planned.service, planned.duty or duty
+    path, first = duty.path, duty.visit(number, 0)
+    begun = (
+        next(strides).start
+        for (_, shunt), strides in groupby(
+            planned.strides, lambda each: (each.step, each.leg.shunt)
+        )
+        if shunt in ("out", "along")
+    )
+    visits = range(duty.last_visit(number - 1) if number else 0, duty.last_visit(number))
+    shunted = (each for each in visits if duty.visits[each + 1].shunted)
+    for visit, time in zip(shunted, begun, strict=False):
+        start, end = path.departures[visit].berth, path.arrivals[visit + 1].berth
+        stock = service.stock_from(visit - first)
+        if (key := (stock, start, end)) not in runs:
+            calls = (
+                Call(start.station, None, START, track=start.track),
+                Call(end.station, track=end.track, min_dwell=0.0),
+            )
+            move, stand = Service(service.name, stock, calls), Stand(start.track, start.way, 0.0)
+            routed = simulator.duties.router.carry_on((move,), None, (stand, None))
+            (runs[key],) = simulator.alone(simulator.duties.duty(*routed))
+        if runs[key].left is not None:
+            yield Trip(service.name, runs[key], time - START)
 
 
 def _parts(simulator: Simulator, duty: Duty, number: int, planned: History) -> Iterator[Service]:
@@ -62,6 +93,8 @@ def _parts(simulator: Simulator, duty: Duty, number: int, planned: History) -> I
     if any(calls[row].departure is None for row in ends[1:-1]):
         leaves += simulator.alone(_straight(simulator.duties, service))[0].departures[1:]
     for low, high in pairwise(ends):
+        if service.shunts_to(low + 1):
+            continue
         first = on_track(calls[low], duty.path.departures[duty.visit(number, low)])
         last = on_track(calls[high], duty.path.arrivals[duty.visit(number, high)])
         departure = leaves[low] if first.departure is None else first.departure
@@ -92,7 +125,10 @@ def _straight(duties: Duties, service: Service) -> Duty:
     """On its own running tracks, and through each station by the straightest way that it fits."""
     duty = duties.alone(service)
     if any(call.track for call in service.calls):
-        calls = tuple(call._replace(track=None) for call in service.calls)
+        calls = tuple(
+            call if service.shunts_to(i) or service.shunts_to(i + 1) else call._replace(track=None)
+            for i, call in enumerate(service.calls)
+        )
         unwished = duties.alone(replace(service, calls=calls))
         duty = unwished if _running_tracks(unwished) == _running_tracks(duty) else duty
     for step, options in duties.holdings(duty).choices.items():

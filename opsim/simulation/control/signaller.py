@@ -22,6 +22,7 @@ from opsim.simulation.control.messages import (
 )
 from opsim.simulation.control.picture import Blockage, Picture
 from opsim.simulation.control.position import Position, Traveller
+from opsim.simulation.control.shunts import too_soon
 from opsim.simulation.control.tracks import Route, Tracks, shutting
 from opsim.simulation.copying import twin
 from opsim.simulation.plans.duty import Duty
@@ -250,6 +251,8 @@ class Signaller(CouplingControl):
         if self._coupler and not closed:
             closed = self._out_of_turn(train, route.end.taken)
         if refusal := closed or self._locked(train, route.sections, time):
+            return refusal
+        if at.duty.path.reversals and (refusal := too_soon(self._picture, self._tracks, train, at)):
             return refusal
         rival = self._diversions.whose_turn(self._picture, train, at, route, self._waits.holds)
         if rival and (train, rival) not in self._waits.waived:

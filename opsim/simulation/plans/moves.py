@@ -21,3 +21,14 @@ def sets_off(duty: Duty, service: int, number: int, came: float) -> float:
     if first.arrival is not None:
         wanted = min(first.arrival, following.start - first.min_dwell)
     return max(came + change_ends, wanted - sum(stage.least_time for stage in moves[number:]))
+
+
+def least_layover(duty: Duty, service: int) -> float:
+    """From the arrival before a service to its departure, with any moves between them."""
+    moves, before = duty.moves[service], duty.services[service - 1]
+    if not moves:
+        return before.turnaround
+    stabled = sum(stage.leg.shunt != "out" for stage in moves) - 1
+    moving = sum(stage.least_time for stage in moves) + stabled * moves[0].leg.rules.change_ends
+    dwells = before.calls[-1].min_dwell + duty.services[service].calls[0].min_dwell
+    return max(before.turnaround, moving + dwells)

@@ -10,6 +10,7 @@ from opsim.analysis.summary import NOTICEABLE
 from opsim.network.choices import wrong_line
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
+from opsim.simulation.plans.moves import least_layover
 
 
 class Diversion(NamedTuple):
@@ -159,8 +160,11 @@ def _turnaround(before: History, history: History) -> Iterator[Allowance]:
     if (came := arrival(before, -1)) is not None:
         first, service = before.service, history.service
         where = service.name, 0, service.calls[0].station, first.name
-        kept = (before.arrivals[-1] or inf) + first.turnaround <= service.start + NOTICEABLE
-        yield Allowance("turnaround", *where, service.start - came, first.turnaround, kept)
+        needed, duty = first.turnaround, history.duty
+        if duty and first.turns_into == service.name:
+            needed = least_layover(duty, duty.number_of(service))
+        kept = (before.arrivals[-1] or inf) + needed <= service.start + NOTICEABLE
+        yield Allowance("turnaround", *where, service.start - came, needed, kept)
 
 
 def _connections(history: History, histories: Mapping[str, History]) -> Iterator[Allowance]:

@@ -76,7 +76,7 @@ class Chain:
                 ways_on = (
                     each
                     for each in begins
-                    if None in (track, each.stand.track) or each.stand.track == track
+                    if None in (track, each.stand.track) or each.stand.track == track or run.before
                 )
                 end.following = list(ways_on)
             ends = [each for each in own if each.stand.row == run.ways.last]
@@ -134,7 +134,8 @@ class Chain:
                 step.longest = step.duration
         elif following:
             more = self._lessons.more[following.service.name, call.station, False]
-            turned = step.phase + service.turnaround - fraction(following.service.start)
+            least = run.after.least if run.after else service.turnaround
+            turned = step.phase + least - fraction(following.service.start)
             step.duration = up(turned) + more
         else:
             stays = max(given.min_dwell, (given.departure or 0.0) - step.planned) * given.stop
@@ -171,6 +172,15 @@ class Chain:
         for hold in hop.holds:
             step.hold(hold.section, -hold.start - phase, hold.end + phase - ends)
         release = run.ways.network.rules.release if row == run.ways.last else 0.0
+        if run.before and step.stand.row == 0:
+            for hold in run.before.back:
+                step.hold(hold.section, -hold.start - phase, hold.end + phase - ends)
+        if run.after and row == run.ways.last:
+            for hold in run.after.away:
+                step.hold(hold.section, -ends - hold.start - there.phase, hold.end + there.phase)
+            for hold in run.after.standing:
+                there.hold(hold.section, -hold.start - there.phase, hold.end)
+            return step
         for hold in _standing(run, hop):
             step.hold(hold.section, -inf, 0.0)
             there.hold(hold.section, 0.0, release + there.phase * bool(release))

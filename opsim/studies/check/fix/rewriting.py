@@ -77,7 +77,12 @@ def _service(service: Service, path: Path, tracks: dict[int, str | None]) -> Ser
         else:
             calls[row] = _stop(step, came, there, end, calls[row])
     rows = sorted(calls.items())
-    named = (call._replace(track=tracks.get(row, call.track)) for row, call in rows)
+    named = (
+        call
+        if call.track and run.keeps_track(row)
+        else call._replace(track=tracks.get(row, call.track))
+        for row, call in rows
+    )
     return replace(service, calls=tuple(named))
 
 

@@ -13,6 +13,7 @@ from opsim.analysis.occupancy.trips import START, on_track, unlinked
 from opsim.analysis.retiming import shifted
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty, due
+from opsim.studies.check.fix.layovers import Layover, layover
 from opsim.studies.check.study import Feasibility
 from opsim.timetable.model import Call
 from opsim.units import HOUR
@@ -33,6 +34,15 @@ class Run:
         self._planned, self._troubles = planned, troubles
         self.ends: set[str] | None = None
         """If its stock works on, the tracks of its last station from which it can."""
+        self.before: Layover | None = None
+        self.after: Layover | None = None
+        """The moves of its stock from its last train, and to its next."""
+
+    def keeps_track(self, row: int) -> bool:
+        """Whether it is shunted to or from a row."""
+        call, shunts = self.ways.calls.get(row), self.service.shunts_to
+        ends = (row == 0 and self.before) or (row == self.ways.last and self.after)
+        return bool(ends) or (call is not None and (shunts(call) or shunts(call + 1)))
 
     def call(self, row: int) -> Call | None:
         """The row as the timetable has it, if it has one."""
@@ -77,6 +87,8 @@ class Run:
             return [each for each in found if self.ways.may_wait(each)][:2] * (
                 row in self._added and not pinned
             )
+        if self.keeps_track(row):
+            return [self.given(row)]
         if row == self.ways.last and self.ends:
             found = found[:1] + [each for each in found[1:] if each.track in self.ends]
         tracks = only.get((self.service.name, self.ways.rows[row].call.station), ())
@@ -156,6 +168,8 @@ def runs_of(check: Feasibility) -> list[list[Run]]:
                 kinds[key] = Ways(regimes, check.works, replace(ran, departures=leaves))
             run = histories[service.name], kinds[key], service.start - START, troubles[service.name]
             runs.append(Run(*run))
+            if moves := layover(check.planned, duty, number):
+                runs[-2].after = runs[-1].before = moves
             if number + 1 < len(duty.services):
                 point = duty.path.arrivals[duty.last_visit(number)]
                 options = simulator.duties.holdings(duty).choices.get(point.block, ())
