@@ -5,7 +5,7 @@ import json
 from base64 import b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import pairwise
 from math import inf
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -193,11 +193,6 @@ class _Packer:
             train["lengths"] = [[round(time, 3), size] for time, size in times if time is not None]
         if stood := stays(history):
             train["stays"] = [[words[b.track], *map(_finite, times)] for b, *times in stood]
-        if service.changes:
-            firsts = (
-                next(each) for _, each in groupby(history.strides, lambda s: s.leg.stock.length)
-            )
-            train["lengths"] = [[round(each.start, 3), each.leg.stock.length] for each in firsts]
         if history.sources:
             train["sources"] = [[self.trains[each.train], *each[1:3]] for each in history.sources]
         if points and not history.strides:

@@ -43,3 +43,7 @@ stock:
   - {name: freight-curtius-kniffler, like: freight, adhesion: curtius-kniffler}
   - {name: freight-fs-sncf, like: freight, adhesion: fs-sncf}
   - {name: freight-nouvion, like: freight, adhesion: nouvion}
+
+  - name: freight-banked
+    like: freight
+    formation: [{vehicle: locomotive}, {vehicle: wagon, count: 20}, {vehicle: locomotive}]

@@ -31,6 +31,10 @@ class Tracks(NamedTuple):
         return self.platforms[0].station
 
     @property
+    def stabling(self) -> bool:
+        return bool(self.platforms[0].stabling)
+
+    @property
     def listed(self) -> str:
         return ", ".join(each.track for each in self.platforms)
 

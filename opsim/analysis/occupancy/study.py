@@ -34,7 +34,7 @@ _SECTION = (
     " cuts"
 )
 _USE = "trains occupied_s occupancy_percent over_ceiling part_of_line"
-_PLATFORM = f"station track {_USE} group group_percent"
+_PLATFORM = f"station track {_USE} group group_percent stabling"
 _GROUP = f"group station tracks {_USE} more_trains"
 
 
@@ -122,12 +122,12 @@ class Capacity:
         window = self.start, self.end
         percent = tracks.percent(*window)
         busy = tracks.trains(*window), float(tracks.busy(*window))
-        return *busy, percent, percent > self.ceiling, not tracks.apart
+        return *busy, percent, percent > self.ceiling and not tracks.stabling, not tracks.apart
 
     @cached_property
     def _platforms(self) -> list[tuple[object, ...]]:
         return [
-            (each.station, each.listed, *self._use(each), whole.name, percent)
+            (each.station, each.listed, *self._use(each), whole.name, percent, each.stabling)
             for whole, tracks in self.groups
             for percent in [whole.percent(self.start, self.end)]
             for each in tracks

@@ -11,6 +11,7 @@ from math import ceil, floor, inf
 from opsim.analysis.blocking import Hold
 from opsim.analysis.hops.ways import Hop, Stand
 from opsim.studies.check.fix.freedom import Freedom, Lessons
+from opsim.studies.check.fix.layovers import Layover
 from opsim.studies.check.fix.runs import Run
 from opsim.timetable.model import DEFAULT_DWELL
 
@@ -41,6 +42,8 @@ class Step:
     """By section: how long before the step starts it is claimed, and after it ends it is free."""
     following: list["Step"] = field(default_factory=list)
     hurried: bool = False
+    aside: bool = False
+    """Whether it is a part of a layover that comes after the move away, and so is at no row."""
 
     @property
     def booked(self) -> bool:
@@ -81,6 +84,9 @@ class Chain:
                 end.following = list(ways_on)
             ends = [each for each in own if each.stand.row == run.ways.last]
             steps += own
+            if run.after and following and ends:
+                steps += _aside(ends[0], run.after, fraction(following.service.start))
+                ends = steps[-1:]
         self.ends = ends
         alive = set(ends)
         for step in reversed(steps):
@@ -172,19 +178,33 @@ class Chain:
         for hold in hop.holds:
             step.hold(hold.section, -hold.start - phase, hold.end + phase - ends)
         release = run.ways.network.rules.release if row == run.ways.last else 0.0
-        if run.before and step.stand.row == 0:
-            for hold in run.before.back:
-                step.hold(hold.section, -hold.start - phase, hold.end + phase - ends)
-        if run.after and row == run.ways.last:
-            for hold in run.after.away:
-                step.hold(hold.section, -ends - hold.start - there.phase, hold.end + there.phase)
-            for hold in run.after.standing:
-                there.hold(hold.section, -hold.start - there.phase, hold.end)
-            return step
-        for hold in _standing(run, hop):
+        for hold in () if run.after and row == run.ways.last else _standing(run, hop):
             step.hold(hold.section, -inf, 0.0)
             there.hold(hold.section, 0.0, release + there.phase * bool(release))
         return step
+
+
+def _aside(arrived: Step, layover: Layover, phase: float) -> list[Step]:
+    """Cut a last stand into the move away, a wait of any length, and the time from when the stock
+    is fetched. Returns the last two. `phase` is that of the next departure."""
+    waiting, fetched = (Step(arrived.run, arrived.stand, aside=True) for _ in range(2))
+    arrived.following, waiting.following = [waiting], [fetched]
+    whole, came = arrived.duration, arrived.phase
+    arrived.duration = arrived.longest = min(
+        whole, up(max((h.end for h in layover.away), default=0))
+    )
+    needed = up(-min((hold.start for hold in layover.back), default=0))
+    fetched.duration = fetched.longest = min(whole - arrived.duration, needed)
+    waiting.duration = whole - arrived.duration - fetched.duration
+    for hold in layover.away:
+        arrived.hold(hold.section, -hold.start - came, hold.end + came - arrived.duration)
+    for hold in layover.standing:
+        arrived.hold(hold.section, -hold.start - came, 0.0)
+        waiting.hold(hold.section, 0.0, 0.0)
+        fetched.hold(hold.section, 0.0, hold.end + phase)
+    for hold in layover.back:
+        fetched.hold(hold.section, -hold.start - phase - fetched.duration, hold.end + phase)
+    return [waiting, fetched]
 
 
 def _standing(run: Run, hop: Hop) -> Iterable[Hold]:

@@ -69,7 +69,11 @@ class Model:
     def paths(self, plan: Plan) -> list[Path]:
         """That of a stock that stays away is empty."""
         return [
-            [(chain.steps[i - 1], time) for i, time in starts if 0 < i <= len(chain.steps)]
+            [
+                (chain.steps[i - 1], time)
+                for i, time in starts
+                if 0 < i <= len(chain.steps) and not chain.steps[i - 1].aside
+            ]
             for chain, starts in zip(
                 self.chains, tightened(self.problem, plan, self._exact), strict=False
             )
@@ -88,6 +92,8 @@ class Model:
             exact = self._exact[train, number] = list(self._uses(step))
             uses = tuple(Use(resource, up(release), up(lead)) for resource, release, lead in exact)
             found.append(Operation(following, step.duration, uses, *times))
+            if step.aside:
+                continue
             key = step.run.service.name, step.stand.row, step.hop is not None
             known = self._moments.get(key, Moment(train, ()))
             self._moments[key] = Moment(train, (*known.operations, number))
@@ -124,7 +130,7 @@ class Model:
                     once += _change(step, first=run is chain.runs[0])
                 if once:
                     yield Cost(train, number, step=once * rate)
-                if step.hop is None and step.booked:
+                if step.hop is None and step.booked and not step.aside:
                     rate *= SECOND if row == run.ways.last else 1
                     early = rate * bool(self._freedom.earlier)
                     yield Cost(train, number, round(step.planned), rate, early_rate=early)
