@@ -1,12 +1,15 @@
 """Finding the track, and each train's place on it, wherever trains split or join."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import product
 
 from opsim.errors import Fault, InputError
 from opsim.network.model import Berth
-from opsim.network.paths import Stand
+from opsim.network.pathfinder import NoPathError
+from opsim.network.paths import Path, Stand
 from opsim.timetable.couplings import SAME_LENGTH, ApartError, Arrival, Berthing, Coupling, centre
 from opsim.timetable.model import Service, Timetable, exchanges
 from opsim.timetable.routing import Routed, Router, chains
@@ -86,15 +89,11 @@ class _Planner:
         for track in self._tracks(
             arriving, leaving, [own[n][2].arrivals[-1].berth for n in arriving]
         ):
-            try:
-                ins = {name: self._way_in(name, track) for name in arriving}
-                outs = {name: self._way_out(name, track) for name in leaving}
-            except InputError:
-                continue
-            try:
-                return self._on(ins, outs)
-            except ValueError as error:
-                objections.append(str(error))
+            for ins, outs in self._ways(arriving, leaving, track):
+                try:
+                    return self._on(ins, outs)
+                except ValueError as error:
+                    objections.append(str(error))
         cause = (
             objections[0]
             if objections
@@ -121,17 +120,41 @@ class _Planner:
         berths = sorted((*own, *network.berths[station]), key=lambda b: not b.platform.passengers)
         return list(dict.fromkeys(each.track for each in berths))
 
-    def _way_in(self, name: str, track: str) -> Berth:
+    def _ways(
+        self, arriving: Sequence[str], leaving: Sequence[str], track: str
+    ) -> Iterator[tuple[dict[str, Berth], dict[str, Berth]]]:
+        """Each way in which the trains can come to a track and leave it, the best first."""
+        with suppress(InputError):
+            for berths in product(*(self._ways_out(name, track) for name in leaving)):
+                outs = dict(zip(leaving, berths, strict=True))
+                yield {name: self._way_in(name, track, outs) for name in arriving}, outs
+
+    def _way_in(self, name: str, track: str, outs: Mapping[str, Berth]) -> Berth:
+        """A locomotive that runs round is one of the trains that leave, too."""
         *earlier, last = _free(self._ending[name])
         calls = *last.calls[:-1], last.calls[-1]._replace(track=track)
-        return self._router.route(*earlier, replace(last, calls=calls))[2].arrivals[-1].berth
+        services, _, path = self._router.route(*earlier, replace(last, calls=calls))
+        if (start := outs.get(services[0].name)) and services[0].shunts_to(1):
+            path = self._from(services, start) or path
+        return path.arrivals[-1].berth
 
-    def _way_out(self, name: str, track: str) -> Berth:
-        """A train that turns back where there are no points leaves from another track."""
+    def _from(self, services: Chain, start: Berth) -> Path | None:
+        with suppress(NoPathError):
+            return self._router.carry_on(services, None, (Stand(start.track, start.way, 0), None))[
+                2
+            ]
+        return None
+
+    def _ways_out(self, name: str, track: str) -> list[Berth]:
+        """A train that turns back where there are no points leaves from another track. One that
+        is shunted may be able to leave either way."""
         first, *later = _free(self._starting[name])
         moves = first.calls[0].station in self._router.network.layout.turnbacks
         calls = first.calls[0]._replace(track=None if moves else track), *first.calls[1:]
-        return self._router.route(replace(first, calls=calls), *later)[2].departures[0].berth
+        services, _, path = self._router.route(replace(first, calls=calls), *later)
+        best = path.departures[0].berth
+        turned = self._router.network.turned(best)[: first.shunts_to(1)]
+        return [best, *(each for each in turned if self._from(services, each))]
 
     def _on(
         self, ins: dict[str, Berth], outs: dict[str, Berth]

@@ -230,8 +230,37 @@ def test_no_train_takes_a_siding_unless_it_is_sent_there():
 def test_sidings_and_moves_survive_the_other_forms_of_a_network(tmp_path, form):
     net = TERMINUS | {"shunting_kmh": 20, "change_ends_s": 90}
     short, timetable, stock = write(tmp_path, net, PATTERNS, FLEET, HEADER)
-    other = opsim.read_network(short).graph if form == "graph" else tmp_path / "explicit.yaml"
+    other = (
+        opsim.Railway.from_graph(opsim.read_network(short).graph)
+        if form == "graph"
+        else tmp_path / "explicit.yaml"
+    )
     if form == "explicit":
         opsim.read_network(short).save(other)
     first, second = (opsim.run(each, timetable, stock=stock).events for each in (short, other))
     assert first.equals(second)
+
+
+def coupled(rows):
+    fleet = [*FLEET, {"name": "pair", "like": "ideal", "coupled_units": 2}]
+    result = run(railway(), rows, fleet, HEADER)
+    assert result.summary["unfinished"] == []
+    laws.nothing_is_unsafe(result.summary)
+    return result
+
+
+def test_a_portion_of_a_split_is_shunted():
+    rows = "p,pair,Ash,,08:00\np,,Moor,,,1,f;r\nf,ideal,Moor,,08:12,1\nf,,Birch\n"
+    stops = coupled(rows + "r,ideal,Moor,,08:10,1\nr,,Moor,,08:30,2\nr,,Ash").stops
+    assert list(stops.query("train == 'r'").track) == ["1", "2", "2"]
+    assert stops.query("train == 'r'").departure_s.iloc[0] == EIGHT + 600
+
+
+@pytest.mark.parametrize("start", ["Ash", "Birch"])
+def test_the_front_of_a_train_runs_round_the_rest(start):
+    rows = f"p,pair,{start},,08:00\np,,Moor,,,1,e;q\ne,ideal,Moor,,08:10,1\ne,,Moor,,,3\n"
+    result = coupled(rows + f"e,,Moor,,,1,q\nq,pair,Moor,,08:30,1\nq,,{start}")
+    assert list(events(result, "e", "reverse").km) == approx(
+        [5.31, 4.69][:: 1 if start == "Ash" else -1]
+    )
+    assert result.summary["max_delay_s"] == 0
