@@ -89,11 +89,14 @@ class _Planner:
         for track in self._tracks(
             arriving, leaving, [own[n][2].arrivals[-1].berth for n in arriving]
         ):
+            found = []
             for ins, outs in self._ways(arriving, leaving, track):
                 try:
-                    return self._on(ins, outs)
+                    found.append(self._on(ins, outs))
                 except ValueError as error:
                     objections.append(str(error))
+            if found:
+                return min(found, key=lambda each: _held_up(each[1]))
         cause = (
             objections[0]
             if objections
@@ -196,6 +199,11 @@ class _Planner:
         while name in self._starting:
             yield (last := self._starting[name][-1])
             name = last.portions[0].train if len(last.portions) == 1 else ""
+
+
+def _held_up(starts: Mapping[str, Berthing]) -> int:
+    """How often a train that leaves has another in front of it."""
+    return sum(len(each.coupling.ahead_of(name)) for name, each in starts.items())
 
 
 def _free(chain: Chain) -> Chain:
