@@ -14,6 +14,7 @@ from opsim.errors import InputError
 from opsim.network.model import Berth
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Itinerary
+from opsim.timetable.couplings import Berthing
 from opsim.timetable.model import Call, Service
 
 _LATER = 1e6
@@ -275,7 +276,9 @@ class Ways:
         if end.row < self.last:
             calls[end.row] = calls[end.row]._replace(min_dwell=_STAND)
         order = sorted(calls)
-        trial = replace(self.service, calls=tuple(calls[i] for i in order))
+        trial = self.service.part([calls[i] for i in order], low == 0, high == self.last)
+        starts, ends = _moved(trial.starts, calls[low]), _moved(trial.ends, calls[high])
+        trial = replace(trial, starts=starts, ends=ends)
         return trial, order.index(start.row), order.index(end.row)
 
     def _untimed(self, row: int) -> Call:
@@ -305,6 +308,13 @@ class Ways:
                 timed[row] = calls[row]._replace(departure=float(departure))
             calls |= timed
         return replace(self.service, calls=tuple(calls[i] for i in sorted(calls)))
+
+
+def _moved(berthing: Berthing | None, call: Call) -> Berthing | None:
+    """The same place in a coupling, on the track that the call names."""
+    if not (berthing and call.track):
+        return berthing
+    return berthing._replace(stand=berthing.stand._replace(track=call.track))
 
 
 def _alike(one: Hop, other: Hop) -> bool:

@@ -59,6 +59,12 @@ class Step:
     def phase(self) -> float:
         return fraction(self.planned) if self.booked else 0.0
 
+    @property
+    def track(self) -> str | None:
+        """That of its stand or, where a train ends at a halt to split or join, of the coupling."""
+        ends = self.run.service.ends if self.stand.row == self.run.ways.last else None
+        return self.stand.track or (ends.stand.track if ends else None)
+
     def hold(self, section: int, lead: float, release: float) -> None:
         known = self.holds.get(section, (-inf, -inf))
         self.holds[section] = max(known[0], lead), max(known[1], release)
@@ -140,9 +146,10 @@ class Chain:
                 step.longest = step.duration
         elif following:
             more = self._lessons.more[following.service.name, call.station, False]
-            least = run.after.least if run.after else service.turnaround
+            least = service.turnaround * (following.service.name in service.becomes)
+            least = run.after.least if run.after else least
             turned = step.phase + least - fraction(following.service.start)
-            step.duration = up(turned) + more
+            step.duration = max(0, up(turned)) + more
         else:
             stays = max(given.min_dwell, (given.departure or 0.0) - step.planned) * given.stop
             step.duration = step.longest = up(stays)
@@ -175,8 +182,11 @@ class Chain:
         ):
             return None
         ends = step.duration - more
+        # A train that is formed at a station asks for its way early, even where it sets no route.
+        asks = run.ways.network.rules.setup * bool(run.service.starts and not step.stand.row)
         for hold in hop.holds:
-            step.hold(hold.section, -hold.start - phase, hold.end + phase - ends)
+            claimed = min(hold.start, -asks) if asks and hold.start < SLACK else hold.start
+            step.hold(hold.section, -claimed - phase, hold.end + phase - ends)
         release = run.ways.network.rules.release if row == run.ways.last else 0.0
         for hold in () if run.after and row == run.ways.last else _standing(run, hop):
             step.hold(hold.section, -inf, 0.0)

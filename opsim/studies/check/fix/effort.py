@@ -23,9 +23,11 @@ class Effort:
         if not model.possible:
             return Answer(None, 0, 0, True)
         if start is None and (simpler := model.with_times_alone()):
-            start = self._solve(simpler, FIRST * share, None).plan
+            start = self._solve(simpler, FIRST * share, _opened(model, simpler, None)).plan
+            if start:
+                return self._solve(model.problem, share * (1 - FIRST), start)
             share *= 1 - FIRST
-        return self._solve(model.problem, share, start)
+        return self._solve(model.problem, share, _opened(model, model.problem, start))
 
     def _solve(self, problem: Problem, share: float, start: Plan | None) -> Answer:
         from opsim.optimiser.solver import solve  # a check with no fix does not pay for it
@@ -41,3 +43,11 @@ class Effort:
         answer = solve(problem, limit, start, tell)
         self._spent += share
         return answer
+
+
+def _opened(model: Model, problem: Problem, start: Plan | None) -> Plan | None:
+    if not model.ties:
+        return start
+    from opsim.studies.check.fix.opening import opening
+
+    return opening(problem, model.ties, model.groups(), start)

@@ -1,14 +1,18 @@
 """A timetable's repair as a problem for the optimiser."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations, product
 from math import ceil, floor, inf
+
+from networkx.utils import UnionFind
 
 from opsim.optimiser.problem import Cost, Link, Moment, Operation, Plan, Problem, Use
 from opsim.studies.check.fix.chains import Chain, Step, fraction, up
 from opsim.studies.check.fix.freedom import Freedom, Lessons
 from opsim.studies.check.fix.runs import Run
+from opsim.studies.check.fix.sharing import Sharing, Tie
 from opsim.studies.check.fix.tightening import Exact, tightened
+from opsim.studies.check.fix.work import Meeting, Work
 from opsim.studies.check.study import Feasibility
 
 SECOND = 100
@@ -34,26 +38,34 @@ class Model:
     def __init__(
         self,
         check: Feasibility,
-        duties: Sequence[Sequence[Run]],
+        work: Work,
         freedom: Freedom,
         lessons: Lessons,
         removing: bool = False,
     ) -> None:
         self._check, self._freedom, self._lessons = check, freedom, lessons
-        self.chains = [Chain(runs, freedom, lessons) for runs in duties]
+        self.chains = [Chain(runs, freedom, lessons) for runs in work.strings]
         self.possible = removing or all(each.steps for each in self.chains)
         self._resources: dict[object, int] = {}
         self._exact: dict[tuple[int, int], list[Exact]] = {}
         self._moments: dict[tuple[str, int, bool], Moment] = {}
-        self._runs = {run.service.name: run for runs in duties for run in runs}
+        self._runs = {run.service.name: run for runs in work.strings for run in runs}
         self._rivals: dict[tuple[str, int], list[object]] = {}
-        for key in sorted(lessons.rivals):
+        self._numbers: dict[Step, tuple[int, int]] = {}
+        self._mates: set[tuple[int, str, str]] = set()
+        """A section, and two trains that may share it."""
+        ties = list(self._share(work.meetings))
+        for key in sorted(lessons.rivals - self._mates):
             section, first, second = key
             self._rivals.setdefault((first, section), []).append(key)
             self._rivals.setdefault((second, check.network.opposites[section]), []).append(key)
         trains = [self._operations(*each, removing) for each in enumerate(self.chains)]
         costs = self._removals() if removing else self._costs()
         links = [*self._connections(), *(self._patterns() if freedom.as_patterns else ())]
+        links += (tied := list(map(self._link, ties)))
+        links += self._together(work.meetings) if removing else ()
+        self.ties = [each for each in tied if each.most is None]
+        """The links that keep trains to their turns where they split or join."""
         self.problem = Problem([*trains, *self._works()], list(costs), links)
         self.sizes = [len(each) for each in self.problem.trains]
 
@@ -65,6 +77,22 @@ class Model:
                 if _change(step, first=step.run is chain.runs[0]):
                     operations[number] = operations[number]._replace(earliest=1, latest=0)
         return None if trains == self.problem.trains else self.problem._replace(trains=trains)
+
+    def groups(self) -> list[list[int]]:
+        """The trains that are tied to each other: works and pinned trains first, and the rest by
+        weight and time."""
+        tied, weight = UnionFind(range(len(self.chains))), weights(self._check)
+        for first, second, *_ in self.ties:
+            tied.union(first.train, second.train)
+
+        def rank(train: int) -> tuple[bool, int, float]:
+            services = [run.service for run in self.chains[train].runs]
+            free = self._freedom.pinned.isdisjoint(each.name for each in services)
+            return free, -max(weight[each.name] for each in services), services[0].start
+
+        found = (sorted(each, key=lambda e: (rank(e)[::2], e)) for each in tied.to_sets())
+        works = [[train] for train in range(len(self.chains), len(self.problem.trains))]
+        return works + sorted(found, key=lambda each: (min(map(rank, each)), each))
 
     def paths(self, plan: Plan) -> list[Path]:
         """That of a stock that stays away is empty."""
@@ -79,11 +107,38 @@ class Model:
             )
         ]
 
+    def _share(self, meetings: Sequence[Meeting]) -> Iterator[Tie]:
+        steps: dict[str, list[Step]] = {name: [] for name in self._runs}
+        for step in (step for chain in self.chains for step in chain.steps):
+            steps[step.run.service.name].append(step)
+        for meeting in meetings:
+            sharing = Sharing(self._check, meeting, steps, self._lessons)
+            names, opposites = [each.train for each in meeting.turns], self._check.network.opposites
+            held = {each for on in sharing.sections.values() for each in on if each in opposites}
+            self._mates.update(product({*held, *(opposites[each] for each in held)}, names, names))
+            yield from sharing.apply()
+
+    def _link(self, tie: Tie) -> Link:
+        first, second = (
+            Moment(self._numbers[steps[0]][0], tuple(self._numbers[each][1] for each in steps))
+            for steps in (tie.first, tie.second)
+        )
+        return _never(first, second) if tie.least is None else Link(first, second, tie.least)
+
+    def _together(self, meetings: Sequence[Meeting]) -> Iterator[Link]:
+        """Of the trains that split or join, all run or all stay away."""
+        trains = {run.service.name: i for i, chain in enumerate(self.chains) for run in chain.runs}
+        for meeting in meetings:
+            for one, other in permutations(sorted({trains[e.train] for e in meeting.turns}), 2):
+                begins = tuple(self._numbers[each][1] for each in self.chains[other].begins)
+                yield _never(Moment(one, (len(self.chains[one].steps) + 1,)), Moment(other, begins))
+
     def _resource(self, key: object) -> int:
         return self._resources.setdefault(key, len(self._resources))
 
     def _operations(self, train: int, chain: Chain, removing: bool) -> list[Operation]:
         numbers = {step: i for i, step in enumerate(chain.steps, start=1)}
+        self._numbers |= {step: (train, number) for step, number in numbers.items()}
         away, out = len(numbers) + 1, len(numbers) + 1 + removing
         found = [Operation((*(numbers[each] for each in chain.begins), *[away] * removing))]
         for step, number in numbers.items():
@@ -184,6 +239,11 @@ class Model:
                             yield Link(first, second, gap, gap)
 
 
+def _never(first: Moment, second: Moment) -> Link:
+    """No times can keep it, so the two moments do not both come about."""
+    return Link(first, second, 1, 0)
+
+
 def _is_of(key: object, section: int) -> bool:
     return isinstance(key, tuple) and len(key) == 2 and key[0] == section
 
@@ -193,7 +253,7 @@ def _change(step: Step, first: bool) -> int:
     run, row = step.run, step.stand.row
     if not step.booked:
         return ADDED_STOP
-    if step.stand == run.given(row) or (row == 0 and not first):
+    if step.stand == run.given(row) or (row == 0 and (run.service.starts or not first)):
         return 0
     call = run.call(row)
     return NAMED_TRACK if call and call.track else OPEN_TRACK

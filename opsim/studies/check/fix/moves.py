@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from opsim.simulation.history import History
 from opsim.studies.check.allowances import Allowance
+from opsim.studies.check.fix.turns import apart, pressed
 from opsim.studies.check.study import Feasibility
 
 Change = Literal[
@@ -35,8 +36,9 @@ class Move(NamedTuple):
 def moves(given: Feasibility, fixed: Feasibility) -> Iterator[Move]:
     others = f"other trains{' or works' * bool(given.works.closures)} in the way"
     short = {(each.train, each.station, each.kind == "leg"): each for each in given.shortages}
-    tight = (each for each in fixed.allowances if each.kind in _LINKS and each.lack > -1)
+    tight = [each for each in fixed.allowances if each.kind in _LINKS and each.lack > -1]
     causes = {(each.train, each.station, False): each for each in tight} | short
+    turns = dict(_turns(fixed))
     for service in given.day.timetable.services:
         before, after = given.histories[service.name], fixed.histories[service.name]
         if after.service.calls == service.calls:
@@ -46,7 +48,13 @@ def moves(given: Feasibility, fixed: Feasibility) -> Iterator[Move]:
             if change == "earlier departure":
                 cause = next((each for each in short.values() if each.train == service.name), None)
             caused = change.startswith(("later", "earlier", "longer"))
-            reason = _reason(cause) if cause and caused else _FIXED_REASONS.get(change, others)
+            reason = _reason(cause, fixed) if cause and caused else _FIXED_REASONS.get(change)
+            if caused and change != "earlier departure":
+                origin = change == "later departure" and turns.get((service.name, True))
+                unneeded = cause and cause.kind == "turnaround" and cause not in tight
+                reason = origin if origin and (unneeded or not reason) else reason
+                reason = reason or turns.get((service.name, False))
+            reason = reason or others
             yield Move(service.name, change, station, seconds, reason, track)
 
 
@@ -62,7 +70,20 @@ _FIXED_REASONS = {
 }
 
 
-def _reason(cause: Allowance) -> str:
+def _turns(fixed: Feasibility) -> Iterator[tuple[tuple[str, bool], str]]:
+    """Why a train that splits or joins cannot leave, or arrive, any sooner."""
+    for coupling, first, second in pressed(fixed):
+        if second.leaves and first.leaves and not apart(coupling, first, second):
+            yield second, f"must follow {first.train} off the track"
+        elif not second.leaves:
+            yield second, f"comes in to join after {first.train}{' has left' * first.leaves}"
+
+
+def _reason(cause: Allowance, fixed: Feasibility) -> str:
+    starts = fixed.histories[cause.train].service.starts
+    if cause.kind == "turnaround" and starts:
+        joined = len(starts.coupling.taken_by(cause.train)) > 1
+        return f"time to {'couple' if joined else 'uncouple from'} {cause.other}"
     return _REASONS[cause.kind].format(cause.other)
 
 
@@ -93,6 +114,9 @@ def _changes(before: History, after: History) -> Iterator[tuple[Change, str, int
             yield "no planned time", call.station, 0, None
         came = _behind(after.arrivals[j], before.arrivals[i])
         left = _behind(after.departures[j], before.departures[i])
+        if before.missing:
+            # It ran without a portion, so its times tell nothing of the whole train's.
+            came, left = ran_late, ran_late + call.min_dwell - old[i].min_dwell
         if j and (call.stop or last or None not in (call.reached, old[i].reached)):
             timed = None not in (call.reached, old[i].reached)
             if by := round(

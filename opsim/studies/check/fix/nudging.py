@@ -7,16 +7,22 @@ times. So it mends what the optimiser's picture of the day has missed.
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
+from itertools import combinations
 from math import ceil, floor
 
-from opsim.analysis.blocking import TOUCHING
+from networkx.utils import UnionFind
+
+from opsim.analysis.blocking import TOUCHING, excess
 from opsim.analysis.retiming import shifted, slowed
+from opsim.errors import InputError
 from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty
 from opsim.studies.check.allowances import Allowance, arrival
 from opsim.studies.check.bookings import Bookings, Need, tracks_for
 from opsim.studies.check.fix.precedence import precedence
+from opsim.studies.check.fix.turns import couplings, order
 from opsim.studies.check.study import Feasibility
 from opsim.timetable.model import Service, Timetable
 
@@ -32,7 +38,8 @@ Key = tuple[str, int]
 def nudged(study: Feasibility) -> Feasibility:
     """The check of the timetable that it ends with, which may yet have failed."""
     draft = _Draft(study)
-    draft.settle(ROUNDS)
+    with suppress(InputError):  # portions have been pushed into an order in which they cannot join
+        draft.settle(ROUNDS)
     return draft.study
 
 
@@ -48,6 +55,10 @@ class _Draft:
         self.waits: Counter[Key] = Counter()
         """Before a departure, for other trains."""
         self._order = list[Duty]()
+        self._kin: UnionFind[str] = UnionFind()
+        """The trains that have any vehicles in common."""
+        for service in study.day.timetable.services:
+            self._kin.union(service.name, *service.becomes)
 
     def settle(self, rounds: int) -> bool:
         for _ in range(rounds):
@@ -59,7 +70,7 @@ class _Draft:
             elif not study.faults:
                 worst = study.hindrances[0]
                 self.stops[worst.train, 0] += max(_LEAST_NUDGE, ceil(worst.loss))
-            elif not (self.place() or self.place(on_these_tracks=True)):
+            elif not (self._part_kin() or self.place() or self.place(on_these_tracks=True)):
                 break
             self.check()
         return self.study.feasible
@@ -97,21 +108,40 @@ class _Draft:
                         later += seconds
                         (self.legs if each.kind == "leg" else self.stops)[key] += seconds
 
+    def _part_kin(self) -> bool:
+        """Where trains with vehicles in common meet, the one whose turn is later starts later."""
+        study, lacking = self.study, Counter[Key]()
+        turns = [[turn.train for turn in order(study, e)] for e in couplings(study.day.duties)]
+        ordered = {pair for names in turns for pair in combinations(names, 2)}
+        for first, second in (*study.conflicts, *study.short_buffers):
+            if self._kin[first.train] == self._kin[second.train]:
+                if (second.train, first.train) in ordered:
+                    first, second = second, first
+                lacking |= Counter({(second.train, 0): ceil(excess(first, second) + study.buffer)})
+        self.stops += lacking
+        return bool(lacking)
+
     def place(self, on_these_tracks: bool = False) -> bool:
         """Fit each train in among those before it in priority. Returns whether any has moved."""
         study, moved = self.study, False
         self._order = self._order or self._choose_order()
         bookings = self._bookings()
+        families: dict[str, list[Duty]] = {}
         for duty in self._order:
-            histories = [study.histories[each.name] for each in duty.services]
-            keys, cuts, slack = self._parts(histories)
-            needs = list(self._needs(histories, cuts, on_these_tracks))
-            delays = bookings.fit(needs, [0] * len(keys), slack)
-            bookings.book(needs, delays)
-            for k, key in enumerate(keys):
-                if seconds := round(delays[k] - (delays[k - 1] if key[1] else 0)):
-                    self.waits[key] += seconds
-                    moved = True
+            families.setdefault(self._kin[duty.services[0].name], []).append(duty)
+        for duties in families.values():
+            placed = []
+            for duty in duties:
+                histories = [study.histories[each.name] for each in duty.services]
+                keys, cuts, slack = self._parts(histories)
+                needs = list(self._needs(histories, cuts, on_these_tracks))
+                placed.append((needs, delays := bookings.fit(needs, [0] * len(keys), slack)))
+                for k, key in enumerate(keys):
+                    if seconds := round(delays[k] - (delays[k - 1] if key[1] else 0)):
+                        self.waits[key] += seconds
+                        moved = True
+            for needs, delays in placed:
+                bookings.book(needs, delays)
         self.waits = +self.waits
         return moved
 

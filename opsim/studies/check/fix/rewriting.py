@@ -22,7 +22,7 @@ def rewritten(
     for path in paths:
         for run, own in groupby(path, lambda each: each[0].run):
             steps[run.service.name] = list(own)
-    turned = {each.turns_into for each in timetable.services}
+    turned = {name for each in timetable.services for name in each.becomes}
     tracks = {name: _tracks(path, name in named, name in turned) for name, path in steps.items()}
     if patterns:
         _agree(timetable, steps, tracks)
@@ -44,6 +44,8 @@ def _tracks(path: Path, every: bool, turned: bool) -> dict[int, str | None]:
         needed = choice and (every or not usual) and not (turned and row == 0)
         named = call.track if call else None
         found[row] = track if needed or (named and choice) else named
+        if every and step.track != track:
+            found[row] = step.track
     return found
 
 

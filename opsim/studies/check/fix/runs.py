@@ -1,6 +1,6 @@
 """Each train of a timetable with the times that it has, and the hops that it could make."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -15,7 +15,8 @@ from opsim.simulation.history import History
 from opsim.simulation.plans.duty import Duty, due
 from opsim.studies.check.fix.layovers import Layover, layover
 from opsim.studies.check.study import Feasibility
-from opsim.timetable.model import Call
+from opsim.timetable.model import Call, Service
+from opsim.timetable.routing import Router
 from opsim.units import HOUR
 
 MOST_TRACKS = 4
@@ -29,14 +30,18 @@ LEAST_MARGIN = 5.0
 class Run:
     """One service. It runs as the train of `ways` does, `later` seconds later."""
 
-    def __init__(self, planned: History, ways: Ways, later: float, troubles: list[Hold]) -> None:
-        self.service, self.ways, self.later = planned.service, ways, later
+    def __init__(
+        self, service: Service, planned: History, ways: Ways, troubles: list[Hold]
+    ) -> None:
+        self.service, self.ways, self.later = service, ways, service.start - START
         self._planned, self._troubles = planned, troubles
         self.ends: set[str] | None = None
         """If its stock works on, the tracks of its last station from which it can."""
         self.before: Layover | None = None
         self.after: Layover | None = None
         """The moves of its stock from its last train, and to its next."""
+        self.shared: dict[int, list[Stand]] = {}
+        """At a row where it splits or joins, the stands that suit the other trains too."""
 
     def keeps_track(self, row: int) -> bool:
         """Whether it is shunted to or from a row."""
@@ -87,13 +92,16 @@ class Run:
             return [each for each in found if self.ways.may_wait(each)][:2] * (
                 row in self._added and not pinned
             )
-        if self.keeps_track(row):
+        if self.keeps_track(row) and row not in self.shared:
             return [self.given(row)]
+        found = self.shared.get(row, found)
         if row == self.ways.last and self.ends:
             found = found[:1] + [each for each in found[1:] if each.track in self.ends]
         tracks = only.get((self.service.name, self.ways.rows[row].call.station), ())
         if kept := [each for each in found if each.track in tracks]:
             return kept
+        if row in self.shared:
+            return found
         if pinned:
             return [self.given(row)]
         turn = round(self.service.start / 60) % len(found)
@@ -138,7 +146,7 @@ class Run:
                     yield from ((each, usual) for each in ways.by_time(quick, keep_times=True))
 
 
-def runs_of(check: Feasibility) -> list[list[Run]]:
+def runs_of(check: Feasibility, duties: Sequence[Duty]) -> list[list[Run]]:
     """Those of each stock, or none if some train cannot run alone. Like trains share ways."""
     simulator, histories = check.day.simulator, check.histories
     first = min(each.entered or 0.0 for each in histories.values())
@@ -152,12 +160,12 @@ def runs_of(check: Feasibility) -> list[list[Run]]:
     ):
         troubles[hold.train].append(hold)
     found: list[list[Run]] = []
-    for duty in check.day.duties:
+    for duty in duties:
         found.append(runs := [])
         for number, service in enumerate(duty.services):
             calls = _calls(duty, number, histories[service.name])
-            model = shifted(replace(service, calls=calls, turns_into=None), START - service.start)
-            if (key := (model.stock, model.calls)) not in kinds:
+            model = shifted(replace(service.apart(), calls=calls), START - service.start)
+            if (key := (model.stock, model.calls, Router.stands((model,)))) not in kinds:
                 (ran,) = alone.alone(alone.duties.alone(model))
                 if ran.left is None:
                     return []
@@ -166,8 +174,7 @@ def runs_of(check: Feasibility) -> list[list[Run]]:
                     c.departure if c.stop and c.departure is not None else t for c, t in planned
                 ]
                 kinds[key] = Ways(regimes, check.works, replace(ran, departures=leaves))
-            run = histories[service.name], kinds[key], service.start - START, troubles[service.name]
-            runs.append(Run(*run))
+            runs.append(Run(service, histories[service.name], kinds[key], troubles[service.name]))
             if moves := layover(check.planned, duty, number):
                 runs[-2].after = runs[-1].before = moves
             if number + 1 < len(duty.services):
@@ -185,7 +192,8 @@ def _calls(duty: Duty, number: int, planned: History) -> tuple[Call, ...]:
         calls[i] = call._replace(arrival=due(call)) if call.stop else call
     first = on_track(calls[0], duty.path.departures[duty.visit(number, 0)])
     last = on_track(calls[-1], duty.path.arrivals[duty.visit(number, len(calls) - 1)])
-    came = planned.arrivals[0] if first.stop and first.arrival is not None and not number else None
+    enters = not (number or planned.service.starts)
+    came = planned.arrivals[0] if first.stop and first.arrival is not None and enters else None
     came = None if came is None else min(came, first.arrival or inf)
     calls[0] = first._replace(arrival=came, departure=planned.service.start)
     calls[-1] = last._replace(arrival=last.reached, departure=None, min_dwell=0.0)
