@@ -55,6 +55,9 @@ def _decision(row: Summary) -> str:
     if more := row["more_arrived"]:
         trains = count(abs(more), "more train" if more > 0 else "fewer train")
         effects.append(f"{trains} arrived")
+    if more := row.get("more_joined"):
+        portions = count(abs(more), "more portion" if more > 0 else "fewer portion")
+        effects.append(f"{portions} joined")
     variant = f" ({row['variant']})" if "variant" in row else ""
     return f"{clock(row['time_s'])} {row['text']}{variant}: {', and '.join(effects)}"
 

@@ -38,6 +38,17 @@ class FreeRun:
         self.lockings: list[Locking] = [each for h in self.histories for each in h.lockings]
         self._strides = [each for h in self.histories for each in h.strides if each.end > now]
         self._flat_out = {each.service: each for each in flat_out}
+        first, last = self.histories[0], self.histories[-1]
+        unbegun = first.sources and not self.taken and self.lockings
+        self.begins = self.lockings[0].claimed if unbegun else None
+        """When it takes its first step, if it is made of other trains and has yet to."""
+        if unbegun:  # it takes the track behind its first block with that step too
+            self.lockings = [each._replace(step=max(0, each.step)) for each in self.lockings]
+        self.rests = last.arrivals[-1] if last.heirs else None
+        """When it comes to its last stop, if other trains take over its vehicles there."""
+        self.sources: list[FreeRun] = []
+        """The trains that it is yet to be made of, in the order in which they come."""
+        self.heirs: list[FreeRun] = []
 
     def asks(self) -> Iterator[Ask]:
         holdings, blocks = self.holdings, self.duty.path.blocks
@@ -62,6 +73,19 @@ class FreeRun:
         share = (time - times[i - 1]) / (times[i] - times[i - 1])
         return time - spent[i - 1] - share * (spent[i] - spent[i - 1])
 
+    def spare(self, start: float, end: float) -> float:
+        """How much of the time between two instants a late train does without."""
+        return end - start - (self.hurried(end) - self.hurried(start))
+
+    def keeps(self) -> list[int]:
+        """The sections that it holds until other trains have taken over its vehicles."""
+        handed = self._handed_over
+        return [each.section for each in self.lockings if (each.released or handed) >= handed]
+
+    @property
+    def _handed_over(self) -> float:
+        return max((each.released or self.now for each in self.lockings), default=self.now)
+
     def stands(self, time: float) -> bool:
         """Whether the train is at rest, or has yet to enter."""
         i = bisect_left(self._strides, time, key=lambda each: each.end)
@@ -80,6 +104,11 @@ class FreeRun:
             share = paces[stage][1] if stage < len(paces) else 0.0
             spent.append(spent[-1] + share * (stride.end - times[-1]))
             times.append(stride.end)
+        if self.rests is not None:
+            ready = max(times[-1], self.rests + self.duty.services[-1].turnaround)
+            if (idle := self._handed_over - ready) > 0:
+                times += [ready, ready + idle]
+                spent += [spent[-1], spent[-1] + idle]
         return times, spent
 
     def _stands(self) -> dict[float | None, float]:

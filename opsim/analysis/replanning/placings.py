@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from opsim.analysis.replanning.journeys import Tenure
 from opsim.analysis.replanning.model import Graph
-from opsim.optimiser.problem import Operation, Plan, Problem, Start
+from opsim.optimiser.problem import Link, Moment, Operation, Plan, Problem, Start
 from opsim.simulation.history import History
 
 LEEWAY = 1800
@@ -60,27 +60,37 @@ Succession = tuple[Booking, Booking]
 """Two trains that have a section one after the other."""
 
 
-def by_section(
+def by_resource(
     placings: list[Placing], when: Callable[[Booking], float]
 ) -> dict[int, list[Booking]]:
     found: dict[int, list[Booking]] = {}
     for placing in placings:
         for booking in placing.bookings:
-            if booking.tenure.section not in placing.graph.opposites:
-                found.setdefault(booking.tenure.section, []).append(booking)
-    return {section: sorted(bookings, key=when) for section, bookings in found.items()}
+            for resource in placing.graph.resources(booking.tenure):
+                found.setdefault(resource, []).append(booking)
+    return {resource: sorted(bookings, key=when) for resource, bookings in found.items()}
 
 
-def successions_in(sections: dict[int, list[Booking]]) -> list[Succession]:
-    pairs = (pair for bookings in sections.values() for pair in pairwise(bookings))
+def successions_in(resources: dict[int, list[Booking]]) -> list[Succession]:
+    pairs = (pair for bookings in resources.values() for pair in pairwise(bookings))
     return [(before, after) for before, after in pairs if before.placing is not after.placing]
 
 
-def close_up(placings: list[Placing], successions: list[Succession]) -> None:
+def close_up(placings: list[Placing], successions: list[Succession], links: Sequence[Link]) -> None:
     """Find the `times` of each train. None is later than it is planned."""
     waits: dict[tuple[Placing, int], list[Succession]] = {}
     for each in successions:
         waits.setdefault((each[1].placing, each[1].tenure.first), []).append(each)
+
+    def place(moment: Moment) -> tuple[Placing, int]:
+        placing = placings[moment.train]
+        return placing, placing.graph.nodes[moment.operations[0]].piece
+
+    linked: dict[tuple[Placing, int], list[tuple[Placing, int, int]]] = {}
+    for first, second, least, most in links:
+        linked.setdefault(place(second), []).append((*place(first), least))
+        if most is not None:
+            linked.setdefault(place(first), []).append((*place(second), -most))
     pieces = [(placing, piece) for placing in placings for piece in range(1, len(placing.times))]
     pieces.sort(key=lambda each: each[0].planned[each[1]])
     moved = True
@@ -88,7 +98,8 @@ def close_up(placings: list[Placing], successions: list[Succession]) -> None:
         moved = False
         for placing, piece in pieces:
             ready = placing.times[piece - 1] + placing.operations[piece - 1].duration
-            free = (before.allows(after) for before, after in waits.get((placing, piece), ()))
+            free = [before.allows(after) for before, after in waits.get((placing, piece), ())]
+            free += [other.times[i] + gap for other, i, gap in linked.get((placing, piece), ())]
             if (time := min(max([ready, *free]), placing.planned[piece])) > placing.times[piece]:
                 placing.times[piece], moved = time, True
 
@@ -105,8 +116,8 @@ def plan_of_trial(
         Placing(each.graph, operations, list(each.starts())): each
         for each, operations in zip(ran, problem.trains, strict=True)
     }
-    sections = by_section(list(taken), lambda each: taken[each.placing].at(each.tenure.step))
-    close_up(list(taken), successions_in(sections))
+    held = by_resource(list(taken), lambda each: taken[each.placing].at(each.tenure.step))
+    close_up(list(taken), successions_in(held), problem.links)
     return [list(map(Start, each.numbers, each.times)) for each in taken]
 
 

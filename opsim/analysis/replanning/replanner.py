@@ -5,9 +5,10 @@ from math import inf
 from opsim.analysis.delays import Delays
 from opsim.analysis.replanning.free_runs import FreeRun
 from opsim.analysis.replanning.journeys import Journey
-from opsim.analysis.replanning.model import Graph, problem
+from opsim.analysis.replanning.model import graphs_of, problem
 from opsim.analysis.replanning.neighbours import near_trouble
 from opsim.analysis.replanning.placings import plan_of_trial
+from opsim.analysis.replanning.portions import relate
 from opsim.analysis.replanning.pruning import WORTH, merit, pruned
 from opsim.analysis.replanning.sheets import sheet_of
 from opsim.analysis.replanning.trials import Trial, Trials, signaller
@@ -16,6 +17,7 @@ from opsim.progress import watcher
 from opsim.simulation.control.instructions import Sheet
 from opsim.simulation.control.rules import Optimised
 from opsim.simulation.simulation import Simulation
+from opsim.simulation.train.phases import Phase
 from opsim.units import HOUR, MINUTE
 
 HORIZON = HOUR
@@ -86,31 +88,37 @@ class Replanner:
         return min(again, trials.end - HORIZON)
 
     def _replan(self, trials: Trials, standing: Trial) -> Sheet:
-        free = trials.free()
+        free = trials.free(standing)
         lost = {n: delay - free.delays[n] for n, delay in standing.delays.items()}
         hindered = [n for n in lost if lost[n] > WORTH]
         hindered.sort(key=lambda n: (self._accepted.get(n, 0.0) - lost[n], -lost[n]))
         if not hindered:
             return standing.sheet
         picture, horizon = signaller(trials.present).picture, trials.now + HORIZON
-        flat_out = trials.free(hurrying=True).histories
-        runs = {
+        flat_out = trials.free(standing, hurrying=True).histories
+        soon = {
+            n: any(each.claimed < horizon for h in histories for each in h.lockings[:1])
+            for n, histories in free.histories.items()
+        }
+        known = {
             n: FreeRun(n, histories, flat_out[n], picture, trials.now)
             for n, histories in free.histories.items()
-            if any(each.claimed < horizon for h in histories for each in h.lockings[:1])
+            if soon[n] or any(each.sources or each.heirs for each in histories)
         }
+        relate(known.values())
+        runs = {n: run for n, run in known.items() if soon[n]}
         chosen = near_trouble(runs, [(n, _lost(standing, free, n)) for n in hindered], horizon)
         most = min(MOST_TRIALS, self._allowance / 5 / max(1, trials.size))
         best = min(pruned(trials, standing, most / 3), trials.of({}), key=merit)
         if len(chosen) > 1:
             from opsim.optimiser.solver import solve
 
-            release = picture.duties.network.rules.release
-            graphs = [Graph(Journey(runs[n], horizon, release), picture) for n in chosen]
+            network = picture.duties.network
+            graphs = graphs_of([Journey(runs[n], horizon, network) for n in chosen], picture)
             stake = sum(lost[n] - SETTLED * min(lost[n], self._accepted.get(n, 0)) for n in chosen)
             work = min(MOST_WORK, max(LEAST_WORK, min(stake / STAKE, self._allowance / 15 / WORK)))
             self._allowance -= work * WORK
-            posed = problem(graphs, self._policy)
+            posed = problem(graphs, self._policy, picture.duties)
             start = plan_of_trial(graphs, posed, trials.in_detail(best.sheet).histories)
             if plan := solve(posed, Limit(work), start).plan:
                 others = {i: until for i, until in best.sheet.items() if i.train not in chosen}
@@ -121,8 +129,9 @@ class Replanner:
 
 
 def _first_hindrance(trial: Trial, trials: Trials) -> float:
-    """When a train is first held by another."""
-    if any(each.report.waiting for each in trials.present.trains.values()):
+    """When a train is first held by another. To wait to be split or joined is no hindrance."""
+    coupling, trains = (Phase.AWAITING, Phase.HANDING_OVER), trials.present.trains.values()
+    if any(each.report.waiting and each.phase not in coupling for each in trains):
         return trials.now
     causes = (cause for each in trial.histories.values() for h in each for cause in h.causes)
     return min((cause.time for cause in causes if cause.kind == "train"), default=inf)

@@ -26,6 +26,8 @@ class Totals(NamedTuple):
     delay: float
     weighted: float
     arrived: int
+    left_behind: int
+    """The portions that a joined train left without."""
 
 
 class Savings:
@@ -49,7 +51,8 @@ class Savings:
             done, pending = [*done, *group], [*pending, *group]
             after = self._replayed(done) if following else self._totals(histories, changes)
             # What gains nothing until the next instruction of its plan is one decision with that.
-            gains = (-after.arrived, after.weighted) < (-before.arrived, before.weighted - 0.5)
+            lost = after.left_behind - after.arrived - (before.left_behind - before.arrived)
+            gains = (lost, after.weighted) < (0, before.weighted - 0.5)
             if gains or not following or not self._go_together(group[-1], following[0]):
                 found.append(_decision([deeds[each] for each in pending], before, after))
                 before, pending = after, []
@@ -74,16 +77,19 @@ class Savings:
     def _totals(self, histories: list[History], changes: Changes) -> Totals:
         late = final_delays(histories, self._delays, changes)
         weights = (self._policy.weight(each.service.precedence) * late[each] for each in late)
-        return Totals(sum(late.values()), sum(weights), len(late))
+        left_behind = sum(len(each.missing) for each in histories)
+        return Totals(sum(late.values()), sum(weights), len(late), left_behind)
 
 
 def _decision(deeds: Sequence[Deed], before: Totals, after: Totals) -> dict[str, Any]:
+    joined = before.left_behind - after.left_behind
     return {
         "time_s": round(deeds[0].time, 2),
         "text": ", and ".join(dict.fromkeys(_words(each, not i) for i, each in enumerate(deeds))),
         "saved_s": round(before.delay - after.delay, 2) + 0.0,
         "weighted_saved_s": round(before.weighted - after.weighted, 2) + 0.0,
         "more_arrived": after.arrived - before.arrived,
+        **({"more_joined": joined} if joined else {}),
         "instructions": [
             {
                 "time_s": round(each.time, 2),

@@ -7,7 +7,7 @@ from opsim.analysis.replanning.placings import (
     Booking,
     Placing,
     Succession,
-    by_section,
+    by_resource,
     close_up,
     successions_in,
 )
@@ -26,8 +26,11 @@ Lapsing = Iterator[tuple[Instruction, float]]
 def sheet_of(graphs: Sequence[Graph], problem: Problem, plan: Plan) -> Sheet:
     """The whole order of the plan. Most of it will come about with no train held."""
     placings = [Placing(*each) for each in zip(graphs, problem.trains, plan, strict=True)]
-    sections = by_section(placings, lambda each: each.time)
-    close_up(placings, successions := successions_in(sections))
+    successions = successions_in(by_resource(placings, lambda each: each.time))
+    close_up(placings, successions, problem.links)
+    sections: dict[int, list[Booking]] = {}
+    for booking in sorted((b for each in placings for b in each.bookings), key=lambda b: b.time):
+        sections.setdefault(booking.tenure.section, []).append(booking)
     tracks = (each for placing in placings for each in _tracks(placing, sections))
     return dict([*_orders(successions), *_departures(successions), *tracks])
 

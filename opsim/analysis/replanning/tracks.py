@@ -5,6 +5,7 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
+from opsim.analysis.replanning.free_runs import FreeRun
 from opsim.analysis.replanning.journeys import Journey, Tenure
 from opsim.network.choices import Option
 from opsim.simulation.control.picture import Picture
@@ -58,6 +59,8 @@ def _ways(journey: Journey, picture: Picture, step: int, time: float) -> Iterato
         return
     blocks = duty.path.blocks
     own, *others = holdings.options(blocks, step)
+    if _couples(journey.run, range(step, step + len(own))):
+        return
     tenures = [each for each in journey.tenures if step <= each.step < step + len(own)]
     yield Way(own, tenures)
     blockages = picture.in_force(time)
@@ -69,6 +72,13 @@ def _ways(journey: Journey, picture: Picture, step: int, time: float) -> Iterato
             extra = _extra(duty, picture.duties.rerouted(duty, step, option))
             moved = list(_moved(tenures, step, own, option))
             yield Way(option, moved, extra, shut.until if shut else -inf)
+
+
+def _couples(run: FreeRun, steps: range) -> bool:
+    """Whether a train splits or joins on the track of some steps. It has no choice of its own."""
+    path = run.duty.path
+    leaves = bool(run.histories[0].sources) and steps.start <= path.departures[0].block
+    return leaves or (run.rests is not None and path.arrivals[-1].block < steps.stop)
 
 
 def _moved(tenures: list[Tenure], step: int, own: Option, other: Option) -> Iterator[Tenure]:

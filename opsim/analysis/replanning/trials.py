@@ -24,7 +24,7 @@ class Score(NamedTuple):
     """Less is better. No saving of delay makes up for a loss."""
 
     losses: int
-    """Trains that never arrive, calls that are dropped, and anything unsafe."""
+    """Trains that never arrive, dropped calls, portions left behind, and anything unsafe."""
     delay: float
     """The weighted sum of the final delays."""
 
@@ -75,9 +75,18 @@ class Trials:
             train.recorder.restart(detail=True)
         return self._run(fork)
 
-    def free(self, hurrying: bool = False) -> Trial:
-        """With no train held by another. No instructions can do much better."""
-        return self._run(unopposed(self.present, self.now, hurrying))
+    def free(self, like: Trial, hurrying: bool = False) -> Trial:
+        """With no train held by another. No instructions can do much better.
+
+        The model cannot move a split or a join, so each has the track that it has in `like`.
+        """
+        fork, sent = unopposed(self.present, self.now, hurrying), {}
+        for number, histories in like.histories.items():
+            for path in (each.duty.path for each in histories if each.heirs and each.duty):
+                step = path.arrivals[-1].block
+                sent[Instruction(number, step, None, track=path.blocks[step])] = inf
+        signaller(fork).instruct(self.now, sent)
+        return self._run(fork)
 
     def _run(self, fork: Simulation) -> Trial:
         self.made += 1
@@ -91,6 +100,7 @@ class Trials:
         for number, train in trains.items():
             for history in histories[number]:
                 losses += history.left is None and (over or train.report.stranded)
+                losses += len(history.missing)
                 losses += sum(history.counts.get(event, 0) for event in UNSAFE)
         given, deeds = control.instructions.sheet, control.instructions.deeds
         sheet = {each: given[each] for each in deeds if each in given}

@@ -33,7 +33,6 @@ class Coupler:
     _picture: Picture
     _placed: dict[int, tuple[Piece, ...]] = field(default_factory=dict)
     """Where each train stands, or will, once it has been let in."""
-    _arrived: dict[int, float] = field(default_factory=dict)
     _formed: frozenset[int] = frozenset()
     _incomplete: frozenset[int] = frozenset()
     """The trains of which some portions are in, and others are waited for."""
@@ -41,6 +40,10 @@ class Coupler:
     """The trains that are no longer waited for, and have yet to be told."""
     _rakes: dict[int, Rake] = field(default_factory=dict)
     """For each train that began with vehicles missing."""
+
+    @property
+    def _arrived(self) -> dict[int, float]:
+        return self._picture.arrived
 
     def mates(self, train: int, ahead: bool = True) -> list[int]:
         """Those whose locks are not in its way, at its next step or else at its last. A train that
@@ -307,5 +310,5 @@ class Coupler:
         return services[-1].turnaround if services else 0.0
 
     def fork(self, picture: Picture) -> "Coupler":
-        placed, arrived, rakes = self._placed.copy(), self._arrived.copy(), self._rakes.copy()
-        return replace(self, _picture=picture, _placed=placed, _arrived=arrived, _rakes=rakes)
+        placed, rakes = self._placed.copy(), self._rakes.copy()
+        return replace(self, _picture=picture, _placed=placed, _rakes=rakes)

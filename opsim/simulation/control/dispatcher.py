@@ -89,8 +89,13 @@ class Dispatcher:
 
     def _delay(self, train: int, time: float) -> float:
         """How late a train was at its last step, or must be at its next if that is more."""
-        planned = self._claims(train).get(self._picture.travellers[train].taken, inf)
-        soonest = max(time, self._picture.panel.reports[train].expected)
+        picture = self._picture
+        planned = self._claims(train).get(picture.travellers[train].taken, inf)
+        report = picture.panel.reports[train]
+        if picture.is_yet_to_part(train):  # it asks for its first step a setting time early
+            leaves = max(report.service.start, planned + report.stage.leg.rules.setup)
+            return max(0.0, picture.soonest(train) - leaves)
+        soonest = max(time, report.expected)
         return max(self._late.get(train, 0.0), soonest - planned)
 
     def _outlook(self, train: int, step: int, delay: float) -> tuple[float, float]:
@@ -115,7 +120,7 @@ class Dispatcher:
             other, clash = advice
             report, theirs = reports[other], travellers[other]
             pending = theirs.taken <= clash.first < theirs.holdings.end and not report.stranded
-            pending = pending and other not in self._picture.meetings.partners(train)
+            pending = pending and not self._is_bound_up_with(train, advice)
             if pending and (train, other) not in waived and self._can_pass(advice, waiting_on):
                 service, late = report.service, self._delay(other, time)
                 left, spare = self._outlook(other, clash.first, late)
@@ -136,18 +141,33 @@ class Dispatcher:
             raise InputError(f"the dispatching rule returned {name!r}, which is none of the rivals")
         return None if name is None else found[name][1]
 
+    def _is_bound_up_with(self, train: int, advice: Advice) -> bool:
+        """Whether a rival needs the train to go on, or has yet to join it or to part from it."""
+        picture, meetings, other = self._picture, self._picture.meetings, advice.train
+        if other in meetings.partners(train):
+            ours, theirs = meetings.ends.get(train), meetings.ends.get(other)
+            joining = ours and theirs and ours.coupling.name == theirs.coupling.name
+            if joining or picture.is_yet_to_part(train) or picture.is_yet_to_part(other):
+                return True
+        return train in picture.prerequisites(other, advice.clash.last)
+
     def _can_pass(self, advice: Advice, sections: Collection[int]) -> bool:
-        """Whether a rival can get to the end of the line in question while these are held."""
-        traveller, opposites = (
-            self._picture.travellers[advice.train].position,
-            self._forecast.opposites,
+        """Whether a rival can get to the end of the line in question while these are held. The
+        trains that it needs must be able to get to it."""
+        rival, last = advice.train, advice.clash.last
+        needed = self._picture.prerequisites(rival, last).items()
+        return self._can_reach(rival, last + 1, sections) and all(
+            self._can_reach(other, steps - 1, sections) for other, steps in needed
         )
+
+    def _can_reach(self, train: int, last: int, sections: Collection[int]) -> bool:
+        traveller, opposites = self._picture.position(train), self._forecast.opposites
         holdings = traveller.holdings
         shut = {
             (step, block)
             for section in sections
             for step, block in holdings.where.get(opposites.get(section, section), ())
-            if traveller.taken <= step <= advice.clash.last + 1
+            if traveller.taken <= step <= last
         }
         for step, _ in shut:
             first = next((i for i in (step, step - 1, step - 2) if i in holdings.choices), step)

@@ -79,11 +79,12 @@ class Instructions:
     def hold(
         self, picture: Picture, train: int, waived: Container[tuple[int, int]]
     ) -> Instruction | None:
-        """What keeps a train from its next step."""
+        """What keeps a train from its next step. It is not held for one that waits for it."""
         for each in self._due(picture, train):
             if each.rival and not each.track and (train, each.rival) not in waived:
                 theirs = picture.travellers[each.rival]
-                if each.time is not None or (theirs.taken <= each.after and not theirs.done):
+                holds = each.time is not None or (theirs.taken <= each.after and not theirs.done)
+                if holds and train not in picture.prerequisites(each.rival, each.after):
                     return each
         return None
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from opsim.network.model import Block
 from opsim.simulation.control.automatic import Panel
+from opsim.simulation.control.dependence import prerequisites
 from opsim.simulation.control.meetings import Meetings
 from opsim.simulation.control.messages import Obstacle
 from opsim.simulation.control.position import Position, Traveller
@@ -48,6 +49,8 @@ class Picture:
     """The deadlocks that took the guard long to prove, under each of their places."""
     given_up: int = 0
     """How many of its searches were too hard."""
+    arrived: dict[int, float] = field(default_factory=dict)
+    """When each train came to rest for others to take over its vehicles."""
 
     def position(self, train: int) -> Position:
         return self.travellers[train].position
@@ -71,11 +74,43 @@ class Picture:
         """Those that are in force now, other than the train itself."""
         return tuple([b for b in self.in_force(self.panel.clock.now) if b.obstacle != train])
 
+    def prerequisites(self, train: int, step: int) -> dict[int, int]:
+        """The trains that one needs before it can take a step, and how many steps of each."""
+        if train not in self.meetings:
+            return {}
+        return prerequisites(self.meetings, self.position, train, step)
+
+    def is_yet_to_part(self, train: int) -> bool:
+        """Whether a train is made of others, and has not begun to leave."""
+        return train in self.meetings.starts and not self.travellers[train].taken
+
+    def soonest(self, train: int) -> float:
+        """The time before which a train will not move. One that is made of others needs their
+        vehicles, and those that stand on its way out must go first."""
+        soonest = max(self.panel.clock.now, self.panel.reports[train].expected)
+        if not self.is_yet_to_part(train):
+            return soonest
+        meetings, service = self.meetings, self.travellers[train].duty.services[0]
+        sources, formed = meetings.sources(train), service.start
+        for i, ready in enumerate(sorted(map(self._handed_over, sources))):
+            if i and service.join_wait is not None and ready > formed + service.join_wait:
+                formed += service.join_wait
+                break
+            formed = max(formed, ready)
+        ahead = (e for e in meetings.before_starting(train, self.position) if e not in sources)
+        return max(soonest, formed, *map(self.soonest, ahead))
+
+    def _handed_over(self, train: int) -> float:
+        """When the vehicles that a train brings will be ready to leave."""
+        traveller = self.travellers[train]
+        if (arrival := self.arrived.get(train)) is None:
+            arrival = self.expected_at(train, len(traveller.duty.path.blocks))
+        return arrival + traveller.duty.services[-1].turnaround
+
     def lateness(self, train: int) -> float:
         """How late a train must be when it comes to the end of its authority."""
-        traveller, report = self.travellers[train], self.panel.reports[train]
-        soonest = max(self.panel.clock.now, report.expected)
-        return max(0.0, soonest - timeline(traveller.duty).at(traveller.taken))
+        traveller = self.travellers[train]
+        return max(0.0, self.soonest(train) - timeline(traveller.duty).at(traveller.taken))
 
     def expected_at(self, train: int, step: int) -> float:
         """When a train will come to the block of a step, if nothing else delays it."""
@@ -90,7 +125,13 @@ class Picture:
             for train, each in self.travellers.items()
         }
         bound, proofs = self.bound.copy(), self.proofs.copy()
-        meetings = self.meetings.fork()
+        meetings, arrived = self.meetings.fork(), self.arrived.copy()
         return replace(
-            self, panel=panel, travellers=travellers, meetings=meetings, bound=bound, proofs=proofs
+            self,
+            panel=panel,
+            travellers=travellers,
+            meetings=meetings,
+            bound=bound,
+            proofs=proofs,
+            arrived=arrived,
         )
