@@ -214,6 +214,15 @@ def test_a_fix_parts_a_move_from_another_train(tmp_path):
     assert again.summary["feasible"]
 
 
+def test_a_fix_and_a_slot_work_with_a_train_that_shunts(tmp_path):
+    rows = THROUGH.format(3) + "\nu,ideal,Ash,,08:07\nu,,Birch"
+    fixed = study(opsim.check, tmp_path, railway(), rows, fix=True)
+    assert fixed.summary["conflicts"] and len(fixed.moves)
+    assert list(fixed.fixed_timetable.track[1:3]) == ["1", "3"]
+    window = {"like": "t", "start": "09:00", "end": "09:30"}
+    assert len(study(opsim.slot, tmp_path, railway(), rows, **window).summary["paths"]) == 1
+
+
 def test_no_train_takes_a_siding_unless_it_is_sent_there():
     net = railway(1, {"tracks": 1, "sidings": 2})
     closed = {"kind": "closed_platform", "station": "Moor", "track": "1", "to": "08:30"}

@@ -266,8 +266,10 @@ class Ways:
         self, start: Stand, end: Stand, planned: dict[int, float], whole: bool = False
     ) -> tuple[Service, int, int]:
         """The hop between the booked stops around it, or in the `whole` run, and the numbers of its
-        own two calls."""
-        stops = [] if whole else self.booked
+        own two calls. The way that a train is shunted depends on all of its run."""
+        stops = (
+            [] if whole or any(map(self.service.shunts_to, self.calls.values())) else self.booked
+        )
         low = max((row for row in stops if row < start.row), default=0)
         high = min((row for row in stops if row > end.row), default=self.last)
         calls = {i: self._untimed(i) for i in range(low, high + 1) if self.rows[i].listed}
