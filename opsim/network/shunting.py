@@ -88,7 +88,8 @@ class Shunts:
 
     def _neck(self, signal: str, feeding: Sequence[Berth]) -> _Neck:
         network = self._network
-        backwards = (block.spans[::-1] for block in network.reaching[signal])
+        # The first span of a route is its points, even where two routes describe them alike.
+        backwards = (block.spans[block.route :][::-1] for block in network.reaching[signal])
         alike = takewhile(lambda spans: len(set(spans)) == 1, zip(*backwards, strict=False))
         shared = [spans[0] for spans in alike][::-1]
         beyond: list[Block] = []

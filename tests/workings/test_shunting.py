@@ -273,3 +273,44 @@ def test_the_front_of_a_train_runs_round_the_rest(start):
         [5.31, 4.69][:: 1 if start == "Ash" else -1]
     )
     assert result.summary["max_delay_s"] == 0
+
+
+def by_hand():
+    """One-way track. Track 1 of Moor leads on to its track 9, and then meets its track 2."""
+
+    def block(signal, to, *spans):
+        rows = [{"km": a, "to_km": b, "sections": name} for a, b, name in spans]
+        return {"from": signal, "route": signal != "A", "spans": rows} | ({"to": to} if to else {})
+
+    def platform(station, track, section, km):
+        return {"station": station, "track": track, "section": section, "km": km, "length_m": 200}
+
+    layout = {
+        "sections": ["in", "west", "one", "nine", "two", "east", "out", "end"],
+        "signals": [{"name": name} for name in ("A", "E", "X1", "X9", "X2", "B")],
+        "blocks": [
+            block("A", "E", (-5, 4.6, "in")),
+            block("E", "X1", (4.6, 4.7, "west"), (4.7, 5, "one")),
+            block("E", "X2", (4.6, 4.7, "west"), (4.7, 5.3, "two")),
+            block("X1", "X9", (5, 5.3, "nine")),
+            block("X9", "B", (5.3, 5.4, "east"), (5.4, 7, "out")),
+            block("X2", "B", (5.3, 5.4, "east"), (5.4, 7, "out")),
+            block("B", None, (7, 15, "end")),
+        ],
+        "platforms": [
+            platform("Ash", 1, "in", 0),
+            platform("Moor", 1, "one", 4.85),
+            platform("Moor", 9, "nine", 5.15),
+            platform("Moor", 2, "two", 5),
+            platform("Birch", 1, "end", 10),
+        ],
+    }
+    return network(line({"Ash": 0, "Moor": 5, "Birch": 10}), kvb=False, layout=layout)
+
+
+@pytest.mark.parametrize(("tracks", "metres"), [((1, 9), [300]), ((9, 2), [310, 460])])
+def test_a_layout_that_is_given_by_hand_allows_the_moves_that_its_track_does(tracks, metres):
+    rows = "t,ideal,Ash,,08:00\nt,,Moor,,08:10,{}\nt,,Moor,,08:20,{}\nt,,Birch".format(*tracks)
+    stops, speed = ran(by_hand(), rows).stops, 30 / 3.6
+    expected = sum(each / speed + speed / 0.5 for each in metres) + 60 * (len(metres) - 1)
+    assert stops.arrival_s[2] - stops.departure_s[1] == approx(expected, abs=0.01)
