@@ -5,6 +5,7 @@ B, so each of its units stands 50 m from the middle.
 """
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,11 +13,12 @@ import pytest
 import opsim
 from opsim.files.output import to_csv
 from opsim.studies.check.fix import repair
+from tests.studies import agreement
 from tests.studies.check.test_check import moves
 from tests.support import EIGHT, FLEET, HEADER, clock, line, network, write
 
 UNITS = [*FLEET, {"name": "pair", "like": "ideal", "coupled_units": 2}]
-COLUMNS = f"{HEADER},turns_into,min_turnaround_s,track,max_join_wait_s,every_min,until"
+COLUMNS = f"{HEADER},turns_into,min_turnaround_s,track,max_join_wait_s,every_min,until,stable_at"
 STATIONS = {"A": 0, "B": {"km": 6, "tracks": 4, "length_m": 400}, "C": 12}
 LINE = network(line(STATIONS, block_length_m=2000), kvb=False)
 
@@ -167,3 +169,34 @@ def test_trains_that_split_are_taken_out_together():
     facts = fixed(rows, max_later_min=1).summary["fix"]
     assert (facts["remove"], facts["remove_is_fewest"]) == (["w", "f", "r"], True)
     assert "go together" in facts["reason"]
+
+
+def test_a_portion_that_is_shunted_and_one_that_is_stabled_are_given_their_time():
+    """The pair is in at 08:06 and needs 240 s, and its units come together again at the end."""
+    end = {"km": 12, "dead_end": True, "depot": 1}
+    net = network(line(STATIONS | {"C": end}, block_length_m=2000), kvb=False)
+    rows = """
+        w,pair,A,,08:00,,,f;r,240
+        w,,B,08:06,,,,,,1
+        f,ideal,B,,08:08,,,g,,1
+        f,,C,,,,,,,,,,,depot
+        r,ideal,B,,08:15,,,h,,1
+        r,,B,,08:30,,,,,3
+        r,,C
+        g,ideal,C,,09:00,,,j,120
+        g,,B
+        h,ideal,C,,09:10,,,j,120
+        h,,B,09:18
+        j,pair,B,,09:19
+        j,,A
+    """
+    made = moves(fixed(rows, net=net, pin="h"))
+    assert made == [("f", "later departure", "B", 120), ("j", "later departure", "B", 60)]
+
+
+@pytest.mark.parametrize("seed", [8, 10, 11, 30])
+def test_a_fix_of_a_random_day_with_couplings_passes_and_keeps_its_limits(seed, monkeypatch):
+    coupled = partial(agreement.drawn, stocks=(3, 5), coupled=0.8, spread=6000)
+    monkeypatch.setattr(agreement, "drawn", coupled)
+    monkeypatch.setattr(repair, "MOST_WORK", 1.0)
+    assert agreement.a_fix_passes_and_keeps_within_its_limits(seed)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from opsim.simulation.history import History
 from opsim.studies.check.allowances import Allowance
-from opsim.studies.check.fix.turns import apart, pressed
+from opsim.studies.check.fix.turns import TIGHT, apart, pressed
 from opsim.studies.check.study import Feasibility
 
 Change = Literal[
@@ -36,8 +36,9 @@ class Move(NamedTuple):
 def moves(given: Feasibility, fixed: Feasibility) -> Iterator[Move]:
     others = f"other trains{' or works' * bool(given.works.closures)} in the way"
     short = {(each.train, each.station, each.kind == "leg"): each for each in given.shortages}
-    tight = [each for each in fixed.allowances if each.kind in _LINKS and each.lack > -1]
-    causes = {(each.train, each.station, False): each for each in tight} | short
+    links = (each for each in fixed.allowances if each.kind in _LINKS and each.lack > -1)
+    tight = {(each.train, each.station, False): each for each in links}
+    causes = tight | short
     turns = dict(_turns(fixed))
     for service in given.day.timetable.services:
         before, after = given.histories[service.name], fixed.histories[service.name]
@@ -48,13 +49,16 @@ def moves(given: Feasibility, fixed: Feasibility) -> Iterator[Move]:
             if change == "earlier departure":
                 cause = next((each for each in short.values() if each.train == service.name), None)
             caused = change.startswith(("later", "earlier", "longer"))
-            reason = _reason(cause, fixed) if cause and caused else _FIXED_REASONS.get(change)
-            if caused and change != "earlier departure":
-                origin = change == "later departure" and turns.get((service.name, True))
-                unneeded = cause and cause.kind == "turnaround" and cause not in tight
-                reason = origin if origin and (unneeded or not reason) else reason
+            reason = _reason(cause, fixed) if cause and caused else None
+            if change == "later departure" and after.service.starts:
+                # Of all that a portion waits for, the reason is what holds it longest.
+                enough = cause and seconds < cause.lack + TIGHT
+                reason = turns.get((service.name, True), reason if enough else None)
+                if last := tight.get((service.name, station, False)):
+                    reason = _reason(last, fixed)
+            if change.startswith(("later", "longer")):
                 reason = reason or turns.get((service.name, False))
-            reason = reason or others
+            reason = reason or _FIXED_REASONS.get(change, others)
             yield Move(service.name, change, station, seconds, reason, track)
 
 

@@ -9,9 +9,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import combinations
 from math import ceil, floor
 
+import networkx as nx
 from networkx.utils import UnionFind
 
 from opsim.analysis.blocking import TOUCHING, excess
@@ -59,6 +59,8 @@ class _Draft:
         """The trains that have any vehicles in common."""
         for service in study.day.timetable.services:
             self._kin.union(service.name, *service.becomes)
+        self._ahead: dict[frozenset[str], str] = {}
+        """Of two such trains, the one that stays, so that they do not push each other for ever."""
 
     def settle(self, rounds: int) -> bool:
         for _ in range(rounds):
@@ -109,13 +111,18 @@ class _Draft:
                         (self.legs if each.kind == "leg" else self.stops)[key] += seconds
 
     def _part_kin(self) -> bool:
-        """Where trains with vehicles in common meet, the one whose turn is later starts later."""
+        """Where trains with vehicles in common meet, the one that waits for the other, or else
+        comes second, starts later."""
         study, lacking = self.study, Counter[Key]()
-        turns = [[turn.train for turn in order(study, e)] for e in couplings(study.day.duties)]
-        ordered = {pair for names in turns for pair in combinations(names, 2)}
+        stock_of = study.planned.stock_of
+        waiting: nx.DiGraph[str] = nx.empty_graph(set(stock_of.values()), nx.DiGraph)
+        for coupling in couplings(study.day.duties):
+            nx.add_path(waiting, [stock_of[turn.train] for turn in order(study, coupling)])
         for first, second in (*study.conflicts, *study.short_buffers):
             if self._kin[first.train] == self._kin[second.train]:
-                if (second.train, first.train) in ordered:
+                one, other = stock_of[first.train], stock_of[second.train]
+                ahead = other if nx.has_path(waiting, other, one) else one
+                if self._ahead.setdefault(frozenset((one, other)), ahead) == other:
                     first, second = second, first
                 lacking |= Counter({(second.train, 0): ceil(excess(first, second) + study.buffer)})
         self.stops += lacking

@@ -5,7 +5,7 @@ are tied to each other both ways may leave each other no time at all. So here th
 and are made later until they keep their ties.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from random import Random
 
 from opsim.optimiser.budget import Budget
@@ -45,24 +45,55 @@ def _along(problem: Problem, plan: Plan, train: int) -> Bounds:
 
 
 def _place(placer: Placer, bounds: dict[int, Bounds], ties: Sequence[Link]) -> bool:
-    schedule = placer.schedule
-
-    def when(moment: Moment) -> int | None:
-        run = schedule.runs[moment.train]
-        return next((each.start // TICKS for each in run if each.index in moment.operations), None)
-
+    """A train that is too early for another may have taken that one's way. So it first goes in
+    after the other, and is made later only if that does not help."""
+    order, yielded = list(bounds), set[tuple[int, int]]()
     for _ in range(TRIES):
-        placed = kept = all(placer.insert(e, Wishes(bounds=own)) for e, own in bounds.items())
-        for first, second, least, _ in ties if placed else ():
-            if (time := when(first)) is not None:
-                kept &= (then := when(second)) is None or then >= time + least
-                for index in second.operations:
-                    low, high = bounds[second.train].get(index, (0, NEVER))
-                    bounds[second.train][index] = max(low, (time + least) * TICKS), high
-        if kept:
+        placed = all(_insert(placer, each, bounds[each], ties) for each in order)
+        due = list(_due(placer.schedule, ties))
+        broken = [(tie.first.train, tie.second.train) for tie, _, kept in due if not kept]
+        if placed and not broken:
             return True
-        for train in bounds:
+        for train in order:
             placer.cut(train, 0, True)
         if not placed:
             break
+        pair = next((e for e in broken if order.index(e[0]) > order.index(e[1])), None)
+        if pair:
+            order.remove(pair[0])
+            order.insert(order.index(pair[1]), pair[0])
+        if pair and pair not in yielded:
+            yielded.add(pair)
+            continue
+        for tie, time, _ in due:
+            _narrow(bounds[tie.second.train], tie.second, time * TICKS, NEVER)
     return False
+
+
+def _insert(placer: Placer, train: int, bounds: Bounds, ties: Sequence[Link]) -> bool:
+    """In time for the trains that are in, if it can be. It may then wait further on its way."""
+    sooner = dict(bounds)
+    for first, second, least, _ in ties:
+        if first.train == train and (time := _when(placer.schedule, second)) is not None:
+            _narrow(sooner, first, 0, (time - least + 1) * TICKS - 1)
+    tries = [sooner, bounds][sooner == bounds :]
+    return any(placer.insert(train, Wishes(bounds=each)) for each in tries)
+
+
+def _narrow(bounds: Bounds, moment: Moment, since: int, until: int) -> None:
+    for index in moment.operations:
+        low, high = bounds.get(index, (0, NEVER))
+        bounds[index] = max(low, since), min(high, until)
+
+
+def _when(schedule: Schedule, moment: Moment) -> int | None:
+    run = schedule.runs[moment.train]
+    return next((each.start // TICKS for each in run if each.index in moment.operations), None)
+
+
+def _due(schedule: Schedule, ties: Sequence[Link]) -> Iterator[tuple[Link, int, bool]]:
+    """Each tie that is in force, the first time for its second moment, and whether that is kept."""
+    for tie in ties:
+        if (first := _when(schedule, tie.first)) is not None:
+            second, time = _when(schedule, tie.second), first + tie.least
+            yield tie, time, second is None or second >= time

@@ -119,9 +119,10 @@ class _Search:
             checked = nudged(proposed) if self._freedom.is_boundless else proposed
             gone = [each.name for each in services if each.name not in checked.histories]
             if checked.feasible and not gone:
-                return min(
-                    self._fixes(self._work, lessons, 1.0), key=self._cost, default=_NOT_FOUND
-                )
+                found = list(self._fixes(self._work, lessons, 1.0))
+                # Trains that split or join may have so few ways that the search meets none again.
+                found += self._allowed(checked, None) if self._work.meetings else ()
+                return min(found, key=self._cost, default=_NOT_FOUND)
             if checked.feasible:
                 exact = not (lessons.clearance or lessons.more)
                 fewest = exact and answer.bound // (len(services) + 1) >= len(gone)
