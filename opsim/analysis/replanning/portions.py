@@ -32,7 +32,14 @@ def relate(runs: Collection[FreeRun]) -> None:
             if brings := arriving.get(source.train):
                 run.sources.append(brings)
                 brings.heirs.append(run)
-        run.sources.sort(key=lambda each: each.rests or 0.0)
+        run.sources.sort(key=_turn)
+
+
+def _turn(source: FreeRun) -> tuple[int, float]:
+    """On a free run, a portion can come to rest before one that must be in first."""
+    service = source.duty.services[-1]
+    earlier = service.ends.coupling.before(service.planned_name) if service.ends else []
+    return len(earlier), source.rests or 0.0
 
 
 def ties(journeys: Sequence[Journey], duties: Duties) -> Iterator[Tie]:
