@@ -6,6 +6,7 @@ and are made later until they keep their ties.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from random import Random
 
 from opsim.optimiser.budget import Budget
@@ -32,8 +33,10 @@ def opening(
     placer = Placer(schedule, Random(0))
     for group in groups:
         own = [each for each in ties if each.first.train in group]
-        if not (near and _place(placer, {e: _along(problem, near, e) for e in group}, own)):
-            _place(placer, {each: {} for each in group}, own)
+        for plan, yielding in product([near, None] if near else [None], (False, True)):
+            bounds = {each: _along(problem, plan, each) if plan else {} for each in group}
+            if _place(placer, bounds, own, yielding):
+                break
         schedule.commit()
     return schedule.plan(schedule.routes())
 
@@ -44,9 +47,9 @@ def _along(problem: Problem, plan: Plan, train: int) -> Bounds:
     return shut | {index: (time * TICKS, NEVER) for index, time in plan[train]}
 
 
-def _place(placer: Placer, bounds: dict[int, Bounds], ties: Sequence[Link]) -> bool:
-    """A train that is too early for another may have taken that one's way. So it first goes in
-    after the other, and is made later only if that does not help."""
+def _place(placer: Placer, bounds: dict[int, Bounds], ties: Sequence[Link], yielding: bool) -> bool:
+    """A train that is too early for another may have taken that one's way. If `yielding`, it
+    first goes in after the other, and is made later only if that does not help."""
     order, yielded = list(bounds), set[tuple[int, int]]()
     for _ in range(TRIES):
         placed = all(_insert(placer, each, bounds[each], ties) for each in order)
@@ -58,7 +61,8 @@ def _place(placer: Placer, bounds: dict[int, Bounds], ties: Sequence[Link]) -> b
             placer.cut(train, 0, True)
         if not placed:
             break
-        pair = next((e for e in broken if order.index(e[0]) > order.index(e[1])), None)
+        late = (each for each in broken if order.index(each[0]) > order.index(each[1]))
+        pair = next(late, None) if yielding else None
         if pair:
             order.remove(pair[0])
             order.insert(order.index(pair[1]), pair[0])
