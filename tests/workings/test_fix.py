@@ -15,7 +15,7 @@ from opsim.files.output import to_csv
 from opsim.studies.check.fix import repair
 from tests.studies import agreement
 from tests.studies.check.test_check import moves
-from tests.support import EIGHT, FLEET, HEADER, clock, line, network, write
+from tests.support import EIGHT, FLEET, HEADER, clock, line, network, signals, write
 
 UNITS = [*FLEET, {"name": "pair", "like": "ideal", "coupled_units": 2}]
 COLUMNS = f"{HEADER},turns_into,min_turnaround_s,track,max_join_wait_s,every_min,until,stable_at"
@@ -200,3 +200,13 @@ def test_a_fix_of_a_random_day_with_couplings_passes_and_keeps_its_limits(seed, 
     monkeypatch.setattr(agreement, "drawn", coupled)
     monkeypatch.setattr(repair, "MOST_WORK", 1.0)
     assert agreement.a_fix_passes_and_keeps_within_its_limits(seed)
+
+
+def test_portions_follow_each_other_where_their_next_stop_is_in_the_same_block():
+    net = network(line({"A": 0, "B": 6, "C": 7, "D": 12}, signals=signals(3, 9)), kvb=False)
+
+    def rows(rear):
+        return split(720, rear).replace(",,C", ",,C\n?,,D").replace("?", "f", 1).replace("?", "r")
+
+    ((train, _, _, seconds),) = moves(fixed(rows(730), net=net))
+    assert train == "r" and not checked(rows(730 + seconds - 1), net).summary["feasible"]

@@ -48,6 +48,21 @@ class Sharing:
             own = (each for each in stand.holds if each >= 0)
             self.sections.setdefault(stand.stand.track, set()).update(own)
 
+        self._near = {turn: self._still_on(turn, steps[turn.train]) for turn in self._turns}
+
+    def _still_on(self, turn: Turn, steps: list[Step]) -> list[Step]:
+        """A halt's track is a piece of the line, which may reach to a train's next stops. These
+        are the other steps that it takes on it without a break."""
+        shared, found = self._shared(None), dict.fromkeys(self._hops[turn])
+        for step in steps if turn.leaves else reversed(steps):
+            if not shared.isdisjoint(step.holds) and (
+                any(step in each.following for each in found)
+                if turn.leaves
+                else any(each in found for each in step.following)
+            ):
+                found[step] = None
+        return [each for each in found if each not in self._hops[turn]]
+
     def apply(self) -> list[Tie]:
         """Changes the steps, and returns the ties between them."""
         if not all(self._hops.values()):
@@ -70,6 +85,8 @@ class Sharing:
             for step in (*self._hops[turn], *self._stands.get(turn, ())):
                 for section in self._shared(_track(step, turn)):
                     step.holds.pop(section, None)
+            for step, section in product(self._near[turn], self._shared(None)):
+                step.holds.pop(section, None)
         return ties
 
     def _shared(self, track: str | None) -> set[int]:
@@ -84,7 +101,10 @@ class Sharing:
             if b == self._turns[-1]:
                 yield from _tied(self._frees(a), self._frees(b), 0.0)
             return
-        yield from _tied(self._frees(a), self._claims(b), buffer)
+        frees = [self._frees(a), *(self._further(a) if a.leaves else ())]
+        claims = [self._claims(b), *(() if b.leaves else self._further(b))]
+        for firsts, seconds in product(frees, claims):
+            yield from _tied(firsts, seconds, buffer)
         if a.leaves:
             return
         stands, run = self._stands[a], self._hops[a][0].run
@@ -134,6 +154,13 @@ class Sharing:
     def _claims(self, turn: Turn) -> Groups:
         hops = self._hops[turn]
         return _grouped(turn, ((h, -max(self._held(h, turn, 0), default=0.0)) for h in hops))
+
+    def _further(self, turn: Turn) -> Iterator[Groups]:
+        """When each other hop on a halt's track leaves it, or claims it."""
+        for hop in (each for each in self._near[turn] if each.hop):
+            held = [hop.holds[each] for each in self._shared(None) & hop.holds.keys()]
+            lead, release = map(max, zip(*held, strict=True))
+            yield {(None, hop.duration + release if turn.leaves else -lead): [hop]}
 
     def _held(self, hop: Step, turn: Turn, end: int) -> Iterator[float]:
         """The leads, or the releases, of a hop on the track."""
