@@ -84,7 +84,9 @@ class _Search:
             with suppress(InputError):
                 work = work_of(self._check, self._freedom.pinned, swapped)
                 found = self._best(work, SWAPPED) + found
-        if not found and not self._freedom.as_patterns:
+        # The search is weaker where trains are tied both ways, so plain pushing may do better.
+        doubtful = self._work.meetings and all(each.gap != 0 for each in found)
+        if (doubtful or not found) and not self._freedom.as_patterns:
             found += self._allowed(nudged(self._check), None)
         return min(reversed(found), key=self._cost, default=None)
 
