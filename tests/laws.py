@@ -4,6 +4,7 @@ from itertools import pairwise
 from math import inf
 
 import numpy as np
+from networkx.utils import UnionFind
 
 G = 9.81
 UNSAFE = ("section_conflicts", "kvb_alerts", "signals_passed_at_danger", "overspeeds")
@@ -14,10 +15,40 @@ def nothing_is_unsafe(summary):
 
 
 def sections_are_exclusive(result):
+    """Only trains that split or join are together in a section, and only at that station."""
+    trains, together = result.trains.set_index("train"), UnionFind()
+    for row in result.events[result.events.event == "turn_from"].itertuples():
+        together.union((row.train, "starts"), (row.detail, "ends"))
+
+    def couplings(row):
+        """Those of a train that it is at while it is in a section."""
+        train = trains.loc[row.train]
+        ends = {
+            "starts": not train.departure_s < row.enter_s - 300,
+            "ends": not train.arrival_s > row.leave_s,
+        }
+        return {together[row.train, end] for end, there in ends.items() if there}
+
     for _, rows in result.occupations.fillna({"leave_s": inf}).groupby("section"):
-        for first, second in pairwise(rows.sort_values("enter_s").itertuples()):
-            assert first.leave_s <= second.enter_s + 1e-3, (first, second)
+        inside = []
+        for row in rows.sort_values(["enter_s", "leave_s"]).itertuples():
+            inside = [other for other in inside if other.leave_s > row.enter_s + 1e-3]
+            for other in inside:
+                assert couplings(other) & couplings(row), (other, row)
+            inside.append(row)
     assert result.summary["section_conflicts"] == 0
+
+
+def only_lack_of_stock_stops_a_train(summary):
+    """Every train arrives, unless it is cancelled or its vehicles have been left behind."""
+    others = [each for each in summary["unfinished"] if each not in summary["cancelled"]]
+    assert [each for each in others if not each["reason"].startswith("never ran")] == []
+    short = (
+        summary["cancelled"]
+        or summary["dropped"]
+        or any(each["without"] for each in summary["couplings"])
+    )
+    assert short or not others
 
 
 def no_early_departure(result):

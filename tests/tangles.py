@@ -116,8 +116,10 @@ def _coupled_work(rng, name, neighbours, start):
     return coupled_work(rng, name, journey, rng.choice(sorted(neighbours)), start)
 
 
-def _locks_itself(duties, timetable):
+def locks_itself(duties, timetable):
     """Portions can be planned so that they could never get past each other."""
+    if not any(each.portions for each in timetable.services):
+        return False
     ran = Simulator(duties, "flat-out", traced=False).run(duties.of(timetable), detail=False)
     return any("deadlock" in (each.reason or "") for each in ran)
 
@@ -143,7 +145,7 @@ def tangled_trains(rng, net, folder, stocks=(4, 10), spread=1500, coupled=0.0):
                 description, timetable = read_inputs(network_file, timetable_file, stock_file)
                 duties = duties or Duties(build_network(description))
                 duties.router.route_all(duties.berthed(timetable))
-                if couples and _locks_itself(duties, timetable):
+                if locks_itself(duties, timetable):
                     continue
             except InputError as error:
                 if any(fault.place.file == str(network_file) for fault in error.faults):

@@ -48,7 +48,7 @@ def cases():
 def _random_days():
     """Each day's total under each rule. Days are left out on which some train cannot arrive."""
     for seed in count():
-        day, scenario = drawn(seed, with_incidents)
+        day, scenario = drawn(seed, with_incidents, coupled=0, shunting=0)
         totals = {}
         for name, policy in (POLICIES | {"optimised": EQUAL}).items():
             simulator, began = replace(day.simulator, rule=policy), process_time()

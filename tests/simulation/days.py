@@ -16,36 +16,33 @@ from opsim.timetable.responses import SingleLineWorking, StandingOrder
 from opsim.timetable.scenario import CancelledTrain
 from tests.release.random_network import random_network
 from tests.release.random_scenario import random_scenario, reckless_scenario
-from tests.release.random_timetable import as_csv, random_trains
+from tests.release.random_timetable import random_trains
 from tests.support import clock
-from tests.tangles import FLEET, tangled_network, tangled_trains
+from tests.tangles import tangled_network, tangled_trains
+from tests.workings.shunts import with_shunts, write_day
 
 
-def drawn(seed, make_scenario, **sizes):
+def drawn(seed, make_scenario, coupled=0.25, shunting=0.3, **sizes):
     """A day and its scenario. What makes no valid day is drawn again.
 
-    Every other seed gives a tangle, and all do if `sizes` are given for its trains.
+    Every other seed gives a tangle, and all do if `sizes` are given for its trains. In a tangle a
+    share of the stocks is `coupled`, and a share of the tangles has `shunting`.
     """
-    rng = Random(seed)
+    rng, tangled = Random(seed), bool(sizes or seed % 2)
     while True:
         try:
-            return _draw(rng, make_scenario, bool(sizes or seed % 2), sizes)
+            return _draw(rng, make_scenario, tangled, shunting, sizes | {"coupled": coupled})
         except InputError:
             continue
 
 
-def _draw(rng, make_scenario, tangled, sizes):
+def _draw(rng, make_scenario, tangled, shunting, sizes):
     net = tangled_network(rng) if tangled else random_network(rng)
     with tempfile.TemporaryDirectory() as folder:
         trains = tangled_trains(rng, net, folder, **sizes) if tangled else random_trains(rng, net)
-        texts = {
-            "network.json": json.dumps(net.data),
-            "timetable.csv": as_csv(trains),
-            "stock.json": json.dumps({"format": 1, "stock": FLEET}),
-        }
-        files = [Path(folder, name) for name in (*texts, "scenario.json")]
-        for file, text in zip(files, texts.values(), strict=False):
-            file.write_text(text, encoding="utf-8")
+        if tangled and shunting and rng.random() < shunting:
+            trains = with_shunts(rng, net, trains, folder)
+        files = [*write_day(folder, net, trains), Path(folder, "scenario.json")]
         description, timetable, _ = read_with_scenario(*files[:3], None)
         driving = rng.choice(["timetable", "timetable", "flat-out", "flat-out", "eco"])
         rule = rng.choice(list(RULES.values()))

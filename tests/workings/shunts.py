@@ -1,22 +1,16 @@
 """Shunting, other locomotives and stabling, added at random to the trains of a tangle."""
 
 import json
-import tempfile
 from copy import deepcopy
 from pathlib import Path
-from random import Random
 
-from opsim.analysis.day import Day
-from opsim.analysis.responses import prepare
 from opsim.errors import InputError
-from opsim.files.inputs import read_inputs, read_with_scenario
+from opsim.files.inputs import read_inputs
 from opsim.network.build import build_network
-from opsim.simulation.control.rules import RULES
-from opsim.timetable.routing import Router
-from opsim.timetable.scenario import Scenario
+from opsim.simulation.plans.duty import Duties
 from tests.release import random_timetable
 from tests.release.random_timetable import as_csv, clock, seconds
-from tests.tangles import tangled_network, tangled_trains
+from tests.tangles import FLEET, locks_itself
 
 
 def vehicle(name, length, mass, **more):
@@ -43,7 +37,7 @@ HAULED = [
 ]
 STOCK = random_timetable.STOCK | {
     "vehicles": VEHICLES,
-    "stock": random_timetable.STOCK["stock"] + HAULED,
+    "stock": FLEET + HAULED,
 }
 
 
@@ -56,19 +50,21 @@ def with_shunts(rng, net, trains, folder):
             row[rng.choice(["sidings", "depot"])] = rng.randint(1, 3)
     net.data |= {"shunting_kmh": rng.choice([15, 30]), "change_ends_s": rng.choice([0, 60, 200])}
     files = write_day(folder, net, trains)
-    router = Router(build_network(read_inputs(*files)[0]))
+    duties = Duties(build_network(read_inputs(*files)[0]))
     works = {}
     for name, rows in trains.items():
-        works.setdefault(name.rstrip("abc"), {})[name] = rows
+        works.setdefault(name.rstrip("abcdefg"), {})[name] = rows
     for stock, work in works.items():
         for add in rng.choices([_shunt, _shunt, _turn_elsewhere, _change_locomotives], k=4):
-            add(rng, router.network, changed := deepcopy(works[stock]))
+            add(rng, duties.network, changed := deepcopy(works[stock]))
             files[1].write_text(as_csv(changed), encoding="utf-8")
             try:
-                router.route_all(read_inputs(*files)[1])
+                timetable = duties.berthed(read_inputs(*files)[1])
+                duties.router.route_all(timetable)
             except InputError:
                 continue
-            work.update(changed)
+            if not locks_itself(duties, timetable):
+                work.update(changed)
     return {name: rows for work in works.values() for name, rows in work.items()}
 
 
@@ -128,38 +124,3 @@ def write_day(folder, net, trains):
     for name, text in texts.items():
         Path(folder, name).write_text(text, encoding="utf-8")
     return [Path(folder, name) for name in texts]
-
-
-def shunting_tangle(rng, folder, **sizes):
-    """The network, the trains and the files of a day. What makes no valid day is drawn again."""
-    while True:
-        try:
-            net = tangled_network(rng)
-            trains = tangled_trains(rng, net, folder, **sizes)
-        except InputError:
-            continue
-        if trains:
-            trains = with_shunts(rng, net, trains, folder)
-            return net, trains, write_day(folder, net, trains)
-
-
-def shunting_day(seed, make_scenario, **sizes):
-    """A day and its scenario, as `drawn` makes them."""
-    rng = Random(seed)
-    with tempfile.TemporaryDirectory() as folder:
-        net, trains, files = shunting_tangle(rng, folder, **sizes)
-        description, timetable = read_inputs(*files)
-        driving = rng.choice(["timetable", "flat-out", "eco"])
-        day = Day(
-            build_network(description), timetable, driving, rule=rng.choice([*RULES.values()])
-        )
-        for _ in range(20):
-            file = Path(folder, "scenario.json")
-            file.write_text(json.dumps(make_scenario(rng, net, trains, day)), encoding="utf-8")
-            try:
-                scenario = read_with_scenario(*files, file)[2]
-                prepare(day.simulator, day.timetable, day.duties, scenario)
-            except InputError:
-                continue
-            return day, scenario
-    return day, Scenario()

@@ -181,3 +181,9 @@ def test_the_charge_of_two_batteries_is_pooled_in_a_join_and_shared_in_a_split()
     start = 100_000 * 20**2 / 2 / 0.85 / 3.6e6
     assert charge.first()["both"] == approx(100 - 1.5 * start, abs=0.01)
     assert charge.first()[["front", "rear"]].tolist() == approx([100 - 2.5 * start] * 2, abs=0.01)
+
+
+def test_a_fault_of_one_portion_is_not_also_charged_to_the_other():
+    with pytest.raises(InputError) as caught:
+        ran(join("Ash,,08:20", "08:09"))
+    assert [fault.place.line for fault in caught.value.faults] == [4]

@@ -23,7 +23,7 @@ class _Wish(NamedTuple):
 
 def turn_round(roster: Roster) -> None:
     """Link the trains of a roster, and note each link that cannot be worked."""
-    wishes, divisions = _sort(roster, _read(roster))
+    wishes, divisions = _sort(roster, *_read(roster))
     links: dict[str, tuple[str, _Wish]] = {}
     """For each train that is turned into, the one that it comes from."""
     for wish in wishes:
@@ -72,8 +72,12 @@ def _check_stays(roster: Roster, division: Division) -> None:
             )
 
 
-def _sort(roster: Roster, asked: list[Division]) -> tuple[list[_Wish], list[Division]]:
-    """The trains that turn round whole, and those that split or join."""
+def _sort(
+    roster: Roster, asked: list[Division], faulty: set[str]
+) -> tuple[list[_Wish], list[Division]]:
+    """The trains that turn round whole, and those that split or join. Nothing more is checked of
+    a train that a `faulty` link leads to."""
+    asked = [each for each in asked if faulty.isdisjoint(each.into)]
     sources = Counter(into for each in asked for into in each.into)
     wishes, divisions = [], []
     for division in asked:
@@ -94,8 +98,9 @@ def _sort(roster: Roster, asked: list[Division]) -> tuple[list[_Wish], list[Divi
     return wishes, divisions
 
 
-def _read(roster: Roster) -> list[Division]:
-    reader, asked = roster.reader, []
+def _read(roster: Roster) -> tuple[list[Division], set[str]]:
+    """The sound links, and the trains that the others lead to."""
+    reader, asked, faulty = roster.reader, [], set[str]()
     times = reader.numbers("min_turnaround_s", 0, DAY)
     for name, rows in roster.rows.items():
         cell = reader.shared("turns_into", name, rows)
@@ -134,7 +139,9 @@ def _read(roster: Roster) -> list[Division]:
                 reader.fault(row, fault)
             if not faults:
                 asked.append(Division(name, tuple(names), least, row))
-    return asked
+                continue
+        faulty.update(named)
+    return asked, faulty
 
 
 def _obstacles(roster: Roster, wish: _Wish, ours: Service, theirs: Service) -> list[str]:

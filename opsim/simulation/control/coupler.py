@@ -161,7 +161,7 @@ class Coupler:
     def form(self, train: int, time: float, is_trapped: Callable[[int], bool]) -> Formed | Unformed:
         """The train that can be made of what has come, or what it must wait for.
 
-        A late portion is not given up if it `is_trapped` in a deadlock when it may not come in.
+        A late portion is not given up if it, or one that has come, then `is_trapped` in a deadlock.
         """
         meetings, service = self._picture.meetings, self._duty(train).services[0]
         sources, until = meetings.sources(train), inf
@@ -170,7 +170,7 @@ class Coupler:
             if other not in come and not self._is_let_in(other):
                 last = max(service.start, *come.values()) + (service.join_wait or 0.0)
                 if (last := last - self._turnaround(other)) <= time + INSTANT:
-                    self._give_up(other, is_trapped)
+                    self._give_up(other, come, is_trapped)
                 else:
                     until = min(until, last)
         if late := [each for each in meetings.sources(train) if each not in come]:
@@ -179,11 +179,11 @@ class Coupler:
         reports = self._picture.panel.reports  # a portion may have failed while it waited
         return self._made_of(train, {e: max(at, reports[e].expected) for e, at in come.items()})
 
-    def _give_up(self, train: int, is_trapped: Callable[[int], bool]) -> None:
+    def _give_up(self, train: int, come: Iterable[int], is_trapped: Callable[[int], bool]) -> None:
         picture, before = self._picture, self._picture.meetings.fork()
         picture.meetings.strike_off(train, arriving=True)
         picture.proofs.clear()
-        trapped = picture.position(train).taken and is_trapped(train)
+        trapped = any(is_trapped(each) for each in (train, *come) if picture.position(each).taken)
         picture.meetings.ends, picture.meetings.arriving = before.ends, before.arriving
         picture.proofs.clear()
         if not trapped:

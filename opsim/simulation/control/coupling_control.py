@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import Self
 
 from opsim.simulation.control.automatic import AutomaticBlock, Panel
@@ -32,14 +33,18 @@ class CouplingControl(AutomaticBlock, ABC):
 
     def form(self, train: int, time: float) -> Formed | Unformed:
         assert self._coupler
-        answer = self._coupler.form(train, time, self._is_trapped)
+        answer = self._coupler.form(train, time, partial(self._is_trapped, train))
         if isinstance(answer, Formed):
             self._give(train, answer.duty)
         return answer
 
-    def _is_trapped(self, train: int) -> bool:
+    def _is_trapped(self, asking: int, train: int) -> bool:
+        """If a train is, the one that is `asking` looks again when any of the others moves."""
         guard, picture = self._guard if self.keeps_apart else None, self._picture
-        return bool(guard and guard.objection(picture, train, picture.position(train)))
+        found = guard.objection(picture, train, picture.position(train)) if guard else None
+        for other in (train, *found.trains) if found else ():
+            self._waits.watch(asking, other, None)
+        return found is not None
 
     def place(self, train: int, step: int) -> Duty | None:
         if duty := self._coupler.place(train, step, self.keeps_apart) if self._coupler else None:

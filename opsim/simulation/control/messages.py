@@ -38,8 +38,11 @@ class Report:
 
     @property
     def couples(self) -> bool:
-        """Whether it is to split or join at the end of its stage."""
-        return self.service.ends is not None and self.stage.last == len(self.service.calls) - 1
+        """Whether it is to split, join or change locomotives at this stop or the next."""
+        service, stage = self.service, self.stage
+        rows = (stage.first, stage.last) if self.at_stop else (stage.last,)
+        ends = service.ends is not None and stage.last == len(service.calls) - 1
+        return ends or any(row in rows for row, _ in service.changes)
 
 
 class Grant(NamedTuple):

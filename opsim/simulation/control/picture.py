@@ -103,6 +103,8 @@ class Picture:
     def _handed_over(self, train: int) -> float:
         """When the vehicles that a train brings will be ready to leave."""
         traveller = self.travellers[train]
+        if not traveller.duty.services:  # its stock is to come back onto the network for that
+            return self.panel.clock.now
         if (arrival := self.arrived.get(train)) is None:
             arrival = self.expected_at(train, len(traveller.duty.path.blocks))
         return arrival + traveller.duty.services[-1].turnaround

@@ -44,7 +44,7 @@ def wait_to_pass(train: Train) -> Sleep:
 
 def _is_permissive(train: Train, block: int) -> bool:
     """Whether a train that stands at a red signal may go on at sight. It never does so behind one
-    that is about to split or join."""
+    that is about to couple or uncouple."""
     leg = train.consist.leg
     permissive = leg.rules.permissive and not leg.course.blocks[block].absolute
     obstacle = train.report.obstacle

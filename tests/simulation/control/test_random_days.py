@@ -14,6 +14,7 @@ from opsim.studies.check.study import Feasibility
 from opsim.studies.whatif.study import Impact
 from tests import laws
 from tests.simulation.days import closed_for_good, drawn, undisturbed, with_incidents, with_orders
+from tests.studies.agreement import stocks_of
 
 SEEDS = st.integers(0, 10**6)
 FEWER = settings(max_examples=settings.default.max_examples // 2)
@@ -38,7 +39,7 @@ def test_every_train_arrives_when_every_incident_ends(seed):
         assert "no way past" in str(error)
         return
     is_safe(result)
-    assert result.summary["unfinished"] == result.summary["cancelled"]
+    laws.only_lack_of_stock_stops_a_train(result.summary)
 
 
 @FEWER
@@ -60,7 +61,8 @@ def test_a_timetable_with_no_overlap_is_held_nowhere_under_any_rule(seed):
 def test_with_closures_that_never_end_every_train_that_has_a_way_arrives(seed):
     """A train has a way if it arrives when its stock is alone on the railway."""
     day, scenario = drawn(seed, closed_for_good)
-    alone = [h for duty in day.duties for h in day.simulator.run([duty], False, scenario)]
+    stocks = [[d for d in day.duties if d.services[0] in stock] for stock in stocks_of(day)]
+    alone = [h for duties in stocks for h in day.simulator.run(duties, False, scenario)]
     try:
         result = day.run(scenario=scenario)
     except InputError as error:
@@ -87,7 +89,8 @@ def test_under_standing_orders_each_planned_stop_is_made_once_or_reported_as_los
     summary, stops = result.summary, result.stops
     is_safe(result)
     laws.no_early_departure(result)
-    assert summary["unfinished"] == summary["cancelled"]
+    laws.only_lack_of_stock_stops_a_train(summary)
+    laws.vehicles_are_conserved(result)
     assert summary["trains"] == len(day.timetable.services)
     cancelled = {each["train"] for each in summary["cancelled"]}
     dropped = Counter((each["train"], each["station"]) for each in summary["dropped"])
@@ -104,6 +107,6 @@ def test_under_standing_orders_each_planned_stop_is_made_once_or_reported_as_los
     assert not made + dropped - planned - parts
     assert result.occupations.leave_s.notna().all()
     lost = result.losses.groupby("train").lost_s.sum()
-    for train in result.trains.itertuples():
+    for train in result.trains.query("arrived").itertuples():
         assert lost.get(train.train, 0) == approx(train.delay_s, abs=0.1)
     assert Impact(day.run(), result).summary["cancelled_trains"] == len(cancelled)
