@@ -55,7 +55,7 @@ def _systems(plan: Plan, notes: Notes) -> tuple[dict[str, str], str]:
     """The signalling of each track that has signals, and the most usual."""
     counts: dict[str, Counter[str]] = {}
     for signal in plan.signals.values():
-        for logical in signal.logical_signals or ():
+        for logical in signal.logical_signals:
             if system := _SYSTEMS.get(logical.signaling_system):
                 counts.setdefault(signal.track, Counter())[system] += 1
             else:

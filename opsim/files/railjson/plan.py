@@ -125,8 +125,7 @@ class Plan:
 
     def _add_signal(self, signal: Signal) -> None:
         at = Point(signal.track, self._inside(signal), SIGNS[signal.direction][0])
-        logical = signal.logical_signals
-        if logical is not None and all(each.has("distant") for each in logical):
+        if all(each.has("distant") for each in signal.logical_signals):
             self._notes.leave_out("Distant signals and others that begin no block", signal.id)
         elif self.signals.setdefault(at, signal) is not signal:
             self._notes.leave_out("Signals at the very place of another", signal.id)

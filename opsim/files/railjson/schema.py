@@ -108,11 +108,11 @@ class LogicalSignal(Part):
 
 class Signal(Marker):
     direction: Direction
-    logical_signals: list[LogicalSignal] | None = None
+    logical_signals: Annotated[list[LogicalSignal], BeforeValidator(lambda v: v or [])] = []
 
     @property
     def absolute(self) -> bool:
-        return any(each.has("Nf") for each in self.logical_signals or ())
+        return any(each.has("Nf") for each in self.logical_signals)
 
 
 class Port(Part):
