@@ -68,6 +68,8 @@ _NO_UNIT = {
     "platform": "quai",
     "buffers": "heurtoir, heurtoirs, butoir",
     "passengers": "voyageurs",
+    "lat": "latitude, latitude °, latitude wgs84",
+    "lon": "longitude, long, lng, longitude °, longitude wgs84",
     "run": "essai, marche",
 }
 
@@ -85,6 +87,7 @@ SHEETS = synonyms_of(
         "platforms": "quais",
         "tracks": "voies",
         "balises": "balise",
+        "geometry": "géométrie, tracé",
         "effort": "effort de traction, effort-vitesse",
         "log": "essai, essais, mesures",
     }

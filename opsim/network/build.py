@@ -18,7 +18,7 @@ def build_network(description: Description) -> Network:
     """The graph of blocks and stations that a description stands for."""
     lines = {line.name: line for line in description.lines}
     layout = _layout(description)
-    return Network(description.name, description.rules, lines, layout)
+    return Network(description.name, description.rules, lines, layout, description.credit)
 
 
 def _layout(description: Description) -> Layout:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from opsim.dynamics.curves import MAIN_LINE, CurveResistance
 from opsim.errors import NOWHERE, Place
@@ -21,6 +22,21 @@ SIDING, DEPOT = "siding", "depot"
 def ways_of(word: str) -> list[int]:
     """The directions that one of those words, or "both", stands for."""
     return [way for name, way in DIRECTIONS.items() if word in (name, "both")]
+
+
+class Location(NamedTuple):
+    """A place on the Earth, in WGS 84 degrees."""
+
+    lat: float
+    lon: float
+
+
+class Vertex(NamedTuple):
+    """Where a line is on the Earth at one of its positions."""
+
+    position: float
+    lat: float
+    lon: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +82,7 @@ class Station:
     """The power, in W, that it can give each battery train that stops there."""
     sidings: tuple[StationTrack, ...] = ()
     """Its tracks for stabling, those of its depot included."""
+    location: Location | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,6 +174,8 @@ class Line:
     """The speed over those crossovers."""
     wrong_line: float | None = None
     """The speed at which a track may be run against its direction, if it may at all."""
+    geometry: tuple[Vertex, ...] = ()
+    """Only for maps and exports: no train runs otherwise for it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -196,6 +215,8 @@ class Description:
     name: str
     lines: tuple[Line, ...]
     rules: Rules = Rules()
+    credit: str = ""
+    """Whose data it is made from, for all that is published of it."""
 
     @property
     def stations(self) -> set[str]:

@@ -154,7 +154,10 @@ class Berth:
 class Network:
     """A railway, ready to run."""
 
-    def __init__(self, name: str, rules: Rules, lines: dict[str, Line], layout: Layout) -> None:
+    def __init__(
+        self, name: str, rules: Rules, lines: dict[str, Line], layout: Layout, credit: str = ""
+    ) -> None:
+        self.credit = credit
         self.name, self.rules, self.lines, self.layout = name, rules, lines, layout
         self.sections, self.opposites = layout.sections, layout.opposites
         self.blocks = {block.name: block for block in layout.blocks}

@@ -13,6 +13,8 @@ DEFAULT_TURNAROUND = 180.0
 DEFAULT_CHANGE = 300.0
 """The least dwell of a stop at which a train gets other locomotives."""
 
+MODES = ("rail", "metro", "tram")
+
 PRIORITIES = {"long-distance": 1, "freight": 3}
 """By category, for a train that has none of its own. Any other category is 2; 1 goes first."""
 
@@ -93,6 +95,10 @@ class Service:
     starts: Berthing | None = None
     ends: Berthing | None = None
     """Its parts in couplings. They follow from `portions`, once the network is known."""
+    route: str = ""
+    """The name by which the public knows its route."""
+    mode: str = ""
+    """One of MODES, if the timetable gives it. Like `route`, it is only for exports."""
 
     def __post_init__(self) -> None:
         if self.calls and self.calls[0].stock:

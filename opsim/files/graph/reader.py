@@ -11,6 +11,7 @@ from opsim.files.documents import Entries, Items
 from opsim.files.frames import type_name
 from opsim.files.graph.writer import derived, edges, highest_limit_kmh
 from opsim.files.keys import pointless, without
+from opsim.files.network.geography import Latitude, Longitude, location_of
 from opsim.files.network.layout import Label, Labels
 from opsim.files.network.lineside import Release
 from opsim.files.network.reader import network_of
@@ -64,6 +65,8 @@ class StationNode(Model):
     name: Name
     platforms: object
     turnback: Flag = False
+    lat: Latitude | None = None
+    lon: Longitude | None = None
 
 
 class EdgeEntry(Model):
@@ -112,6 +115,7 @@ class _Reader:
         checker.finish()
         assert entry is not None
 
+        self._locate(top)
         document = without(top, GraphEntry.model_fields)
         document["layout"] = self._layout(top)
         description = network_of(document, checker, run_on=True)
@@ -148,6 +152,7 @@ class _Reader:
             )
         elif node.get("kind") == "station":
             if station := checker.check(StationNode, node):
+                location_of(checker, station.lat, station.lon, node.place)
                 self._stations.append((station, node))
                 self._names[key] = f"station {station.name}"
         elif block := checker.check(BlockNode, node):
@@ -155,6 +160,18 @@ class _Reader:
                 checker.fault(node.place_of("kind"), "kind must be written in lower case")
             self._blocks.append(_Block(str(key), block, node))
             self._names[key] = str(key)
+
+    def _locate(self, top: Entries) -> None:
+        """Give a station's location to each of its rows that has none of its own."""
+        nodes = {station.name: node for station, node in self._stations if station.lat is not None}
+        # The network's reader reports what is wrong with these tables.
+        unheard = Checker()
+        for line in unheard.entries(top, "lines"):
+            for row in unheard.entries(line, "stations"):
+                if (node := nodes.get(str(row.get("name")))) and not (
+                    row.get("lat") or row.get("lon")
+                ):
+                    row.update(lat=node["lat"], lon=node["lon"])
 
     def _layout(self, top: Entries) -> Entries:
         """What only the removed blocks used is left out: sections, directions and platforms."""

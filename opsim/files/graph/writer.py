@@ -25,6 +25,7 @@ def graph_of(network: Network) -> "DiGraph[str]":
     document = explicit(network)
     layout = document.pop("layout")
     del document["format"]
+    located = _take_locations(document["lines"], network)
     single = [line.name for line in network.lines.values() if line.tracks == 1]
     graph: DiGraph[str] = DiGraph()
     graph.graph.update(
@@ -70,9 +71,21 @@ def graph_of(network: Network) -> "DiGraph[str]":
             name=station,
             platforms=_text(platforms[station]),
             turnback=station in network.layout.turnbacks,
+            **located.get(station, {}),
         )
     graph.add_edges_from((*pair, data) for pair, data in edges(network).items())
     return graph
+
+
+def _take_locations(lines: list[Keys], network: Network) -> dict[str, Keys]:
+    """Move `lat` and `lon` to each station's node. A row keeps them only if it lies elsewhere."""
+    located: dict[str, Keys] = {}
+    for row in (row for line in lines for row in line["stations"]):
+        if "lat" in row and row["name"] in network.berths:
+            own = {"lat": row["lat"], "lon": row["lon"]}
+            if located.setdefault(row["name"], own) == own:
+                del row["lat"], row["lon"]
+    return located
 
 
 def derived(network: Network, block: Block) -> Keys:

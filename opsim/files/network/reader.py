@@ -11,6 +11,7 @@ from opsim.errors import Place
 from opsim.files.documents import Entries, GivenDocument, read_document
 from opsim.files.keys import Percent, pointless
 from opsim.files.network.curves import read_curve_resistance
+from opsim.files.network.geography import Credit, VertexRow, read_geometry, share_locations
 from opsim.files.network.layout import read_layout
 from opsim.files.network.limits import LimitRow, read_limits
 from opsim.files.network.lineside import (
@@ -112,6 +113,7 @@ class LineEntry(Model):
     no_power: Table[GapRow] | None = None
     voltage_v: Annotated[Number, Field(ge=100, le=100_000)] | None = None
     receptivity_percent: Percent = 100
+    geometry: Table[VertexRow] | None = None
 
 
 class NetworkFile(Model):
@@ -119,6 +121,7 @@ class NetworkFile(Model):
     layout: object = None
     format: Format = FORMAT
     name: Name | None = None
+    credit: Credit = ""
     signalling: Signalling = "BAL"
     kvb: Flag = True
     sighting_s: Seconds = 12
@@ -175,11 +178,11 @@ def network_of(document: Entries, checker: Checker, run_on: bool = False) -> Des
     before = len(checker.faults)
     nodes = checker.entries(document, "lines", least=1)
     read = [each for node in nodes if (each := _line(checker, node, network))]
-    lines = tuple(each.line for each in read)
+    lines = share_locations(tuple(each.line for each in read))
     checker.unique("line", ((line.name, line.place) for line in lines))
     layout = None
     if document.get("layout") is None:
-        lines = _joined(checker, read, sound=len(checker.faults) == before)
+        lines = _joined(checker, read, lines, sound=len(checker.faults) == before)
         _check_size(checker, lines, network.moving_block_step_m)
     else:
         _refuse_track_keys(checker, document, read)
@@ -208,8 +211,8 @@ def network_of(document: Entries, checker: Checker, run_on: bool = False) -> Des
     )
     name = network.name or Path(document.place.file).stem
     if layout is None:
-        return Description(name, lines, rules)
-    return ExplicitDescription(name, lines, rules, layout=layout)
+        return Description(name, lines, rules, network.credit)
+    return ExplicitDescription(name, lines, rules, network.credit, layout=layout)
 
 
 def _refuse_track_keys(checker: Checker, document: Entries, read: list[_ReadLine]) -> None:
@@ -220,15 +223,17 @@ def _refuse_track_keys(checker: Checker, document: Entries, read: list[_ReadLine
         keys = ["signals", "block_length_m", "crossovers", "wrong_line_kmh"]
         pointless(checker, each.node, keys + ["tracks"] * (each.line.tracks != 4), why)
         for row, place in each.stations:
-            for key in sorted(row.model_fields_set - {"name", "km", "charger_kw"}):
+            for key in sorted(row.model_fields_set - {"name", "km", "charger_kw", "lat", "lon"}):
                 checker.fault(place, f"{key} has no effect {why}")
 
 
-def _joined(checker: Checker, read: list[_ReadLine], sound: bool) -> tuple[Line, ...]:
+def _joined(
+    checker: Checker, read: list[_ReadLine], lines: tuple[Line, ...], sound: bool
+) -> tuple[Line, ...]:
     """Where a line is faulty, what its stations are is not known, so points are not checked."""
     before = len(checker.faults)
     written = {(each.line.name, row.name): row for each in read for row, _ in each.stations}
-    lines = join_stations(checker, tuple(each.line for each in read), written)
+    lines = join_stations(checker, lines, written)
     if sound and len(checker.faults) == before:
         check_stations(checker, lines, written)
         nodes = {each.line.name: each.node for each in read}
@@ -293,6 +298,7 @@ def _line(checker: Checker, node: Entries, network: NetworkFile) -> _ReadLine | 
         crossovers=tuple(crossovers),
         turnout=network.turnout_kmh * KMH,
         wrong_line=wrong_line_kmh * KMH if wrong_line_kmh else None,
+        geometry=read_geometry(checker, node),
     )
     sound = read if len(checker.faults) == before else None
     balises = checker.rows(node, "balises", BaliseRow)

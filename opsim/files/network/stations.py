@@ -10,6 +10,7 @@ from pydantic import Field, PlainValidator
 
 from opsim.errors import Place
 from opsim.files.documents import Entries, Items
+from opsim.files.network.geography import Latitude, Longitude, location_of
 from opsim.files.validation import Checker, Flag, Km, Model, Name, Number, Row, Speed, one_of
 from opsim.files.values import metres, parse_number, quoted
 from opsim.network.description import (
@@ -70,6 +71,8 @@ class StationRow(Model):
     charger_kw: Annotated[Number, Field(ge=1, le=100_000)] | None = None
     sidings: Annotated[object, PlainValidator(_count_or_list)] = None
     depot: Annotated[object, PlainValidator(_count_or_list)] = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
 
 
 Written = dict[tuple[str, str], StationRow]
@@ -110,6 +113,7 @@ def _station(checker: Checker, row: StationRow, place: Place, turnout_kmh: float
         flyover=row.flyover,
         side=_SIDES[row.side] if row.side else None,
         charger=(row.charger_kw or 0.0) * KW,
+        location=location_of(checker, row.lat, row.lon, place),
         sidings=(
             *_sidings(checker, row.sidings, SIDING, place),
             *_sidings(checker, row.depot, DEPOT, place),

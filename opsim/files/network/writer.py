@@ -56,6 +56,7 @@ def explicit(network: Network) -> Keys:
     return {
         "format": FORMAT,
         "name": network.name,
+        **_given(credit=network.credit or None),
         **_rules(network.rules),
         "lines": [_line(line) for line in network.lines.values()],
         "layout": _layout(network),
@@ -148,7 +149,12 @@ def _line(line: Line) -> Keys:
         voltage_v=line.voltage and _plain(line.voltage),
         receptivity_percent=None if line.receptivity == 1 else _parts(line.receptivity, 100),
         stations=[
-            _row(name=each.name, km=_km(each.position), charger_kw=_times(each.charger, KW) or None)
+            _row(
+                name=each.name,
+                km=_km(each.position),
+                charger_kw=_times(each.charger, KW) or None,
+                **(each.location._asdict() if each.location else {}),
+            )
             for each in line.stations
         ],
         speed_limits=[
@@ -179,6 +185,7 @@ def _line(line: Line) -> Keys:
             )
             for each in line.balises
         ],
+        geometry=[_row(km=_km(at), lat=lat, lon=lon) for at, lat, lon in line.geometry],
     )
 
 

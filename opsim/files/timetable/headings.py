@@ -11,11 +11,11 @@ LINKING = (
 COLUMNS = (
     *REQUIRED,
     *("stop", "min_dwell_s", "category", "load", "kvb", "track", "priority"),
-    *("passengers_per_min", "boarding_s"),
+    *("passengers_per_min", "boarding_s", "route", "mode"),
     *LINKING,
 )
 OF_A_TRAIN = (
-    *("stock", "category", "load", "kvb", "priority"),
+    *("stock", "category", "load", "kvb", "priority", "route", "mode"),
     *("every_min", "until", "turns_into", "min_turnaround_s", "max_join_wait_s", "stable_at"),
 )
 """These describe a whole train, and the others one call."""

@@ -61,6 +61,10 @@ def read_timetable(
         load = reader.setting("load", name, rows, reader.loads)
         kvb = reader.setting("kvb", name, rows, reader.kvb)
         priority = reader.setting("priority", name, rows, reader.priorities)
+        route, mode = (
+            reader.shared("route", name, rows),
+            reader.setting("mode", name, rows, reader.modes),
+        )
         if stock is None or not kind or (train := stock.find(kind)) is None:
             continue
         if load and not train.takes_passengers:
@@ -71,7 +75,9 @@ def read_timetable(
         if categories:
             reader.check_category(category, categories, name, rows)
         variant = train.run_as(load, category, kvb)
-        service = Service(name, variant, calls, category, place, priority)
+        service = Service(
+            name, variant, calls, category, place, priority, route=route, mode=mode or ""
+        )
         if len(kinds) > 1:
             found = {i: stock.find(each) for i, each in list(kinds.items())[1:]}
             later = {

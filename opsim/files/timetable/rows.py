@@ -22,7 +22,7 @@ from opsim.files.values import (
     parse_name,
     quoted,
 )
-from opsim.timetable.model import DEFAULT_DWELL, Call
+from opsim.timetable.model import DEFAULT_DWELL, MODES, Call
 from opsim.units import DAY, MINUTE, clock
 
 DEFAULT_BOARDING = 0.1
@@ -47,6 +47,8 @@ class Rows:
         self.blank = [""] * len(table.lines)
         for column in ("train", "stock", "station", "category", "track", "turns_into", "stable_at"):
             self.parse(column, cache(parse_name))
+        self.parse("route", cache(parse_name))
+        self.modes = self.parse("mode", cache(_mode))
         _fill_down(table.columns.get("train", []))
         for column in ("train", "station"):
             if "" in table.columns.get(column, ()):
@@ -256,6 +258,12 @@ def _priority(decimal_mark: str, text: str) -> int:
     if not number.is_integer():
         raise ValueError(f"must be a whole number, not {quoted(text)}")
     return int(number)
+
+
+def _mode(text: str) -> str:
+    if folded(text) not in MODES:
+        raise ValueError(f"must be rail, metro or tram, not {quoted(text)}")
+    return folded(text)
 
 
 def _load(text: str) -> str:

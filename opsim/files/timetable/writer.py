@@ -81,6 +81,7 @@ def _variant(fleet: Fleet, stock: Stock) -> dict[str, str]:
 
 def _rows(service: Service, variant: dict[str, str]) -> Iterator[dict[str, str]]:
     whole = variant | {"stock": service.stock.name, "category": service.category}
+    whole |= {"route": service.route, "mode": service.mode}
     if service.priority is not None:
         whole["priority"] = str(service.priority)
     if service.join_wait is not None:
