@@ -57,6 +57,9 @@ def _stock(contents: Contents, notes: Notes) -> dict[str, Keys]:
         except InputError as error:
             faults += error.faults
     raise_faults(faults)
+    if len(contents.stock) > 1:
+        together = _yaml({"stock": list(entries.values())})
+        _read_back("stock.yaml", together, contents.stock[-1][1], read_stock)
     return entries
 
 
@@ -69,7 +72,8 @@ def _railway(contents: Contents, notes: Notes) -> tuple[Files, dict[str, Any]]:
     trains = list(place_trains(contents.trains, stations, stock, notes))
     stations.complete()
     fastest = max((each.max_speed for each, _ in contents.stock), default=0.0)
-    profiles = Profiles(infra, fastest, notes)
+    tags = (train.schedule.speed_limit_tag or "" for train in trains)
+    profiles = Profiles(infra, fastest, tags, notes)
     document = network_document(plan, ways, stations, profiles, notes)
     made: Files = {"network.yaml": (text := _yaml(document))}
     network = _read_back("network.yaml", text, path, lambda f: build_network(read_network(f)))
@@ -80,12 +84,35 @@ def _railway(contents: Contents, notes: Notes) -> tuple[Files, dict[str, Any]]:
     }
     if contents.trains:
         rows = list(timetable_rows(trains, network, profiles, notes))
-        figures["trains"] = sum(bool(row[1]) for row in rows)
-        if rows:
-            made["timetable.csv"] = table = DataFrame(rows, columns=list(COLUMNS))
-            source = contents.trains[0][1]
-            _read_back("timetable.csv", table, source, lambda f: read_timetable(f, None, None))
+        table = _sound_trains(DataFrame(rows, columns=list(COLUMNS)), contents.trains[0][1], notes)
+        figures["trains"] = table["train"].nunique()
+        if len(table):
+            made["timetable.csv"] = table
     return made, figures
+
+
+def _sound_trains(table: DataFrame, source: Path, notes: Notes) -> DataFrame:
+    """The timetable without the trains for which a run would refuse it."""
+    faulty: set[str] = set()
+
+    def check(file: Path) -> None:
+        try:
+            read_timetable(file, None, None)
+        except InputError as error:
+            for fault in error.faults:
+                if (line := fault.place.line) is None or line < 2:
+                    raise
+                if (name := table["train"].iloc[line - 2]) not in faulty:
+                    faulty.add(name)
+                    cause = "Trains that a timetable cannot hold"
+                    notes.leave_out(cause, f"{name} ({fault.cause})")
+
+    while len(table):
+        _read_back("timetable.csv", table, source, check)
+        if not (dropped := table["train"].isin(faulty)).any():
+            break
+        table = table[~dropped].reset_index(drop=True)
+    return table
 
 
 def _read_back(name: str, data: str | DataFrame, source: Path, read: Callable[[Path], T]) -> T:

@@ -17,6 +17,7 @@ from opsim.files.railjson.schema import (
     Track,
     TrackRange,
 )
+from opsim.files.railjson.tags import Limits, fallbacks, limit_for
 from opsim.network.description import DIRECTIONS
 from opsim.units import KM, KMH
 
@@ -37,15 +38,27 @@ def _parts(ranges: Iterable[Range], low: float, high: float) -> list[tuple[float
     return list(pairwise(sorted({low, high, *edges})))
 
 
+def _limits(section: SpeedSection) -> Limits:
+    by_tag = {tag.casefold(): v for tag, v in section.speed_limit_by_tag.items() if v > 0}
+    return Limits(section.speed_limit or inf, by_tag)
+
+
 class Profiles:
-    def __init__(self, infra: Infrastructure, fastest: float, notes: Notes) -> None:
-        self._notes = notes
+    """`tags` are those of the trains. Each gets limits wherever one of its fallbacks has some."""
+
+    def __init__(
+        self, infra: Infrastructure, fastest: float, tags: Iterable[str], notes: Notes
+    ) -> None:
+        self._notes, self._wanted = notes, {tag.casefold() for tag in tags}
         self._limits: dict[str, list[tuple[TrackRange, SpeedSection]]] = {}
         self._supply: dict[str, list[tuple[TrackRange, str]]] = {}
         self._neutral: dict[str, list[tuple[TrackRange, str]]] = {}
         speeds = [fastest, OPEN_KMH * KMH]
         for section in infra.speed_sections:
             speeds += [section.speed_limit or 0, *section.speed_limit_by_tag.values()]
+            self._wanted.update(_limits(section).by_tag)
+            for tag in (tag for tag, speed in section.speed_limit_by_tag.items() if speed <= 0):
+                notes.leave_out("Limits by tag that are not above 0", f"{tag} in {section.id}")
             for each in section.track_ranges:
                 self._limits.setdefault(each.track, []).append((each, section))
                 if section.speed_limit_by_tag and section.on_routes:
@@ -92,17 +105,15 @@ class Profiles:
             yield next((v for each, v in supply if each.covers(start)), ""), end - start
 
     def _speed_limits(self, track: Track) -> Iterator[Keys]:
-        limits = [
-            (each, section.speed_limit, {k.casefold(): v for k, v in by_tag.items()})
-            for each, section in self._limits.get(track.id, ())
-            for by_tag in [section.speed_limit_by_tag]
-            if not section.on_routes
-        ]
-        tags = sorted({tag for *_, by_tag in limits for tag in by_tag} - {""})
+        sections = self._limits.get(track.id, ())
+        limits = [(each, _limits(section)) for each, section in sections if not section.on_routes]
+        named = {tag for _, section in limits for tag in section.by_tag}
+        tags = sorted(named | {tag for tag in self._wanted if named & fallbacks(tag)})
         self.tags.update(tags)
         for tag in ("", *tags):
-            speeds = [(each, by_tag.get(tag, usual)) for each, usual, by_tag in limits]
-            tables = {word: self._steps(track, speeds, sign) for word, sign in DIRECTIONS.items()}
+            tables = {
+                word: self._steps(track, limits, tag, sign) for word, sign in DIRECTIONS.items()
+            }
             if tables["increasing"] == tables["decreasing"]:
                 tables = {"": tables["increasing"]}
             for word, steps in tables.items():
@@ -110,17 +121,17 @@ class Profiles:
                 yield from ({"km": km(at), "kmh": kmh(speed)} | keys for at, speed in steps)
 
     def _steps(
-        self, track: Track, limits: list[tuple[TrackRange, float | None]], sign: int
+        self, track: Track, limits: list[tuple[TrackRange, Limits]], tag: str, sign: int
     ) -> list[tuple[float, float]]:
-        """The lowest limit for one direction, at each place where it changes."""
-        limits = [(each, speed) for each, speed in limits if sign in SIGNS[each.direction]]
+        """The limit for one tag and direction, at each place where it changes."""
+        limits = [(each, section) for each, section in limits if sign in SIGNS[each.direction]]
         rows = []
         for at, _ in _parts((each for each, _ in limits), 0, track.length):
-            speeds = [speed for each, speed in limits if speed and each.covers(at)]
-            if not speeds:
+            speed = limit_for(tag, [section for each, section in limits if each.covers(at)])
+            if speed == inf:
                 cause = f"With no limit for all trains, the line allows {kmh(self._open):g} km/h"
                 self._notes.assume(cause, track.id)
-            rows.append((at, min(speeds, default=self._open)))
+            rows.append((at, min(speed, self._open)))
         return list(changes(rows))
 
     def _gradients(self, track: Track) -> list[Keys]:

@@ -20,6 +20,7 @@ MAX_VALUES = 15_000_000
 _LISTS = "train_schedules", "paced_trains", "results"
 _BOOKKEEPING = "version", "railjson_version", "locked"
 _KINDS = {Infrastructure: "infrastructure", RollingStock: "rolling stock", Schedule: "timetable"}
+_VERSIONS = {Infrastructure: "3.4.12", RollingStock: "3.2"}
 
 P = TypeVar("P", bound=Part)
 
@@ -38,9 +39,13 @@ def read_files(paths: Sequence[Path], notes: Notes) -> Contents:
     found, faults = Contents(), Faults()
 
     def take(model: type[P], into: list[tuple[P, Path]], node: object, at: str, path: Path) -> None:
+        if doubt := _other_version(model, node):
+            notes.assume(f"{doubt}, so check what was made of it", path.name)
         try:
             into.append((part := model.model_validate(node), path))
         except ValidationError as error:
+            if doubt:
+                faults.append(Fault(Place(str(path)), doubt[0].lower() + doubt[1:]))
             for each in error.errors():
                 key = "".join(f"[{k}]" if isinstance(k, int) else f".{k}" for k in each["loc"])
                 cause = each["msg"].removeprefix("Value error, ")
@@ -72,6 +77,19 @@ def read_files(paths: Sequence[Path], notes: Notes) -> Contents:
         faults.append(Fault(Place(str(found.trains[0][1])), cause))
     raise_faults(faults)
     return found
+
+
+def _other_version(model: type[Part], node: object) -> str:
+    """A sentence, if a thing says that it is of another version of the format than we know."""
+    if model not in _VERSIONS or not isinstance(node, dict):
+        return ""
+    version = node.get("railjson_version", node.get("version"))
+    # A rolling stock's `version` was once the format's. A whole number there counts its edits.
+    edits = model is RollingStock and "railjson_version" not in node and "." not in str(version)
+    if version is None or edits or str(version).strip() == _VERSIONS[model]:
+        return ""
+    given = ascii(str(version))[1:-1][:40]
+    return f"The {_KINDS[model]} is of RailJSON version {given} and is read as {_VERSIONS[model]}"
 
 
 def _load(path: Path) -> object:

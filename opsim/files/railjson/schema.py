@@ -154,7 +154,7 @@ class Route(Part):
 class SpeedSection(Part):
     id: Id
     speed_limit: Positive | None = None
-    speed_limit_by_tag: dict[Id, Positive] = {}
+    speed_limit_by_tag: dict[Id, Annotated[float, Field(le=1e9)]] = {}
     track_ranges: list[TrackRange]
     on_routes: list[Id] | None = None
 

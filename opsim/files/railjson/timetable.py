@@ -15,7 +15,10 @@ from opsim.files.railjson.profile import Profiles
 from opsim.files.railjson.schema import RollingStock, Schedule, ScheduleItem
 from opsim.files.railjson.stations import Stations
 from opsim.files.railjson.stock import mode_name
+from opsim.files.railjson.tags import fallbacks
+from opsim.files.stock.fleet import DEFAULT_CATEGORY
 from opsim.files.text import refusal
+from opsim.files.values import near_miss
 from opsim.network import paths
 from opsim.network.model import Network
 from opsim.network.pathfinder import NoPathError, PathFinder
@@ -37,9 +40,13 @@ _OBSTACLES = {
 
 
 class Train(NamedTuple):
-    """A schedule whose stock and places are known. Each visit has an item."""
+    """A schedule whose stock and places are known. Each visit has an item.
+
+    `runs` has the name of each train that it makes, and how long after `start_time` that leaves.
+    """
 
     name: str
+    runs: dict[str, float]
     schedule: Schedule
     stock: RollingStock
     visits: list[Visit]
@@ -52,17 +59,15 @@ def place_trains(
     stock: Mapping[str, RollingStock],
     notes: Notes,
 ) -> Iterator[Train]:
-    taken, count = set[str](), 0
     plain = {name.removesuffix(_TEST_SUFFIX): name for name in stock}
-    for schedule, path in schedules:
-        name = unused(schedule.train_name or "train", taken)
-        if name != schedule.train_name:
-            notes.assume("Trains whose name was blank or repeated are renamed", name)
-        if (count := count + len(_copies(schedule))) > MAX_TRAINS:
-            raise refusal(path, f"more than the limit of {MAX_TRAINS:,} trains")
+    for (schedule, _), (name, runs) in zip(schedules, _names(schedules, notes), strict=True):
         given = {item.at: item for item in schedule.schedule}
-        if unknown := given.keys() - {item.id for item in schedule.path}:
-            raise refusal(path, f"{name}: its schedule is at '{min(unknown)}', not in its path")
+        places = Counter(place.id for place in schedule.path)
+        times = Counter(item.at for item in schedule.schedule)
+        if odd := next((at for at in times if times[at] > 1 or places[at] != 1), None):
+            cause = "Trains whose schedule does not match their path one to one"
+            notes.leave_out(cause, f"{name} ({odd})")
+            continue
         kind = wanted = schedule.rolling_stock_name
         if wanted not in stock:
             if not (kind := plain.get(wanted.removesuffix(_TEST_SUFFIX), "")):
@@ -83,8 +88,49 @@ def place_trains(
         else:
             if len(visits) < 2:
                 notes.leave_out("Trains with fewer than two places", name)
+            elif early := _too_early(items):
+                notes.leave_out("Trains whose times are out of order", f"{name} ({early})")
             else:
-                yield Train(name, schedule, stock[kind], visits, items)
+                yield Train(name, runs, schedule, stock[kind], visits, items)
+
+
+def _names(
+    schedules: Sequence[tuple[Schedule, Path]], notes: Notes
+) -> Iterator[tuple[str, dict[str, float]]]:
+    """The name and the runs of each schedule. A name that was given goes before one we make."""
+    owners: dict[str, int] = {}
+    count = 0
+    for i, (schedule, path) in enumerate(schedules):
+        owners.setdefault(schedule.train_name.casefold(), i)
+        if (count := count + len(_copies(schedule))) > MAX_TRAINS:
+            raise refusal(path, f"more than the limit of {MAX_TRAINS:,} trains")
+    taken = set(owners)
+
+    def made(wanted: str, given: str) -> str:
+        if (name := unused(wanted, taken)) != given:
+            notes.assume("Trains whose name was blank or repeated are renamed", name)
+        return name
+
+    for i, (schedule, _) in enumerate(schedules):
+        name = schedule.train_name
+        if not name or owners[name.casefold()] != i:
+            name = made(name or "train", name)
+        if schedule.paced:
+            copies = {f"{name}-{n}": later for n, later in enumerate(_copies(schedule), start=1)}
+            yield name, {made(copy, copy): later for copy, later in copies.items()}
+        else:
+            yield name, {name: 0.0}
+
+
+def _too_early(items: list[ScheduleItem]) -> str | None:
+    """The first place that a train is to reach before it has left an earlier one."""
+    left = items[0].stop_for or 0.0
+    for item in items[1:]:
+        if item.arrival is not None:
+            if item.arrival < left - 1e-6:
+                return item.at
+            left = item.arrival + (item.stop_for or 0.0)
+    return None
 
 
 def timetable_rows(
@@ -102,6 +148,9 @@ def timetable_rows(
     midnight = min(starts).replace(hour=0, minute=0, second=0, microsecond=0)
     notes.assume(f"Times count from {midnight.isoformat()}")
     finder = PathFinder(network)
+    # With no category, a train would take the limits of a tag that is named like the default.
+    alike = any(t == DEFAULT_CATEGORY or near_miss(DEFAULT_CATEGORY, t) for t in profiles.tags)
+    untagged = unused("no tag", set(profiles.tags)) if alike else ""
     for train, start in zip(trains, starts, strict=True):
         try:
             way = finder.through(train.visits, train.stock.length)
@@ -115,8 +164,10 @@ def timetable_rows(
         if tag and tag.casefold() not in profiles.tags:
             notes.assume("Trains whose tag has no limits obey the general ones", tag)
             tag = ""
-        for copy, later in enumerate(_copies(train.schedule), start=1):
-            name = f"{train.name}-{copy}" if train.schedule.paced else train.name
+        elif fallbacks(tag.casefold()) & profiles.tags:
+            notes.assume("Where these tags have no limit, OSRD's fallback tags give it", tag)
+        tag = tag or untagged
+        for name, later in train.runs.items():
             calls = _calls(train, (start - midnight).total_seconds() + later)
             for i, cells in enumerate(calls):
                 yield [name, "" if i else stock, *cells, "" if i else tag]
