@@ -1,11 +1,11 @@
 """The ways from each signal to the next, over the switch positions that the routes allow."""
 
-from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from opsim.files.importing.layout import Way
 from opsim.files.importing.notes import Notes
-from opsim.files.railjson.plan import Piece, Plan, Point
+from opsim.files.importing.plan import Piece
+from opsim.files.railjson.plan import Plan
 from opsim.files.text import refusal
 
 MAX_STEPS = 1_000_000
@@ -15,36 +15,9 @@ Progress = frozenset[tuple[str, int]]
 """The routes that a train could be on, each with the number of the piece that it has reached."""
 
 
-class Way(NamedTuple):
-    """From a signal or an end of the track, to the next. It is part of each of `routes`."""
-
-    pieces: tuple[Piece, ...]
-    routes: frozenset[str]
-
-
 def find_ways(plan: Plan, notes: Notes) -> list[Way]:
     walker = _Walker(plan, notes)
-    starts = dict.fromkeys(plan.signals)
-    for track, cuts in plan.cuts.items():
-        for position in cuts:
-            for at in (Point(track, position, 1), Point(track, position, -1)):
-                if not plan.moves(at.turned()):
-                    starts[at] = None
-    return [way for at in starts if (first := plan.piece(at)) for way in walker.ways(first)]
-
-
-def plain_ways(plan: Plan, ways: list[Way]) -> set[Way]:
-    """Those that need no route: from a permissive signal that a way leads to, over no switch."""
-    reached = {way.pieces[-1].exit for way in ways}
-    sizes = Counter(plan.sections.values())
-    return {
-        way
-        for way in ways
-        if (signal := plan.signals.get(way.pieces[0].entry))
-        and way.pieces[0].entry in reached
-        and not signal.absolute
-        and all(sizes[plan.sections[piece.rising]] == 1 for piece in way.pieces)
-    }
+    return [way for first in plan.starts() for way in walker.ways(first)]
 
 
 class _Walker:

@@ -1,14 +1,12 @@
 """The track as pieces between signals, detectors and ends, and the moves from one to the next."""
 
-from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from opsim.errors import Fault, Place
 from opsim.files.importing.notes import Notes
+from opsim.files.importing.plan import Move, Piece, Point, TrackPlan
 from opsim.files.railjson.schema import SIGNS, Infrastructure, Port, Route, Signal, Spot
 from opsim.files.text import raise_faults
 
@@ -25,46 +23,7 @@ _SWITCH_TYPES = {
 }
 
 
-class Point(NamedTuple):
-    """A place on a track, facing towards its end (1) or its beginning (-1)."""
-
-    track: str
-    position: float
-    sign: int
-
-    def turned(self) -> "Point":
-        return Point(self.track, self.position, -self.sign)
-
-
-class Piece(NamedTuple):
-    """Track between two neighbouring cuts, in the direction of travel."""
-
-    track: str
-    start: float
-    end: float
-
-    @property
-    def entry(self) -> Point:
-        return Point(self.track, self.start, 1 if self.end > self.start else -1)
-
-    @property
-    def exit(self) -> Point:
-        return Point(self.track, self.end, self.entry.sign)
-
-    @property
-    def rising(self) -> "Piece":
-        return Piece(self.track, min(self.start, self.end), max(self.start, self.end))
-
-
-class Move(NamedTuple):
-    """Onto a piece, over a switch in one of its positions if there is a `switch`."""
-
-    onto: Piece
-    switch: str = ""
-    group: str = ""
-
-
-class Plan:
+class Plan(TrackPlan):
     """Raises InputError with all that the infrastructure names and does not have."""
 
     def __init__(self, infra: Infrastructure, path: Path, notes: Notes) -> None:
@@ -85,10 +44,10 @@ class Plan:
         for track, position in (*self._marks.values(), *(at[:2] for at in self.signals)):
             cuts[track].add(position)
         self.cuts = {track: sorted(positions) for track, positions in cuts.items()}
-        self.links: dict[Point, list[Move]] = {}
+        self.links = {}
         self._connect()
-        self.sections = self._sections()
-        """The name of each rising piece's section. Those that meet at a switch share one."""
+        switches = [(s.id, map(self._outwards, s.ports.values())) for s in infra.switches]
+        self.divide(switches, lambda piece: f"{piece.track} {piece.start:.10g}-{piece.end:.10g}")
 
     def _faults(self) -> Iterator[str]:
         infra = self.infra
@@ -144,38 +103,6 @@ class Plan:
                         if (piece := self.piece(into.turned())) and into[:2] not in self.buffers:
                             self.links.setdefault(out, []).append(Move(piece, switch.id, group))
 
-    def _sections(self) -> dict[Piece, str]:
-        import networkx as nx
-
-        graph: nx.Graph[Piece] = nx.Graph()
-        for track, cuts in self.cuts.items():
-            graph.add_nodes_from(Piece(track, a, b) for a, b in pairwise(cuts))
-        switches: dict[Piece, str] = {}
-        for switch in self.infra.switches:
-            ends = (self.piece(self._outwards(port).turned()) for port in switch.ports.values())
-            pieces = [piece.rising for piece in ends if piece]
-            graph.add_edges_from(pairwise(pieces))
-            switches |= dict.fromkeys(pieces, switch.id)
-        names, taken = dict[Piece, str](), set[str]()
-        for zone in nx.connected_components(graph):
-            track, start, end = min(zone)
-            ids = sorted({switches[piece] for piece in zone if piece in switches})
-            name = "+".join(ids[:3]) or f"{track} {start:.10g}-{end:.10g}"
-            names |= dict.fromkeys(zone, unused(name, taken))
-        return names
-
-    def piece(self, at: Point) -> Piece | None:
-        """From a place to the next cut on its track."""
-        cuts = self.cuts[at.track]
-        i = bisect_right(cuts, at.position) if at.sign > 0 else bisect_left(cuts, at.position) - 1
-        return Piece(at.track, at.position, cuts[i]) if 0 <= i < len(cuts) else None
-
-    def moves(self, at: Point) -> list[Move]:
-        """Where a train that arrives at a cut can go on."""
-        if at[:2] in self.buffers:
-            return []
-        return [Move(piece)] if (piece := self.piece(at)) else self.links.get(at, [])
-
     def trace(self, route: Route) -> list[Piece] | None:
         """The pieces of a route, or None if it does not lead from its entry to its exit."""
         start, end = (
@@ -193,13 +120,3 @@ class Plan:
             }
             piece = ways.pop() if len(ways) == 1 else None
         return None
-
-
-def unused(name: str, taken: set[str]) -> str:
-    """The name, with a number if it is `taken` already. It is then taken."""
-    free, number = name, 1
-    while free.casefold() in taken:
-        number += 1
-        free = f"{name} ({number})"
-    taken.add(free.casefold())
-    return free

@@ -7,8 +7,8 @@ from math import inf
 
 from opsim.files.dumping import Keys
 from opsim.files.importing.notes import Notes
+from opsim.files.importing.plan import Piece
 from opsim.files.importing.writing import changes
-from opsim.files.railjson.plan import Piece
 from opsim.files.railjson.schema import (
     SIGNS,
     Infrastructure,

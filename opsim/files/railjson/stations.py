@@ -6,7 +6,8 @@ from itertools import chain
 from typing import NamedTuple
 
 from opsim.files.importing.notes import Notes
-from opsim.files.railjson.plan import Piece, Plan, Point, unused
+from opsim.files.importing.plan import Piece, Point, unused
+from opsim.files.railjson.plan import Plan
 from opsim.files.railjson.schema import PathItem, Spot
 from opsim.files.text import refusal
 

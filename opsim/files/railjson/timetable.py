@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from opsim.files.importing.notes import Notes
+from opsim.files.importing.plan import unused
 from opsim.files.importing.writing import TIMETABLE_COLUMNS
-from opsim.files.railjson.plan import unused
 from opsim.files.railjson.profile import Profiles
 from opsim.files.railjson.schema import RollingStock, Schedule, ScheduleItem
 from opsim.files.railjson.stations import Stations
