@@ -15,6 +15,7 @@ from opsim.files.importing.result import Files, ImportResult
 from opsim.files.network.reader import read_network
 from opsim.files.output import write_files
 from opsim.files.railjson.blocks import find_ways
+from opsim.files.railjson.geography import with_coordinates
 from opsim.files.railjson.network import network_document
 from opsim.files.railjson.plan import Plan
 from opsim.files.railjson.profile import Profiles
@@ -27,6 +28,7 @@ from opsim.files.text import raise_faults, refusal
 from opsim.files.timetable.reader import read_timetable
 from opsim.files.validation import FORMAT
 from opsim.network.build import build_network
+from opsim.network.model import Network
 
 T = TypeVar("T")
 
@@ -75,8 +77,12 @@ def _railway(contents: Contents, notes: Notes) -> tuple[Files, dict[str, Any]]:
     tags = (train.schedule.speed_limit_tag or "" for train in trains)
     profiles = Profiles(infra, fastest, tags, notes)
     document = network_document(plan, ways, stations, profiles, notes)
-    made: Files = {"network.yaml": (text := _yaml(document))}
-    network = _read_back("network.yaml", text, path, lambda f: build_network(read_network(f)))
+    try:
+        text, network = _network(with_coordinates(document, infra.track_sections, notes), path)
+    except InputError:
+        text, network = _network(document, path)
+        notes.leave_out("Coordinates, with which network.yaml would be past our limits")
+    made: Files = {"network.yaml": text}
     figures = {
         "tracks": len(network.lines),
         "stations": len(network.berths),
@@ -89,6 +95,11 @@ def _railway(contents: Contents, notes: Notes) -> tuple[Files, dict[str, Any]]:
         if len(table):
             made["timetable.csv"] = table
     return made, figures
+
+
+def _network(document: Keys, source: Path) -> tuple[str, Network]:
+    text = _yaml(document)
+    return text, _read_back("network.yaml", text, source, lambda f: build_network(read_network(f)))
 
 
 def _sound_trains(table: DataFrame, source: Path, notes: Notes) -> DataFrame:

@@ -87,6 +87,8 @@ class Track(Part):
     length: Annotated[Metres, Field(ge=0.01)]
     slopes: list[Slope] = []
     curves: list[Curve] = []
+    geo: Any = None
+    """It only places the track on a map, so a faulty one is no reason to refuse the file."""
 
 
 class Spot(Part):
