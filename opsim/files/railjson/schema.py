@@ -3,6 +3,7 @@
 import re
 from datetime import datetime
 from typing import Annotated, Any, Literal
+from unicodedata import category
 
 from pydantic import AfterValidator, AliasChoices, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -22,7 +23,10 @@ def _seconds(value: object) -> float:
 
 
 def _text(value: str) -> str:
+    """Invisible marks, such as those that join emoji, are dropped: our names cannot hold them."""
     if not (value := tidy(value)).isprintable():
+        value = tidy("".join(each for each in value if category(each) != "Cf"))
+    if not value.isprintable():
         raise ValueError("must be printable")
     return value
 
@@ -173,7 +177,7 @@ class NeutralSection(Part):
 
 
 class Identifier(Part):
-    name: Text = ""
+    name: Annotated[Text, BeforeValidator(lambda v: "" if v is None else v)] = ""
     uic: Text | None = None
 
 
@@ -235,14 +239,14 @@ class Modes(Part):
 
 
 class Davis(Part):
-    type: Literal["davis"] = "davis"
+    type: Annotated[Literal["davis"], _words("davis")] = "davis"
     A: Amount
     B: Amount
     C: Amount
 
 
 class Gamma(Part):
-    type: Literal["CONST", "MAX"] = "CONST"
+    type: Annotated[Literal["CONST", "MAX"], _words("CONST", "MAX")] = "CONST"
     value: Positive
 
 

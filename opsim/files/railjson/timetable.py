@@ -59,7 +59,7 @@ def place_trains(
     stock: Mapping[str, RollingStock],
     notes: Notes,
 ) -> Iterator[Train]:
-    plain = {name.removesuffix(_TEST_SUFFIX): name for name in stock}
+    plain = {name.casefold().removesuffix(_TEST_SUFFIX): name for name in stock}
     for (schedule, _), (name, runs) in zip(schedules, _names(schedules, notes), strict=True):
         given = {item.at: item for item in schedule.schedule}
         places = Counter(place.id for place in schedule.path)
@@ -70,10 +70,12 @@ def place_trains(
             continue
         kind = wanted = schedule.rolling_stock_name
         if wanted not in stock:
-            if not (kind := plain.get(wanted.removesuffix(_TEST_SUFFIX), "")):
+            if not (kind := plain.get(wanted.casefold().removesuffix(_TEST_SUFFIX), "")):
                 notes.leave_out(f"Trains whose rolling stock '{wanted}' is in no file", name)
                 continue
-            notes.assume(f"Rolling stock is matched with or without {_TEST_SUFFIX}", wanted)
+            notes.assume(
+                f"Rolling stock is matched in any case, with or without {_TEST_SUFFIX}", wanted
+            )
         visits, items = [], []
         for i, place in enumerate(schedule.path):
             if place.deleted:

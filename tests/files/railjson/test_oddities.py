@@ -151,3 +151,13 @@ def test_another_version_of_the_format_is_remarked(tmp_path):
         assert said(summary, f"version {version} ", f"{i}.json")
     with pytest.raises(opsim.InputError, match=r"version 99\.0\.0.*\n.*signals"):
         convert(tmp_path, others[0] | {"signals": 1})
+
+
+def test_words_as_people_type_them(tmp_path):
+    stock = deepcopy(IDEAL) | {"const_gamma": {"type": "const", "value": 0.5}}
+    stock["rolling_resistance"]["type"] = " Davis"
+    infra = deepcopy(FORK)
+    infra["operational_points"][0]["extensions"] = {"identifier": {"name": None}}
+    name = "1 \N{WOMAN}\N{ZERO WIDTH JOINER}\N{WRENCH}"
+    convert(tmp_path, infra, stock, [train(name, "AB", rolling_stock_name="IDEAL")])
+    assert durations(run(tmp_path)) == pytest.approx({"1 \N{WOMAN}\N{WRENCH}": 290}, abs=0.1)
