@@ -17,7 +17,7 @@ from opsim.files.railjson.stations import Stations
 from opsim.files.railjson.stock import mode_name
 from opsim.files.railjson.tags import fallbacks
 from opsim.files.stock.fleet import DEFAULT_CATEGORY
-from opsim.files.text import refusal
+from opsim.files.text import as_typed, refusal
 from opsim.files.values import near_miss
 from opsim.network import paths
 from opsim.network.model import Network
@@ -110,13 +110,15 @@ def _names(
 
     def made(wanted: str, given: str) -> str:
         if (name := unused(wanted, taken)) != given:
-            notes.assume("Trains whose name was blank or repeated are renamed", name)
+            notes.assume("Trains whose name was blank, repeated or unfit for CSV are renamed", name)
         return name
 
     for i, (schedule, _) in enumerate(schedules):
         name = schedule.train_name
-        if not name or owners[name.casefold()] != i:
-            name = made(name or "train", name)
+        # In a CSV file, "# " begins a comment, and an apostrophe before a formula is not read.
+        plain = as_typed(re.sub(r"^#( |$)", "No. ", name).strip()) or "train"
+        if plain != name or owners[name.casefold()] != i:
+            name = made(plain, name)
         if schedule.paced:
             copies = {f"{name}-{n}": later for n, later in enumerate(_copies(schedule), start=1)}
             yield name, {made(copy, copy): later for copy, later in copies.items()}

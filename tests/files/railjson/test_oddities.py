@@ -116,6 +116,12 @@ def test_no_two_trains_get_one_name(tmp_path):
     assert said(summary, "renamed: T-1 (2), T (3)")
 
 
+def test_no_name_is_lost_in_the_csv_file(tmp_path):
+    names = "# 2", "=3", "'=3"
+    convert(tmp_path, FORK, IDEAL, [train(name, "AB", 8 + i) for i, name in enumerate(names)])
+    assert durations(run(tmp_path)) == pytest.approx({"No. 2": 290, "=3": 290, "=3 (2)": 290})
+
+
 def at(place, arrival, stop="PT1M"):
     return {"at": place, "arrival": arrival, "stop_for": stop}
 
