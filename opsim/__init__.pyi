@@ -40,6 +40,7 @@ from opsim.studies.stock.api import stock as stock
 from opsim.studies.whatif.api import WhatIfResult as WhatIfResult
 from opsim.studies.whatif.api import whatif as whatif
 from opsim.studies.why.api import why as why
+from opsim.tools.exporting.api import export_geojson as export_geojson
 from opsim.tools.exporting.api import export_gtfs as export_gtfs
 from opsim.tools.exporting.api import export_xlsx as export_xlsx
 from opsim.tools.importing.api import import_gtfs as import_gtfs

@@ -26,6 +26,7 @@ RUN_FILES = (
     "losses.csv",
     "causes.csv",
     "units.csv",
+    "map.geojson",
     "report.html",
 )
 

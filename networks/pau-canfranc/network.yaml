@@ -4,7 +4,7 @@
 # the kilometre point and length of each named tunnel. Other published figures: the stations above
 # Bedous, the altitudes noted below, 7.7 km at 43 ‰, curves down to 200 m, the spiral tunnel's place
 # and length, that the Somport tunnel is over 7.7 km long, and the second track at Buzy, Oloron and
-# Bedous.
+# Bedous. The coordinates are from the open data's table "liste des gares", which ends at Bedous.
 #
 # Our estimates: every gradient, chosen so that the line passes through those altitudes with its
 # main stations level; where the 43 ‰ lies; both curves, which stand for many; the speed above
@@ -13,20 +13,21 @@
 # the signalling, which is not the real line's.
 format: 1
 name: Pau–Canfranc
+credit: "Stations, speeds and tunnels: SNCF Réseau open data (ODbL)"
 lines:
   - name: pau-canfranc
     tracks: 1
     stations:
-      - {km: 215.735, name: Pau, tracks: 2, length_m: 400, turnout_kmh: 30}
-      - {km: 216.985, name: La Croix-du-Prince}
-      - {km: 223.244, name: Gan}
-      - {km: 235.274, name: Buzy-en-Béarn, tracks: 2, length_m: 250, turnout_kmh: 30}
-      - {km: 240.015, name: Ogeu-les-Bains}
-      - {km: 250.559, name: Oloron-Ste-Marie, tracks: 2, length_m: 400, turnout_kmh: 30}
-      - {km: 252.300, name: Bidos}
-      - {km: 259.597, name: Lurbe-St-Christau}
-      - {km: 268.780, name: Sarrance}
-      - {km: 275.260, name: Bedous, tracks: 2, length_m: 250, turnout_kmh: 30}
+      - {km: 215.735, name: Pau, tracks: 2, length_m: 400, turnout_kmh: 30, lat: 43.29204, lon: -0.37199}
+      - {km: 216.985, name: La Croix-du-Prince, lat: 43.28581, lon: -0.37899}
+      - {km: 223.244, name: Gan, lat: 43.23429, lon: -0.39146}
+      - {km: 235.274, name: Buzy-en-Béarn, tracks: 2, length_m: 250, turnout_kmh: 30, lat: 43.14822, lon: -0.45584}
+      - {km: 240.015, name: Ogeu-les-Bains, lat: 43.15387, lon: -0.50744}
+      - {km: 250.559, name: Oloron-Ste-Marie, tracks: 2, length_m: 400, turnout_kmh: 30, lat: 43.19476, lon: -0.61220}
+      - {km: 252.300, name: Bidos, lat: 43.18079, lon: -0.60839}
+      - {km: 259.597, name: Lurbe-St-Christau, lat: 43.12021, lon: -0.60561}
+      - {km: 268.780, name: Sarrance, lat: 43.04972, lon: -0.59972}
+      - {km: 275.260, name: Bedous, tracks: 2, length_m: 250, turnout_kmh: 30, lat: 42.99520, lon: -0.60396}
       - {km: 277.542, name: Accous}
       - {km: 282.039, name: Lescun}
       - {km: 286.383, name: Etsaut}

@@ -14,8 +14,17 @@ from opsim.simulation.plans.leg import Leg
 from opsim.units import KM, KMH, KW, KWH
 
 
+def trains(histories: list[History], delays: Delays) -> Frame:
+    """It has `route` and `mode` only if the timetable gives them."""
+    table = _trains(histories, delays)
+    for column in ("route", "mode"):
+        if any(cells := [getattr(history.service, column) for history in histories]):
+            table[column] = cells
+    return table
+
+
 @framed("train stock category origin destination departure_s arrival_s delay_s arrived")
-def trains(histories: list[History], delays: Delays) -> Records:
+def _trains(histories: list[History], delays: Delays) -> Records:
     for history in histories:
         service = history.service
         yield (

@@ -31,7 +31,8 @@ class Inputs:
         return read_stock(self.files.stock)
 
     def origin(self, **settings: object) -> Origin:
-        return Origin(self.files.absolute(), {"driving": self.day.simulator.driving, **settings})
+        settings = {"driving": self.day.simulator.driving, **settings}
+        return Origin(self.files.absolute(), settings, self.description.credit)
 
 
 def read_day(

@@ -5,6 +5,7 @@ import json
 from base64 import b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -15,7 +16,9 @@ from opsim.analysis.fleet.stabling import moves, stays
 from opsim.analysis.trajectory import Point, trace
 from opsim.dynamics.track import Steps
 from opsim.network.description import Line
+from opsim.network.geography import geography_of, has_coordinates
 from opsim.network.model import Block
+from opsim.results.mapping import mapped
 from opsim.results.routes import routes
 from opsim.results.schematic import diagram
 from opsim.results.style import category_colours, train_kinds
@@ -54,6 +57,11 @@ class Explorer:
     """Whether the blocking times are shown from the start."""
     fleet: str = ""
     """A sentence about the fleet. Without one, the units' days are not drawn."""
+
+    @cached_property
+    def has_map(self) -> bool:
+        lines = self.outcome.network.lines.values()
+        return has_coordinates(lines) and bool(geography_of(lines).shapes)
 
     def packed(self) -> str:
         """Gzipped JSON in base 64: small, and with nothing in it that a browser could misread."""
@@ -116,6 +124,8 @@ class _Packer:
             "units": self._units() if self.explorer.fleet else [],
             "diagram": self._diagram() if self.full else None,
         }
+        if self.explorer.has_map:
+            data["map"] = self._map(traces)
         data["legs"] = list(map(_leg, self.legs))
         data["blocks"] = [
             [
@@ -126,6 +136,26 @@ class _Packer:
             for block in self.blocks
         ]
         return data | {"words": list(self.words)}
+
+    def _map(self, traces: Sequence[Sequence[Point]]) -> dict[str, Any]:
+        """Positions are in centimetres, and angles in millionths of a degree."""
+        geography, traffic = mapped(self.outcome, traces)
+        shapes = []
+        for name, shape in geography.shapes.items():
+            positions, lats, lons = zip(*shape.vertices, strict=True)
+            angles = _steps(lats, 1e6), _steps(lons, 1e6)
+            shapes.append([self.lines[name], _steps(positions, 100), *angles, shape.surveyed])
+        return {
+            "shapes": shapes,
+            "stations": [
+                [self.words[name], *(round(each, 6) for each in place)]
+                for name, place in geography.stations.items()
+            ],
+            "reaches": [
+                [self.lines[reach.line], *reach[1:], *figures]
+                for reach, figures in zip(geography.reaches, traffic, strict=True)
+            ],
+        }
 
     def _units(self) -> list[Any]:
         """Each unit's trains, with its first and last row, and whether the link is suggested."""

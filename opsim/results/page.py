@@ -21,7 +21,11 @@ SCRIPTS = (
     "axis",
     "graph",
     "train",
+    "player",
     "replay",
+    "atlas",
+    "labels",
+    "map",
     "stations",
     "units",
     "main",
@@ -43,6 +47,8 @@ class Page:
     findings: Mapping[str, Sequence[str]] = field(default_factory=dict)
     more_figures: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     tables: "Mapping[str, DataFrame | Rows]" = field(default_factory=dict)
+
+    credit: str = ""
 
     def html(self) -> str:
         from jinja2 import Environment, PackageLoader, StrictUndefined

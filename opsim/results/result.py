@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from html import escape
 from operator import attrgetter
 from pathlib import Path
+from textwrap import fill
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from opsim.arguments import StrPath, check_choices, figure_formats, pick_files
@@ -49,6 +50,8 @@ class Origin:
     """No output may be written over these."""
     settings: Mapping[str, object] = field(default_factory=dict)
     """The other arguments, by their names in Python. Those that are None are left out."""
+    credit: str = ""
+    """That of the network."""
     encoding: str | None = field(default_factory=named_encoding)
     """The one that was named for the files. Writing a result may read them again."""
 
@@ -129,7 +132,7 @@ class Result:
 
     @cached_property
     def _html(self) -> str:
-        page = self._page()
+        page = replace(self._page(), credit=self._origin.credit)
         return replace(page, made_from={**page.made_from, **self._origin.described()}).html()
 
     def figure(self, name: str | None = None) -> Figure:
@@ -138,7 +141,14 @@ class Result:
         if not charts:
             raise InputError("this result has no figure")
         check_choices("figure", [name] if name else [], charts)
-        return charts[name or next(iter(charts))]()
+        return self._credited(charts[name or next(iter(charts))]())
+
+    def _credited(self, figure: Figure) -> Figure:
+        """For a figure that is shown without the page, which has the credit."""
+        if self._origin.credit:
+            text = fill(self._origin.credit, 150)
+            figure.supxlabel(text, x=0.995, ha="right", fontsize=7, parse_math=False)
+        return figure
 
     def write(
         self,
@@ -169,7 +179,7 @@ class Result:
         for name, draw in self._charts().items() if formats else ():
             from opsim.results.style import picture
 
-            figure = draw()
+            figure = self._credited(draw())
             files |= {f"{name}.{kind}": picture(figure, kind) for kind in formats}
         if files:
             write_files(Path(folder), files, self._origin.files)

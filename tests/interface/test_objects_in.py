@@ -10,10 +10,12 @@ import pytest
 import yaml
 
 import opsim
+from opsim.interface.examples import example
 from tests.release.workspace import NETWORK, STOCK, workspace
 
 TIMETABLE, TIGHT, SCENARIO = "project/timetable.csv", "tight.csv", "project/scenario.yaml"
 DRAWS, SLOWER, WEAKER, PLACES = "draws.yaml", "slower.yaml", "weaker.yaml", "places.csv"
+PLACED = str(example("rer-a").network)
 DAY = {"network": NETWORK, "timetable": TIMETABLE, "stock": STOCK}
 CROWDED = DAY | {"timetable": TIGHT}
 ALONE = {"network": NETWORK, "stock": STOCK}
@@ -25,6 +27,7 @@ USES = [
     ("check", CROWDED, {"fix": True}),
     ("compare", DAY | {"scenario": SCENARIO, "networks": [SLOWER], "stocks": WEAKER}, {}),
     ("compare", DAY, {"trains": "railcar=x73500", "kvb": "off"}),
+    ("export_geojson", {"run_or_network": PLACED}, {"out": "out.geojson"}),
     ("export_gtfs", {"coordinates": PLACES}, {"run": "run", "out": "out.zip"}),
     ("fit", {"log": "log.csv"}, {"mass_t": 424, "inertia_factor": 1.04}),
     ("haul", ALONE, {}),
@@ -82,6 +85,8 @@ def written(result, folder):
         return {"network": result.save(f"{folder}.yaml").read_text("utf-8")}
     if isinstance(result, dict) and "valid" in result:
         return {"kinds": str([*result["files"].values(), result["not_checked"]])}
+    if isinstance(result, dict) and "traffic" in result:
+        return {"map": Path(result["file"]).read_text("utf-8")}
     if isinstance(result, dict):
         with ZipFile(result["file"]) as feed:
             return {name: feed.read(name).decode() for name in feed.namelist()}

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from tests.support import EIGHT, line, network, run
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
 
 @pytest.fixture(scope="module")
@@ -42,11 +44,11 @@ def show(browser, tmp_path):
         result.write(tmp_path, "report")
         page.goto(url)
         page.wait_for_selector("body[data-ready]")
-        page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+        page.evaluate(PAINTED)
         return page
 
     yield open_report
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+    page.evaluate(PAINTED)
     page.close()
     assert faults == []
 
@@ -143,7 +145,7 @@ def test_a_train_is_longer_in_the_replay_once_it_has_a_banker(show, tmp_path):
 def test_stabled_stock_is_on_its_siding_and_not_at_the_platform(show, tmp_path):
     page = show(hauled_day(tmp_path, STABLED))
     page.select_option("#station", "M")
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+    page.evaluate(PAINTED)
     tips = []
     for lane in range(3):  # tracks 1, 2 and S1, at about 09:00
         page.locator("#platforms").hover(position={"x": 700, "y": 18 + 28 * lane})
@@ -211,7 +213,63 @@ def test_a_branched_network_offers_its_routes_and_every_layer_draws(show):
     for route in routes:
         page.select_option("#route", label=route)
         page.press("#graph", "n")
-        page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+        page.evaluate(PAINTED)
     page.fill("#pick", "3")
     page.press("#pick", "Enter")
     assert "3 did not reach C." in page.inner_text("#notes")
+
+
+def tip_at(page, x, y):
+    page.evaluate(PAINTED)
+    page.locator("#map").hover(position={"x": x, "y": y})
+    return page.inner_text("#tip") if page.is_visible("#tip") else None
+
+
+def test_the_map_has_each_train_and_stretch_where_it_lies(show):
+    ends = {"A": {"km": 0, "lat": 45, "lon": 2}, "<b>": {"km": 10, "lat": 45, "lon": 2.127}}
+    late = [{"kind": "late_departure", "train": "1", "station": "A", "delay_min": 4}]
+    net = network(line(ends), credit="© <b>us")
+    page = show(run(net, "1,ideal,A,,08:00\n1,,<b>", incidents=late))
+    assert (page.inner_text("#credit"), page.locator("b").count()) == ("© <b>us", 0)
+    assert page.input_value("#map-colour") == "mean"
+    # The line spans the canvas but for 40 px each side. The head starts at 50 m, and has run
+    # 400 m in 40 s and 20 m in each second since.
+    page.fill("#map-time", str(EIGHT + 240 + 140))
+    assert page.inner_text("#clock") == "08:06:20"
+    box = page.locator("#map").bounding_box()
+    across, y = box["width"] - 80, box["height"] / 2
+    assert tip_at(page, 40 + 0.245 * across, y) == "1: 72 km/h"
+    assert tip_at(page, 40 + across, y) == "<b>"
+    assert "A – <b>: 1 train\nDelay: mean 4 min 0 s" in tip_at(page, 40 + 0.7 * across, y)
+    colour = page.eval_on_selector(
+        "#map", "(map, y) => [...map.getContext('2d').getImageData(900, y, 1, 1).data]", y
+    )
+    assert colour == [0xD5, 0x5E, 0x00, 255]  # that of 3 to 6 min in the legend
+    page.press("#map", "+")
+    page.press("#map", "ArrowLeft")
+    x = box["width"] * 0.65 + (0.245 - 0.5) * across / 0.6
+    assert tip_at(page, x, y) == "1: 72 km/h"
+    page.locator("#map").click(position={"x": x, "y": y})
+    assert page.input_value("#pick") == "1"
+
+
+def test_on_a_phone_the_map_fits_and_its_names_keep_apart(show, demo):
+    page = show(demo)
+    page.evaluate("""() => {
+        const context = document.getElementById("map").getContext("2d");
+        window.boxes = new Map();
+        context.strokeText = (text, x, y) =>
+            boxes.set(text, [x, y - 6, x + context.measureText(text).width, y + 6]);
+    }""")
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.wait_for_function("boxes.size > 4")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    boxes = page.evaluate("[...boxes.values()]")
+    assert all(0 <= left < right <= 360 - 48 for left, _, right, _ in boxes)
+    for a, b in combinations(boxes, 2):
+        assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
+
+
+def test_a_network_with_no_coordinates_has_no_map(show):
+    page = show(run(network(line({"A": 0, "B": 5})), "1,ideal,A,,08:00\n1,,B"))
+    assert page.locator("#map, #credit").count() == 0

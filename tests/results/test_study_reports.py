@@ -10,7 +10,8 @@ from opsim.cli import main
 from tests.support import line, network, write, write_scenario
 
 TAG, MATHS = "</script><b>x", "$x_1$"
-NET = network(line({TAG: 0, MATHS: 6}, tracks=2))
+CREDIT = "© <b>Survey</b> of $y_2$"
+NET = network(line({TAG: 0, MATHS: 6}, tracks=2), credit=CREDIT)
 ROWS = f"1,ideal,{TAG},,08:00\n1,,{MATHS},08:06\n2,ideal,{TAG},,08:00:30\n2,,{MATHS}"
 STUDIES = {
     "check": [],
@@ -58,6 +59,8 @@ def test_names_stay_text_in_the_report_and_the_figures(tmp_path, capsys, name):
     page, figures = Reading(out / "report.html"), list(out.glob("*.svg"))
     assert "b" not in page.tags
     assert TAG in page.text and MATHS in page.text
+    assert CREDIT in page.text
+    assert all(CREDIT in Reading(figure).text for figure in figures)
     assert "driving = timetable" in page.text.partition("Made from")[2]
     assert figures
     for svg in figures:

@@ -31,6 +31,11 @@ def words(name: str) -> tuple[str, ...]:
     return tuple(_SHORT.get(word, word) for word in found if word not in _FILLERS) or (name,)
 
 
+def without_platform(name: str) -> str:
+    """A stop's name without an ending such as "Platform 2" or "Northbound"."""
+    return (_PLATFORM.sub("", name[:150]) or name).strip()
+
+
 def read_stops(feed: Feed, used: dict[str, int]) -> dict[str, Stop]:
     """For each stop that is used, its parent station, or else itself."""
     optional = ("stop_name", "stop_lat", "stop_lon", "parent_station")

@@ -21,6 +21,8 @@ from opsim.files.values import parse_flag, parse_number
 
 MAX_BYTES = 1000 * MEGABYTE
 
+SavedRow = dict[str, Any]
+
 _FIGURE = re.compile(r"(.*_)?(s|m|t|a|l|km|kmh|kw|kwh|percent)|place")
 _FLAGS = ("stop", "arrived", "diesel")
 
@@ -30,7 +32,7 @@ def read_saved(
 ) -> list[dict[str, str | float | None]]:
     """The rows of one table. Columns that end in a unit are numbers, or None where blank."""
     path, faults = folder / name, list[Fault]()
-    _check_present(path)
+    check_present(path)
     table = read_table(path, columns, columns, faults)
     raise_faults(faults)
     figure = partial(parse_number, decimal_marks=table.decimal_mark)
@@ -63,6 +65,14 @@ def couplings(folder: Path) -> list[dict[str, Any]]:
         return []
 
 
+def summary_value(folder: Path, key: str) -> Any:
+    """None if the folder has no summary with this key."""
+    try:
+        return _summary(folder)[key]
+    except (InputError, ValueError, LookupError, TypeError):
+        return None
+
+
 def _summary(folder: Path) -> Any:
     path = folder / "summary.json"
     return json.loads(decode(read_bytes(path, MAX_BYTES), path))
@@ -70,7 +80,7 @@ def _summary(folder: Path) -> Any:
 
 def saved_rows(path: Path, needed: Collection[str] = ()) -> Iterator[list[Any]]:
     """The headings, then each row. A blank figure or flag is None."""
-    _check_present(path)
+    check_present(path)
     text = decode(read_bytes(path, MAX_BYTES), path)
     separator = find_separator(text, Headings(needed))
     figure = partial(parse_number, decimal_marks=decimal_mark(separator))
@@ -97,7 +107,12 @@ def saved_rows(path: Path, needed: Collection[str] = ()) -> Iterator[list[Any]]:
         raise refusal(path, changed, reader.line_num) from None
 
 
-def _check_present(path: Path) -> None:
+def saved_table(path: Path, needed: Collection[str]) -> list[SavedRow]:
+    headings, *rows = saved_rows(path, needed)
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def check_present(path: Path) -> None:
     if not path.is_file():
         raise refusal(path, "not found; `opsim run` writes it, unless --write leaves it out")
 

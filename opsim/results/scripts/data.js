@@ -34,7 +34,7 @@ export function vehiclesAt(train, time) {
   return stretches.filter(([from, to]) => to - from > 0.1);
 }
 
-function sums(steps, scale) {
+export function sums(steps, scale) {
   const values = new Float64Array(steps.length);
   let sum = 0;
   for (let i = 0; i < steps.length; i++) {
@@ -90,6 +90,15 @@ export function stateAt(run, time) {
   const whole = ((run.t[i + 1] - run.t[i]) * (run.v[i] + run.v[i + 1])) / 2;
   const x = run.x[i] + (whole ? ((run.x[i + 1] - run.x[i]) * along) / whole : 0);
   return { i, line: run.line[i], x, v, along };
+}
+
+// Along its line: as it last moved, or else as it is about to.
+export function headingOf(train, state) {
+  const moves = (i) => train.line[i] === train.line[i + 1] && train.v[i] + train.v[i + 1] > 0;
+  let i = state.i;
+  while (i > 0 && !moves(i)) i--;
+  while (i < train.t.length - 2 && !moves(i)) i++;
+  return Math.sign(train.x[i + 1] - train.x[i]) || train.heading || 1;
 }
 
 // One axis, in metres, along parts of several lines.

@@ -3,6 +3,7 @@
 import { loadData, Route } from "./data.js";
 import { byId } from "./format.js";
 import { Graph } from "./graph.js";
+import { RailMap } from "./map.js";
 import { Replay } from "./replay.js";
 import { Stations } from "./stations.js";
 import { TrainPanel } from "./train.js";
@@ -25,7 +26,10 @@ class Explorer {
     this.graph = new Graph(data, select);
     this.panel = new TrainPanel(data);
     this.views = [this.graph, new Stations(data, select)];
-    if (data.diagram) this.views.push(new Replay(data, select));
+    const replay = data.diagram && new Replay(data, select);
+    if (replay) this.views.push(replay);
+    if (data.map) this.map = new RailMap(data, select, periodOf(data.trains));
+    if (replay && data.map) this.map.player.link(replay.player);
     if (data.units.length) this.units = new Units(data, select, periodOf(data.trains));
     byId("units-section").hidden = !this.units;
     byId("replay-section").hidden = !data.diagram;
@@ -70,6 +74,7 @@ class Explorer {
     this.graph.setTrain(train);
     this.panel.show(train);
     this.units?.setTrain(train);
+    this.map?.setTrain(train);
   }
 
   onKey({ key }) {

@@ -2,28 +2,20 @@
 
 import { kmAxis, stationsAbove } from "./axis.js";
 import { Chart, contains } from "./chart.js";
-import { stateAt, vehiclesAt } from "./data.js";
-import { AMBER, byId, clock, GREEN, INK, legend, MUTED, row, VERMILION } from "./format.js";
+import { headingOf, stateAt, vehiclesAt } from "./data.js";
+import { AMBER, byId, GREEN, INK, legend, MUTED, row, VERMILION } from "./format.js";
+import { busiest, Player } from "./player.js";
 
 const FREE = "#c3cbd3";
 const OCCUPIED = "#8c1d40";
 
 const during = (time, from, to) => from <= time && (to === null || time < to);
 
-// Along its line: as it last moved, or else as it is about to.
-function headingOf(train, state) {
-  const moves = (i) => train.line[i] === train.line[i + 1] && train.v[i] + train.v[i + 1] > 0;
-  let i = state.i;
-  while (i > 0 && !moves(i)) i--;
-  while (i < train.t.length - 2 && !moves(i)) i++;
-  return Math.sign(train.x[i + 1] - train.x[i]) || train.heading || 1;
-}
-
 export class Replay {
   constructor(data, select) {
     Object.assign(this, {
       data,
-      slider: byId("time"),
+      player: new Player("", (time) => this.seek(time)),
       boxes: [],
       lanes: new Map(data.diagram.lanes),
     });
@@ -34,8 +26,6 @@ export class Replay {
       describe: (x, y) => at(x, y)?.[1],
       choose: (x, y) => at(x, y)?.[2] && select(at(x, y)[2]),
     });
-    this.slider.addEventListener("input", () => this.seek(Number(this.slider.value)));
-    byId("play").addEventListener("click", () => this.toggle());
     legend("replay-legend", [
       ["free track", FREE],
       ["occupied", OCCUPIED],
@@ -76,8 +66,7 @@ export class Replay {
     );
     const pad = Math.max(600, (route.end - route.start) * 0.01);
     this.chart.fit([route.start - pad, route.end + pad], [top - 0.9, bottom + 0.9]);
-    Object.assign(this.slider, { min: Math.floor(from), max: Math.ceil(to) });
-    this.seek(this.time >= from && this.time <= to ? this.time : this.busiest(from, to));
+    this.player.setPeriod(from, to, () => busiest(route.trains, from, to));
   }
 
   // A line that the route takes backwards is seen from the other side.
@@ -87,20 +76,8 @@ export class Replay {
       : this.data.lines[line][2] - 1 - lane;
   }
 
-  busiest(from, to) {
-    const times = Array.from({ length: 48 }, (_, i) =>
-      Math.round(from + ((to - from) * (i + 0.5)) / 48),
-    );
-    const counts = times.map(
-      (time) => this.route.trains.filter((train) => stateAt(train, time)).length,
-    );
-    return times[counts.indexOf(Math.max(...counts))];
-  }
-
   seek(time) {
     this.time = time;
-    this.slider.value = time;
-    byId("clock").textContent = clock(time);
     this.present = this.route.trains
       .map((train) => ({ train, state: stateAt(train, time) }))
       .filter(({ state }) => state && this.route.place(state.line, state.x, Infinity) !== null)
@@ -118,21 +95,6 @@ export class Replay {
       ),
     );
     this.chart.refresh();
-  }
-
-  toggle() {
-    this.playing = !this.playing;
-    byId("play").textContent = this.playing ? "Pause" : "Play";
-    cancelAnimationFrame(this.frame);
-    let last = performance.now();
-    const step = () => {
-      const [now, end] = [performance.now(), Number(this.slider.max)];
-      this.seek(Math.min(end, this.time + ((now - last) / 1000) * byId("rate").value));
-      last = now;
-      if (this.time < end) this.frame = requestAnimationFrame(step);
-      else this.toggle();
-    };
-    if (this.playing) this.frame = requestAnimationFrame(step);
   }
 
   // The sections that hold a train, the directions of single line that are taken, and the routes

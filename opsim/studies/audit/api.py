@@ -38,7 +38,7 @@ def audit(
         raise InputError(faults)
     inputs = [each.absolute() for each in (file, fleet) if each is not None]
     settings = {"trains": ", ".join(train.name for train in stocks)}
-    return AuditResult(Origin(inputs, settings), audit_network(railway, stocks))
+    return AuditResult(Origin(inputs, settings, railway.credit), audit_network(railway, stocks))
 
 
 def _find(names: list[str], file: Source | None) -> list[Stock]:

@@ -117,6 +117,9 @@ def compare(
         {"driving": driving, "start": start, "end": end}
         | {"dispatch": rule_name(dispatch), "priority_weights": weight_words(rule)}
         | {name: ", ".join(values) or None for name, values in varied.items()},
+        "; ".join(
+            dict.fromkeys(day.network.credit for day, _ in days.values() if day.network.credit)
+        ),
     )
     return CompareResult(origin, Comparison(days, *window))
 

@@ -49,7 +49,7 @@ def haul(
         railway, train, origin, destination, speed, acceleration_ms2, coupler_kn * KN
     )
     files = [file.absolute(), source(fleet, "stock").absolute()]
-    return HaulResult(Origin(files, settings), study)
+    return HaulResult(Origin(files, settings, railway.credit), study)
 
 
 class HaulResult(StudyResult[HaulStudy]):

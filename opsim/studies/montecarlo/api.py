@@ -121,7 +121,9 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
         index = _chosen(replicator, variant)
         outcome = replicator.run(index, int(replication), detail=True)
         drawn_by = {"replication": replication, "variant": replicator.variants[index].name}
-        return RunResult(Origin([*files[index], *shared], settings | drawn_by), outcome)
+        return RunResult(
+            Origin([*files[index], *shared], settings | drawn_by, description.credit), outcome
+        )
     replicator.check()
     worked = driving, orders, dispatch, weight_words(rule)
     keys = [fingerprint(each, (drawn, replicator.seed, *worked)) for each in files]
@@ -129,7 +131,9 @@ def montecarlo(  # type: ignore[misc]  # the overloads do not repeat the options
     try:
         _replicate(replicator, keys, int(runs), journal, workers, scheduler, progress)
         inputs = list(dict.fromkeys([*(file for each in files for file in each), *shared]))
-        origin = Origin(inputs, {"runs": runs, "threshold_s": threshold_s, **settings})
+        origin = Origin(
+            inputs, {"runs": runs, "threshold_s": threshold_s, **settings}, description.credit
+        )
         records = [partial(journal.records, key, int(runs)) for key in keys]
         robustness = Robustness(replicator, records, float(threshold_s))
         weakref.finalize(robustness, journal.close)

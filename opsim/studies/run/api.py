@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from opsim.analysis.day import Day, Outcome
 from opsim.arguments import RUN_FILES, Dispatch, Driving
@@ -14,6 +16,7 @@ from opsim.files.objects import DocumentLike, TableLike
 from opsim.interface.driving import Weights, read_orders, read_rule, rule_name, weight_words
 from opsim.interface.railway import NetworkLike
 from opsim.network.build import build_network
+from opsim.network.geography import geography_of, has_coordinates
 from opsim.results.page import Page
 from opsim.results.result import Charts, Files, Origin, StudyResult, StudyTable
 from opsim.results.words import scenario_words
@@ -84,7 +87,7 @@ def run(
         "priority_weights": weight_words(rule),
         "scenario": incidents and scenario_words(incidents),
     }
-    return RunResult(Origin(files.absolute(), settings), outcome)
+    return RunResult(Origin(files.absolute(), settings, description.credit), outcome)
 
 
 class RunResult(StudyResult[Outcome]):
@@ -103,11 +106,30 @@ class RunResult(StudyResult[Outcome]):
 
     _words = staticmethod(words.brief)
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The key figures: what the command's `--json` prints."""
+        return self._study.summary | self._of_the_network
+
+    @cached_property
+    def _of_the_network(self) -> dict[str, Any]:
+        """What the exports of a saved run need to know, for a network that has it."""
+        network = self._study.network
+        found: dict[str, Any] = {"credit": network.credit} if network.credit else {}
+        if has_coordinates(lines := network.lines.values()):
+            found["located_stations"] = len(geography_of(lines).stations)
+        return found
+
     def _files(self, folder: Path) -> Files:
         tables = (name.removesuffix(".csv") for name in RUN_FILES if ".csv" in name)
-        return self._csv(
+        files = self._csv(
             *(name for name in tables if name != "charge" or self._study.has_batteries)
         )
+        if "located_stations" in self._of_the_network:
+            from opsim.results.mapping import run_geojson
+
+            files["map.geojson"] = lambda: run_geojson(self._study.detailed)
+        return files
 
     def _charts(self) -> Charts:
         from opsim.studies.run.charts import train_graphs

@@ -83,7 +83,8 @@ def runtime(
         alone = running_time(track, train, origin, destination, mass_model, working)
     settings |= {"stops": ", ".join(stops) or None, "dwell_s": working.dwell if stops else None}
     files = [file.absolute(), source(fleet, "stock").absolute()]
-    return RuntimeResult(Origin(files, settings), RuntimeStudy(alone))
+    credit = "" if isinstance(track, Line) else track.credit
+    return RuntimeResult(Origin(files, settings, credit), RuntimeStudy(alone))
 
 
 class RuntimeResult(StudyResult[RuntimeStudy]):

@@ -92,7 +92,7 @@ def whatif(
         "scenarios": ", ".join(scenario_words(each.scenario) for each in impacts),
         "sweep": sweep,
     }
-    return WhatIfResult(Origin(inputs, settings), WhatIf(impacts, runs))
+    return WhatIfResult(Origin(inputs, settings, given[0].credit), WhatIf(impacts, runs))
 
 
 def _run_cases(

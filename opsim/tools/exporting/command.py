@@ -87,9 +87,31 @@ def gtfs(
     figures = {"Trips": f"{facts['trips']:,}", "Stops": f"{facts['stops']:,}"}
     if facts["coordinates"] == "schematic":
         figures["Coordinates"] = "a schematic, not real places; give --coordinates for those"
+    figures |= {key.title(): f"{facts[key]:,}" for key in ("blocks", "shapes") if facts[key]}
     left_out = [f"{each['train']}: {each['reason']}" for each in facts["left_out"]]
     headline = f"The feed runs on {facts['date']}, in the time zone {facts['timezone']}."
-    terminal.say(facts, Brief(headline, figures, {"Left out": left_out}), [out], as_json)
+    findings = {"Left out": left_out, "Placed only between other stops": facts["estimated_stops"]}
+    terminal.say(facts, Brief(headline, figures, findings), [out], as_json)
+
+
+@app.command()
+@reads_text
+def geojson(
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write.")],
+    source: Annotated[
+        Path, Argument(metavar="SOURCE", help="A network, or the folder that `opsim run` wrote.")
+    ] = options.DEFAULT_OUT,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a network, or a run's figures along it, as GeoJSON."""
+    from opsim.tools.exporting.api import export_geojson
+
+    with terminal.working("Writing the map"):
+        facts = export_geojson(source, out)
+    figures = {"Lines": f"{facts['lines']:,}", "Stations": f"{facts['stations']:,}"}
+    if facts["traffic"]:
+        figures["Stretches with the run's figures"] = f"{facts['traffic']:,}"
+    terminal.say(facts, Brief("The map is in WGS 84 degrees.", figures), [out], as_json)
 
 
 @app.command()

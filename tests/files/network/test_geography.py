@@ -1,6 +1,7 @@
 """Coordinates and the credit of a network, and the routes of a timetable, in every form."""
 
 import json
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -78,6 +79,12 @@ def test_each_fault_is_told_once(station, more, cause):
     with pytest.raises(opsim.InputError, match=cause) as error:
         opsim.read_network(network(line({"A": {"km": 0} | station, "B": 6}, **more)))
     assert len(error.value.faults) == 1
+
+
+def test_the_example_of_the_manual_is_read():
+    page = (Path(__file__).resolve().parents[3] / "docs/networks.md").read_text("utf-8")
+    example = page.partition("## Coordinates")[2].split("```")[1].removeprefix("yaml")
+    assert opsim.read_network(yaml.safe_load(example)).graph.nodes["station Aston"]["lon"] == 3
 
 
 def test_a_credit_is_one_line_of_text():

@@ -18,7 +18,7 @@ from tests import support
 from tests.support import gradients, line, network
 
 PAGE = (Path(__file__).resolve().parents[3] / "docs" / "networks.md").read_text(encoding="utf-8")
-_, JUNCTION, _, CROSSING = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
+_, JUNCTION, _, _, CROSSING = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
 
 LOOPS = {
     "A": {"km": 0, "tracks": 3},
