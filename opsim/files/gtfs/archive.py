@@ -32,7 +32,7 @@ MAX_FAULTS = 100
 
 TABLES = (
     *("agency", "routes", "trips", "stops", "stop_times"),
-    *("calendar", "calendar_dates", "frequencies", "shapes"),
+    *("calendar", "calendar_dates", "frequencies", "shapes", "transfers"),
 )
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)

@@ -17,7 +17,8 @@ from opsim.units import clock
 MAX_TRAINS = 100_000
 MAX_CALLS = 1_900_000
 DAY = 86_400
-LONGEST_TURNAROUND = 3600
+LEEWAY = 0.1
+"""An approximate time may be this share of the time between two exact ones from an even pace."""
 
 _TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 
@@ -47,12 +48,12 @@ def read_calls(feed: Feed, trips: dict[str, Trip]) -> dict[str, int]:
     found: dict[str, dict[int, Call]] = defaultdict(dict)
     stops: dict[str, int] = {}
     required = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
-    optional = ("pickup_type", "drop_off_type", "shape_dist_traveled")
+    optional = ("pickup_type", "drop_off_type", "shape_dist_traveled", "timepoint")
     count = 0
     for line, row in feed.rows("stop_times", required, optional):
         if row[0] not in trips:
             continue
-        key, stop, order, come, go, pickup, drop_off, travelled = row
+        key, stop, order, come, go, pickup, drop_off, travelled, timepoint = row
         _check_size(feed, len(trips), count := count + 1)
         come, go = come or go, go or come
         arrival, departure = _seconds(come), _seconds(go)
@@ -66,6 +67,7 @@ def read_calls(feed: Feed, trips: dict[str, Trip]) -> dict[str, int]:
             passes = pickup == drop_off == "1" and arrival == departure
             along = number(travelled) if travelled else None
             call = Call(stop, arrival or 0, departure or 0, bool(come), not passes, along)
+            call.exact = call.timed and timepoint != "0"
             if found[key].setdefault(int(order), call) != call:
                 cause = f"trip {quoted(key)} has stop_sequence {order} twice"
                 feed.fault("stop_times", line, cause)
@@ -77,7 +79,7 @@ def read_calls(feed: Feed, trips: dict[str, Trip]) -> dict[str, int]:
 
 def complete(trips: list[Trip], spots: dict[str, Spot], notes: Notes) -> list[Trip]:
     """The trips that can be run, with a time at every call."""
-    kept, blanks, wrapped = [], 0, []
+    kept, blanks, moved, wrapped = [], 0, 0, []
     unfit: dict[str, list[str]] = defaultdict(list)
     for trip in trips:
         timed = [i for i, call in enumerate(trip.calls) if call.timed]
@@ -89,19 +91,22 @@ def complete(trips: list[Trip], spots: dict[str, Spot], notes: Notes) -> list[Tr
             continue
         if _past_midnight([trip.calls[i] for i in timed]):
             wrapped.append(trip.id)
-        times = [t for i in timed for t in (trip.calls[i].arrival, trip.calls[i].departure)]
-        if times != sorted(times):
+        trip.calls[0].exact = trip.calls[-1].exact = True
+        exact = [i for i in timed if trip.calls[i].exact]
+        if not _in_order([trip.calls[i] for i in exact]):
             unfit["whose times run backwards"].append(trip.id)
             continue
-        for first, last in pairwise(timed):
+        for first, last in pairwise(exact):
             if last > first + 1:
-                _interpolate(trip.calls[first : last + 1], spots)
-                blanks += last - first - 1
+                moved += _estimate(trip.calls[first : last + 1], spots)
+        blanks += len(trip.calls) - len(timed)
         kept.append(trip)
     for reason, names in unfit.items():
         notes.leave_out.count(f"Trips {reason}", names)
     if blanks:
         notes.assume(f"Blank times, filled in by distance: {blanks:,}")
+    if moved:
+        notes.assume(f"Approximate times (timepoint 0), replaced by an even pace: {moved:,}")
     notes.assume.count("Trips whose clock starts again at midnight", wrapped)
     return kept
 
@@ -118,15 +123,42 @@ def _past_midnight(calls: list[Call]) -> bool:
     return mended
 
 
-def _interpolate(calls: list[Call], spots: dict[str, Spot]) -> None:
+def _in_order(calls: list[Call]) -> bool:
+    times = [time for call in calls for time in (call.arrival, call.departure)]
+    return times == sorted(times)
+
+
+def _estimate(calls: list[Call], spots: dict[str, Spot]) -> int:
+    """Time the calls between two exact ones. Returns how many approximate times were unlikely."""
+    given = [i for i, call in enumerate(calls) if call.timed]
+    even = [replace(call) for call in calls]
+    spread(even, _steps(calls, spots))
+    leeway = max(60, LEEWAY * (calls[-1].arrival - calls[0].departure))
+    likely = _in_order([calls[i] for i in given]) and all(
+        abs(calls[i].arrival - even[i].arrival) <= leeway for i in given
+    )
+    for first, last in pairwise(given if likely else (0, len(calls) - 1)):
+        spread(part := calls[first : last + 1], _steps(part, spots))
+    return 0 if likely else len(given) - 2
+
+
+def _steps(calls: list[Call], spots: dict[str, Spot]) -> list[float]:
     along = [call.travelled for call in calls if call.travelled is not None]
-    if len(along) < len(calls) or any(b <= a for a, b in pairwise(along)):
-        steps = (max(1.0, spots[a.station].to(spots[b.station])) for a, b in pairwise(calls))
-        along = list(accumulate(steps, initial=0.0))
+    if len(along) < len(calls) or not all(0 < b - a < 1e9 for a, b in pairwise(along)):
+        return [max(1.0, spots[a.station].to(spots[b.station])) for a, b in pairwise(calls)]
+    return [b - a for a, b in pairwise(along)]
+
+
+def spread(calls: list[Call], weights: list[float]) -> None:
+    """Share out the running time from the first call to the last by the weight of each leg."""
     start, span = calls[0].departure, calls[-1].arrival - calls[0].departure
-    for call, at in zip(calls[1:-1], along[1:-1], strict=True):
-        share = (at - along[0]) / (along[-1] - along[0])
-        call.arrival = call.departure = start + round(span * share)
+    stands = [max(0, call.departure - call.arrival) for call in calls[1:-1]]
+    if sum(stands) > span / 2:
+        stands = [0] * len(stands)
+    pace = (span - sum(stands)) / sum(weights)
+    for call, stand, done in zip(calls[1:-1], stands, accumulate(weights), strict=False):
+        call.arrival = start + round(pace * done)
+        call.departure, start = call.arrival + stand, start + stand
 
 
 def repeat(feed: Feed, trips: list[Trip], notes: Notes) -> list[Trip]:
@@ -145,7 +177,7 @@ def repeat(feed: Feed, trips: list[Trip], notes: Notes) -> list[Trip]:
             cause = f"headway_secs must be a whole number from 1, not {quoted(gap)}"
             feed.fault("frequencies", line, cause)
         else:
-            starts[key].append(range(first, max(last, first + 1), int(step)))
+            starts[key].append(range(first, last, int(step)))
             if exact != "1":
                 loose.add(key)
     feed.check()
@@ -163,11 +195,15 @@ def repeat(feed: Feed, trips: list[Trip], notes: Notes) -> list[Trip]:
                 )
                 for call in trip.calls
             ]
-            made.append(replace(trip, calls=calls, block=""))
+            made.append(replace(trip, calls=calls, block="", linked=()))
+    notes.leave_out.count(
+        "Trips whose periods in frequencies.txt are all empty",
+        (key for key, periods in starts.items() if not any(periods)),
+    )
     notes.assume.count("Trips given only by a headway run at exactly that interval", sorted(loose))
     notes.leave_out.count(
-        "The block_id of trips that repeat by frequency",
-        (trip.id for trip in trips if trip.block and trip.id in starts),
+        "The block_id and the links of trips that repeat by frequency",
+        (trip.id for trip in trips if (trip.block or trip.linked) and trip.id in starts),
     )
     return made
 
@@ -183,24 +219,3 @@ def name_trains(trips: list[Trip]) -> None:
         while trip.name.casefold() in taken:
             trip.name = f"{name}-{(copy := copy + 1)}"
         taken.add(trip.name.casefold())
-
-
-def link_blocks(trips: list[Trip], notes: Notes) -> None:
-    """Make turnarounds of `block_id`. The trips are in order of departure."""
-    last: dict[str, Trip] = {}
-    apart, stabled = [], []
-    for trip in trips:
-        if trip.block and (before := last.get(trip.block)):
-            end, start = before.calls[-1], trip.calls[0]
-            wait = start.departure - end.arrival
-            if end.station != start.station or wait < 0 or before.mode != trip.mode:
-                apart.append(f"{before.name} to {trip.name}")
-            elif wait > LONGEST_TURNAROUND:
-                stabled.append(f"{before.name} to {trip.name}")
-            else:
-                before.turns_into = trip
-                end.departure, start.arrival = end.arrival, start.departure
-        last[trip.block] = trip
-    notes.leave_out.count("Turnarounds between trips of a block that do not meet", apart)
-    cause = f"Turnarounds of over {LONGEST_TURNAROUND // 60} min, taken as a visit to sidings"
-    notes.leave_out.count(cause, stabled)

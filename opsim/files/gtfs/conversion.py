@@ -7,12 +7,20 @@ from yaml import Node
 
 from opsim.files.dumping import Keys
 from opsim.files.gtfs.model import USUAL_DWELL, Mode, Trip
-from opsim.files.gtfs.speeds import describe
+from opsim.files.gtfs.trains import describe
 from opsim.files.importing.writing import TIMETABLE_COLUMNS, Quoting, plain_yaml
 from opsim.units import clock
 
 TURNAROUND = 180
-_OPTIONAL_COLUMNS = ("stop", "min_dwell_s", "track", "turns_into", "min_turnaround_s")
+_OPTIONAL_COLUMNS = (
+    "stop",
+    "min_dwell_s",
+    "track",
+    "turns_into",
+    "min_turnaround_s",
+    "route",
+    "mode",
+)
 
 
 class _Indented(Quoting):
@@ -29,18 +37,37 @@ class _Indented(Quoting):
 _Indented.add_representer(dict, _Indented.represent_keys)
 
 
+def network_keys(name: str, lines: list[Keys]) -> Keys:
+    return {"name": name, "kvb": False, "lines": lines}
+
+
 def network_text(name: str, lines: list[Keys]) -> str:
     comment = (
         "Inferred from a GTFS timetable: not the real track. import.txt says what was assumed."
     )
-    document = {"name": name, "kvb": False, "lines": lines}
-    return plain_yaml(document, comment, _Indented)
+    return plain_yaml(network_keys(name, lines), comment, _Indented)
 
 
-def stock_text(trains: Iterable[Mode]) -> str:
+def _stock_name(train: Mode, units: int) -> str:
+    return train.name + f"-x{units}" * (units > 1)
+
+
+def stock_keys(trains: Iterable[Mode], coupled: Iterable[tuple[Mode, int]] = ()) -> Keys:
+    """`coupled` are those that also run as several units, with how many."""
+    multiples = [
+        {"name": _stock_name(train, units), "like": train.name, "coupled_units": units}
+        for train, units in coupled
+    ]
+    return {"stock": [*map(describe, trains), *multiples]}
+
+
+def stock_text(trains: Iterable[Mode], coupled: Iterable[tuple[Mode, int]] = ()) -> str:
     comment = "Estimates, chosen to keep the times of a GTFS timetable: not the real trains."
-    document = {"stock": list(map(describe, trains))}
-    return plain_yaml(document, comment, _Indented)
+    return plain_yaml(stock_keys(trains, coupled), comment, _Indented)
+
+
+def multiples(stock: Mapping[Trip, Mode]) -> list[tuple[Mode, int]]:
+    return sorted({(train, trip.units) for trip, train in stock.items() if trip.units > 1})
 
 
 def timetable_table(stock: Mapping[Trip, Mode]) -> DataFrame:
@@ -50,21 +77,26 @@ def timetable_table(stock: Mapping[Trip, Mode]) -> DataFrame:
             first, last = i == 0, i == len(trip.calls) - 1
             stands = call.departure > call.arrival
             timed = call.stop and (stands or not (first or last)) and call.dwell != USUAL_DWELL
-            row = [
-                trip.name,
-                train.name * first,
-                call.station,
-                clock(call.arrival) if stands or (call.stop and not first) else "",
-                clock(call.departure) if stands or not last else "",
-                "" if call.stop else "no",
-                str(call.dwell) * timed,
-                call.track,
-                "",
-                "",
-            ]
-            if last and trip.turns_into:
-                wait = trip.turns_into.calls[0].departure - call.arrival
-                row[-2:] = trip.turns_into.name, str(min(TURNAROUND, wait))
-            rows.append(row)
+            rows += [[trip.name, "", name, "", "", "no", *[""] * 6] for name in call.via]
+            rows.append(
+                [
+                    trip.name,
+                    _stock_name(train, trip.units) * first,
+                    call.station,
+                    clock(call.arrival) if stands or (call.stop and not first) else "",
+                    clock(call.departure) if stands or not last else "",
+                    "" if call.stop else "no",
+                    str(call.dwell) * timed,
+                    call.track,
+                    *(_turnaround(trip) if last and trip.becomes else ("", "")),
+                    trip.route * first,
+                    trip.mode.name * first,
+                ]
+            )
     table = DataFrame(rows, columns=[*TIMETABLE_COLUMNS, *_OPTIONAL_COLUMNS])
     return table.drop(columns=[name for name in _OPTIONAL_COLUMNS if not table[name].any()])
+
+
+def _turnaround(trip: Trip) -> tuple[str, str]:
+    wait = min(each.calls[0].departure for each in trip.becomes) - trip.calls[-1].arrival
+    return ";".join(each.name for each in trip.becomes), str(min(TURNAROUND, wait))

@@ -51,7 +51,7 @@ def routable(trips: list[Trip], network: Network, file: Source, notes: Notes) ->
         return ""
 
     visits = {trip: tuple(Visit(call.station, call.stop) for call in trip.calls) for trip in trips}
-    why = {trip: obstacle(visits[trip], trip.mode.length_m) for trip in trips}
+    why = {trip: obstacle(visits[trip], trip.length_m) for trip in trips}
     for reason in sorted(set(why.values()) - {""}):
         names = (trip.name for trip in trips if why[trip] == reason)
         notes.leave_out.count(f"Trains with no path ({reason})", names)
@@ -60,8 +60,9 @@ def routable(trips: list[Trip], network: Network, file: Source, notes: Notes) ->
         raise refusal(file, f"no train has a path on this network: {why[trips[0]]}")
     broken = []
     for trip in kept:
+        trip.portions = tuple(each for each in trip.portions if not why[each])
         if (then := trip.turns_into) and (
-            why[then] or obstacle(visits[trip] + visits[then][1:], trip.mode.length_m)
+            why[then] or obstacle(visits[trip] + visits[then][1:], trip.length_m)
         ):
             broken.append(f"{trip.name} to {then.name}")
             trip.turns_into = None

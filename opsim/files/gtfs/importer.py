@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
+from opsim.files import objects
 from opsim.files.documents import named_tables
 from opsim.files.gtfs import conversion
 from opsim.files.gtfs.archive import Feed
-from opsim.files.gtfs.calls import link_blocks, name_trains
-from opsim.files.gtfs.distances import measure
+from opsim.files.gtfs.calls import name_trains
+from opsim.files.gtfs.coupling import couple
 from opsim.files.gtfs.fitting import rename, routable
 from opsim.files.gtfs.inference import infer
-from opsim.files.gtfs.links import WINDING
 from opsim.files.gtfs.model import SHORT_DWELL, USUAL_DWELL
+from opsim.files.gtfs.pacing import Pacing
 from opsim.files.gtfs.reader import Area, read_day
-from opsim.files.gtfs.speeds import choose_stock
+from opsim.files.gtfs.shapes import read_shapes
+from opsim.files.gtfs.survey import Survey
+from opsim.files.gtfs.trial import Timer, Trial
+from opsim.files.gtfs.workings import link_blocks
 from opsim.files.importing.notes import Notes
 from opsim.files.importing.result import Files, ImportResult
 from opsim.files.network.reader import read_network
@@ -32,6 +36,8 @@ def convert(
     agencies: Sequence[str],
     area: Area | None,
     network: Source | None,
+    tracks: int | None,
+    timer: Timer,
 ) -> ImportResult:
     """The trips on the user's `network`, or with None on one that is inferred from them."""
     source, notes = Feed(feed), Notes()
@@ -42,23 +48,33 @@ def convert(
     name_trains(trips)
     link_blocks(trips, notes)
     if network is None:
-        lines, stock = infer(trips, spots, measure(source, trips, spots), notes)
-        text = conversion.network_text(f"{tidy(feed.absolute().stem)[:100]} on {day}", lines)
-        count = len(lines)
+        trips = couple(trips, notes)
+        shapes = read_shapes(source, {trip.shape for trip in trips} - {""})
+        lines, stock = infer(trips, Survey(trips, spots, shapes), tracks, notes)
+        name = f"{tidy(feed.absolute().stem)[:100]} on {day}"
+        text, count = conversion.network_text(name, lines), len(lines)
+        if any(trip.portions for trip in trips):
+            inferred = objects.source(conversion.network_keys(name, lines), "network")
+            Trial(build_network(read_network(inferred)), timer).order_portions(trips, notes)
     else:
-        trips = routable(trips, railway, network, notes)
-        stock = choose_stock(trips, lambda a, b: WINDING * spots[a].to(spots[b]))
+        trips = routable(couple(trips, notes), railway, network, notes)
+        trial = Trial(railway, timer)
+        trial.order_portions(trips, notes)
+        pacing = Pacing(trips)
+        pacing.retime(trial.clock)
+        stock = pacing.choose_stock(trial.clock)
+        pacing.shorten_stops(stock, trial.clock, notes)
         text, count = _copy(network, railway), len(railway.lines)
     trains = sorted(set(stock.values()))
     kinds = "; ".join(f"{each.name}, {each.length_m} m and {each.top_kmh} km/h" for each in trains)
     notes.assume(f"The trains are estimates, with power in hand: {kinds}")
     notes.assume(
         f"A stop lasts at least {USUAL_DWELL} s, or its planned time if that is less, or"
-        f" {SHORT_DWELL} s where the feed gives it no time"
+        f" up to {SHORT_DWELL} s where the feed gives it no time"
     )
     files: Files = {
         "network.yaml": text,
-        "stock.yaml": conversion.stock_text(trains),
+        "stock.yaml": conversion.stock_text(trains, conversion.multiples(stock)),
         "timetable.csv": conversion.timetable_table(stock),
     }
     figures = {
@@ -67,7 +83,7 @@ def convert(
         "calls": sum(len(trip.calls) for trip in trips),
         "stations": len({name for trip in trips for name in trip.stations}),
         "lines": count,
-        "turnarounds": sum(trip.turns_into is not None for trip in trips),
+        "turnarounds": sum(bool(trip.becomes) for trip in trips),
         "road_coaches": coaches,
     }
     inputs = [feed] if network is None else [feed, network]

@@ -1,11 +1,14 @@
 """Which stations are neighbours on the track, and which way each train goes."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 from heapq import heappop, heappush
 from itertools import pairwise
 from math import inf
 
-from opsim.files.gtfs.model import Pair, Spot, Trip, pair
+from opsim.files.gtfs.model import Call, Pair, Trip, pair
+from opsim.files.gtfs.survey import Survey
 from opsim.units import KMH
 
 WINDING = 1.08
@@ -22,17 +25,21 @@ ROOM = 80
 class Links:
     """Legs are taken from the shortest up. Each is new track unless the track so far will do."""
 
-    def __init__(self, trips: list[Trip], spots: dict[str, Spot], measured: dict[Pair, float]):
+    def __init__(self, trips: list[Trip], survey: Survey) -> None:
         self.next_to: dict[str, dict[str, float]] = defaultdict(dict)
         self.stretched: list[Pair] = []
+        self.survey, spots = survey, survey.spots
         self._ways: dict[Pair, list[str]] = {}
+        self._least: dict[str, int] = defaultdict(int)
         quickest: dict[Pair, float] = {}
-        least: dict[Pair, float] = {}
         for trip in trips:
             for start, end in pairwise(trip.calls):
-                leg = pair(start.station, end.station)
-                quickest[leg] = min(quickest.get(leg, inf), end.arrival - start.departure)
-                least[leg] = trip.mode.length_m + ROOM
+                ends = start.station, end.station
+                for a, b in pairwise(survey.passed.get((trip.shape, *ends), ends)):
+                    leg = pair(a, b)
+                    quickest[leg] = min(quickest.get(leg, inf), end.arrival - start.departure)
+                    for name in leg:
+                        self._least[name] = max(self._least[name], trip.length_m + ROOM)
         served = {
             leg
             for stations in {trip.stations for trip in trips}
@@ -41,15 +48,44 @@ class Links:
             if (leg := pair(a, b)) in quickest
         }
         direct = {
-            (a, b): measured.get((a, b), WINDING * spots[a].to(spots[b])) for a, b in quickest
+            (a, b): survey.lengths.get((a, b), WINDING * spots[a].to(spots[b])) for a, b in quickest
         }
+        taken: dict[Pair, list[str]] = {}
         for leg in sorted(direct, key=lambda leg: (direct[leg], leg)):
             (a, b), length = leg, direct[leg]
             longest = length * (SERVED_DETOUR if leg in served else DETOUR)
             longest = min(longest, max(1.15 * length, FASTEST_MEAN * (quickest[leg] + 60)))
-            if self._search(a, b, longest) is None:
-                self.next_to[a][b] = self.next_to[b][a] = round(max(length, least[leg]))
-                self.stretched += [leg] * (length < least[leg])
+            if (way := self._search(a, b, longest, partial(survey.avoids, leg))) is None:
+                way = [a, b]
+                self.stretched += [leg] * (length < self._lay(a, b, length) - 1)
+            taken[a, b], taken[b, a] = way, way[::-1]
+        for trip in trips:
+            for start, end in pairwise(trip.calls):
+                if passed := survey.passed.get((trip.shape, start.station, end.station)):
+                    way = [name for step in pairwise(passed) for name in taken[step][1:]]
+                    if way != self.way(start.station, end.station)[1:]:
+                        end.via = tuple(way[:-1])
+
+    def _lay(self, a: str, b: str, length: float) -> float:
+        laid = round(max(length, self._least[a], self._least[b]))
+        self.next_to[a][b] = self.next_to[b][a] = laid
+        return laid
+
+    def straight(self, a: str, b: str) -> float:
+        """The least that a link may be: as the feed has it, or else a straight line."""
+        spots = self.survey.spots
+        return self.survey.lengths.get(pair(a, b), spots[a].to(spots[b]))
+
+    def straighten(self, way: list[str]) -> None:
+        for a, b in pairwise(way):
+            self._lay(a, b, self.straight(a, b))
+
+    def run(self, start: Call, end: Call) -> list[str]:
+        """The stations from one call to the next, both included."""
+        if not end.via:
+            return self.way(start.station, end.station)
+        steps = pairwise((start.station, *end.via, end.station))
+        return [start.station, *(name for step in steps for name in self.way(*step)[1:])]
 
     def way(self, start: str, end: str) -> list[str]:
         """The stations of the shortest way, both ends included."""
@@ -61,7 +97,9 @@ class Links:
     def length(self, way: list[str]) -> float:
         return sum(self.next_to[a][b] for a, b in pairwise(way))
 
-    def _search(self, start: str, end: str, longest: float) -> list[str] | None:
+    def _search(
+        self, start: str, end: str, longest: float, avoids: Callable[[str], bool] = lambda _: False
+    ) -> list[str] | None:
         before: dict[str, str] = {}
         queue = [(0.0, start, start)]
         while queue:
@@ -74,6 +112,8 @@ class Links:
                 while way[-1] != start:
                     way.append(before[way[-1]])
                 return way[::-1]
+            if station != start and avoids(station):
+                continue
             for other, length in self.next_to[station].items():
                 if other not in before and distance + length <= longest:
                     heappush(queue, (distance + length, other, station))

@@ -1,9 +1,11 @@
 """What is kept of a feed."""
 
 import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from math import asin, cos, radians, sin, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from opsim.files.text import tidy
 
@@ -20,6 +22,7 @@ class Mode(NamedTuple):
     mass_t: int
     top_kmh: int
     acceleration: float
+    braking: float = 1.0
 
 
 RAIL = Mode("rail", 110, 220, 160, 1.0)
@@ -43,6 +46,8 @@ class Stop(NamedTuple):
     id: str
     name: str
     spot: Spot
+    parented: bool = False
+    """Whether the feed says which station this is."""
 
 
 @dataclass(slots=True)
@@ -55,11 +60,16 @@ class Call:
     stop: bool = True
     travelled: float | None = None
     track: str = ""
+    exact: bool = True
+    """Not so if the feed calls its time approximate, or gives none."""
+    via: tuple[str, ...] = ()
+    """Stations that the train must pass on its way here, since the shortest way is another."""
+    short_dwell: int = SHORT_DWELL
 
     @property
     def dwell(self) -> int:
         """The shortest stop. Many feeds give one time for both arrival and departure."""
-        return min(USUAL_DWELL, self.departure - self.arrival or SHORT_DWELL)
+        return min(USUAL_DWELL, self.departure - self.arrival or self.short_dwell)
 
     @property
     def leaves(self) -> int:
@@ -77,6 +87,21 @@ class Trip:
     calls: list[Call] = field(default_factory=list)
     name: str = ""
     turns_into: "Trip | None" = None
+    route: str = ""
+    """The public name of its route."""
+    linked: tuple[str, ...] = ()
+    """The ids of the trips that transfers.txt says its vehicles work next."""
+    portions: "tuple[Trip, ...]" = ()
+    """The trains that it splits into, from its head."""
+    units: int = 1
+
+    @property
+    def length_m(self) -> int:
+        return self.units * self.mode.length_m
+
+    @property
+    def becomes(self) -> "tuple[Trip, ...]":
+        return (self.turns_into,) if self.turns_into else self.portions
 
     @property
     def stations(self) -> tuple[str, ...]:
@@ -94,3 +119,23 @@ Pair = tuple[str, str]
 def pair(a: str, b: str) -> Pair:
     """Two stations, whichever way a train runs between them."""
     return (a, b) if a < b else (b, a)
+
+
+Item = TypeVar("Item", bound=Hashable)
+
+
+def groups(ties: Iterable[tuple[Item, Item]]) -> list[list[Item]]:
+    """The things that are tied together, directly or through others."""
+    others: dict[Item, list[Item]] = defaultdict(list)
+    for a, b in ties:
+        others[a].append(b)
+        others[b].append(a)
+    found = []
+    for first in list(others):
+        group, seen = [first] * (first in others), {first}
+        for item in group:
+            new = [each for each in dict.fromkeys(others.pop(item)) if each not in seen]
+            group += new
+            seen.update(new)
+        found += [group] * bool(group)
+    return found

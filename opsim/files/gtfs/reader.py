@@ -7,9 +7,11 @@ from typing import NamedTuple
 from opsim.errors import InputError
 from opsim.files.gtfs.archive import Feed
 from opsim.files.gtfs.calls import complete, number, read_calls, repeat
+from opsim.files.gtfs.gathering import gather
 from opsim.files.gtfs.model import Spot, Trip
 from opsim.files.gtfs.selection import select
-from opsim.files.gtfs.stations import gather, keep_calls, read_stops
+from opsim.files.gtfs.stations import keep_calls, read_stops
+from opsim.files.gtfs.workings import read_links
 from opsim.files.importing.notes import Notes
 from opsim.files.text import refusal
 
@@ -44,6 +46,8 @@ def read_day(
     )
     for key in coaches:
         del by_id[key]
+    read_links(feed, by_id)
+    feed.check()
     trips = complete(list(by_id.values()), {key: stop.spot for key, stop in stops.items()}, notes)
     trips = repeat(feed, trips, notes)
     spots = gather(trips, stops, notes)
@@ -55,6 +59,8 @@ def read_day(
         raise refusal(feed.path, f"no train is left on {day}. {' '.join(notes.leave_out)}")
     if unread := feed.unread():
         notes.leave_out("Files that are not read", *unread)
+    if feed.has("transfers"):
+        notes.leave_out("The rows of transfers.txt that are for passengers, and link no trips")
     trips.sort(key=lambda trip: (trip.calls[0].departure, trip.id))
     return trips, spots, len(coaches)
 

@@ -34,7 +34,7 @@ def select(
 ) -> dict[str, Trip]:
     """The trips by id, as yet without their calls."""
     services, span = _services(feed, day)
-    kinds = _routes(feed, routes, agencies)
+    kinds, public_names = _routes(feed, routes, agencies)
     feed.check()
     trips: dict[str, Trip] = {}
     seen, others = set[str](), Counter[str]()
@@ -51,7 +51,9 @@ def select(
             others[kind] += 1
         else:
             public = label(short or sign * sign.isdigit())
-            trips[key] = Trip(key, (public, label(key)), kind, block, shape)
+            trips[key] = Trip(
+                key, (public, label(key)), kind, block, shape, route=public_names[route]
+            )
         seen.add(key)
     feed.check()
     reasons = [f"{reason}: {count:,}" for reason, count in sorted(others.items())]
@@ -98,8 +100,10 @@ def _services(feed: Feed, day: date) -> tuple[set[str], str]:
     return running, f"the feed's calendars {span}"
 
 
-def _routes(feed: Feed, routes: Sequence[str], agencies: Sequence[str]) -> dict[str, Mode | str]:
-    """The mode of each route, or why its trips are left out."""
+def _routes(
+    feed: Feed, routes: Sequence[str], agencies: Sequence[str]
+) -> tuple[dict[str, Mode | str], dict[str, str]]:
+    """The mode of each route, or why its trips are left out, and its public name."""
     operators = [row for _, row in feed.rows("agency", (), ("agency_id", "agency_name"))]
     optional = ("agency_id", "route_short_name", "route_long_name")
     rows = list(feed.rows("routes", ("route_id", "route_type"), optional))
@@ -119,7 +123,7 @@ def _routes(feed: Feed, routes: Sequence[str], agencies: Sequence[str]) -> dict[
             kinds[key] = "of other agencies"
         else:
             kinds[key] = "of other routes" if routes and key not in of_route else mode
-    return kinds
+    return kinds, {row[0]: label(row[3] or row[4] or row[0])[:150] for _, row in rows}
 
 
 def _chosen(what: str, wanted: Sequence[str], rows: list[list[str]]) -> set[str]:

@@ -1,84 +1,77 @@
-"""Line speeds and trains that can keep the published times."""
+"""Lengths and line speeds with which trains can keep the published times."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
-from math import ceil, inf, sqrt
+from math import ceil
 
 from opsim.files.gtfs.links import Links
-from opsim.files.gtfs.model import RAIL, Mode, Pair, Trip, pair
-from opsim.files.importing.writing import resistance_keys
-from opsim.units import KMH
+from opsim.files.gtfs.model import Mode, Pair, Trip, pair
+from opsim.files.gtfs.pacing import Clock, Pacing, stops
+from opsim.files.gtfs.trains import CHOICES, least_time, reached_kmh
 
 MARGIN = 1.1
 STEP_KMH = 20
 LEAST_KMH = 40
-HIGH_SPEED = Mode("high-speed", RAIL.length_m, RAIL.mass_t, 320, RAIL.acceleration)
-"""As long as other trains, so that either can turn into the other."""
-LONG_LEG = 600
-"""A leg of this many seconds tells a speed, however its times were rounded."""
-BRAKING = 1.0
-USABLE = 0.8
-"""The share of its starting acceleration that a train is counted on for, up to line speed."""
+
+Way = tuple[str, ...]
 
 
-def needed_kmh(length: float, time: float, mode: Mode) -> float:
-    """The steady speed that covers a length in a time, from rest to rest."""
-    lost = (1 / (USABLE * mode.acceleration) + 1 / BRAKING) / 2
-    spare = time**2 - 4 * lost * length
-    return (time - sqrt(spare)) / (2 * lost) / KMH if time > 0 and spare >= 0 else inf
+def _ways(trip: Trip, links: Links) -> list[Way]:
+    return [tuple(links.run(a, b)) for a, b in pairwise(trip.calls)]
 
 
-def choose_stock(trips: list[Trip], distance: Callable[[str, str], float]) -> dict[Trip, Mode]:
-    """The train of each trip's mode, or a high-speed one where that would be too slow."""
-    chosen = {trip: trip.mode for trip in trips}
-    for trip in (trip for trip in trips if trip.mode is RAIL):
-        for a, b in pairwise(trip.calls):
-            time = b.arrival - a.departure
-            if time >= LONG_LEG and (
-                needed_kmh(distance(a.station, b.station), time, RAIL) > RAIL.top_kmh
-            ):
-                chosen[trip] = HIGH_SPEED
-    return chosen
+def clock_on(links: Links, limits: dict[Pair, int] | None = None) -> Clock:
+    """Each leg is run at the lowest of its limits, or with none as fast as the train can."""
+
+    @cache
+    def time(way: Way, train: Mode) -> float:
+        limit = min(limits[pair(*step)] for step in pairwise(way)) if limits else None
+        return least_time(links.length(list(way)), train, limit)
+
+    return lambda trip, train: [time(way, train) for way in _ways(trip, links)]
 
 
-def fit_limits(stock: dict[Trip, Mode], links: Links) -> tuple[dict[Pair, int], list[Pair]]:
-    """The km/h of each link, and the legs that are timed faster than their train can run."""
-    quickest: dict[tuple[Pair, Mode], float] = {}
-    for trip, train in stock.items():
-        for i, (a, b) in enumerate(pairwise(trip.calls)):
-            key = pair(a.station, b.station), train
-            time: float = b.arrival - (a.leaves if i else a.departure)
-            quickest[key] = min(quickest.get(key, inf), time)
-    limits: dict[Pair, int] = defaultdict(lambda: LEAST_KMH)
-    tight = []
-    for (leg, train), time in quickest.items():
-        way = links.way(*leg)
-        length = links.length(way)
-        kmh = needed_kmh(length, time, train)
-        if kmh > train.top_kmh:
-            tight.append(leg)
-        # No more than the train could reach between the two stops.
-        reached = sqrt(2 * length / (1 / train.acceleration + 1 / BRAKING)) / KMH
-        limit = STEP_KMH * ceil(min(MARGIN * kmh, train.top_kmh, reached) / STEP_KMH)
-        for a_to_b in pairwise(way):
-            link = pair(*a_to_b)
-            limits[link] = max(limits[link], limit)
-    return limits, sorted(set(tight))
-
-
-def describe(train: Mode) -> dict[str, object]:
-    """An entry of the stock file: a multiple unit with power in hand."""
-    force = train.mass_t * 1.08 * train.acceleration
-    return {
-        "name": train.name,
-        "mass_t": train.mass_t,
-        "length_m": train.length_m,
-        "inertia_factor": 1.08,
-        "max_speed_kmh": train.top_kmh,
-        "max_force_kn": round(force),
-        "power_kw": round(force * train.top_kmh * KMH / 2, -2),
-        "resistance": resistance_keys(10 * train.mass_t, train.mass_t / 10, 0.4),
-        "braking_ms2": BRAKING,
-        "emergency_braking_ms2": 1.3,
+def straighten(trips: list[Trip], links: Links, pacing: Pacing) -> list[Pair]:
+    """Take the estimated bends out of the legs that are too fast with them. Returns those links."""
+    legs = {
+        (way, time, CHOICES[trip.mode][1])
+        for trip in trips
+        for way, time in zip(_ways(trip, links), pacing.times(trip), strict=True)
     }
+    found = set[Pair]()
+    for way, time, train in sorted(legs):
+        if time < least_time(links.length(list(way)), train):
+            shortest = sum(links.straight(*step) for step in pairwise(way))
+            if time >= least_time(shortest, train):
+                links.straighten(list(way))
+                found.update(pair(*step) for step in pairwise(way))
+    return sorted(found - links.survey.lengths.keys())
+
+
+def fit_limits(stock: dict[Trip, Mode], links: Links, pacing: Pacing) -> dict[Pair, int]:
+    """The km/h of each link."""
+    legs = {
+        (way, time, stop, trip.mode, train)
+        for trip, train in stock.items()
+        for way, time, stop in zip(_ways(trip, links), pacing.times(trip), stops(trip), strict=True)
+    }
+    limits: dict[Pair, int] = defaultdict(lambda: LEAST_KMH)
+    for way, time, stop, usual, train in legs:
+        length = links.length(list(way))
+        top = reached_kmh(length, train)
+        # Only a published time calls for more than the usual train's speed.
+        ordinary = min(top, usual.top_kmh)
+        wanted = min(ordinary, MARGIN * (_needed_kmh(length, time - stop, train) or top))
+        needed = min(top, MARGIN * (_needed_kmh(length, time, train) or 0))
+        limit = STEP_KMH * ceil(max(wanted, needed) / STEP_KMH)
+        for step in pairwise(way):
+            limits[pair(*step)] = max(limits[pair(*step)], limit)
+    return limits
+
+
+def _needed_kmh(length: float, time: float, train: Mode) -> int | None:
+    speeds = range(1, reached_kmh(length, train) + 1)
+    i = bisect_left(speeds, True, key=lambda kmh: least_time(length, train, kmh) <= time)
+    return speeds[i] if i < len(speeds) else None

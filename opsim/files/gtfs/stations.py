@@ -1,4 +1,4 @@
-"""From stops to stations, and from their names to those of a network."""
+"""The stops of a feed, and how their names match those of a network."""
 
 import re
 import unicodedata
@@ -8,12 +8,8 @@ from difflib import SequenceMatcher
 
 from opsim.files.gtfs.archive import Feed
 from opsim.files.gtfs.calls import number
-from opsim.files.gtfs.model import Call, Mode, Spot, Stop, Trip, label
-from opsim.files.importing.notes import Notes
+from opsim.files.gtfs.model import Call, Spot, Stop, Trip, label
 from opsim.files.values import quoted
-
-SAME_STATION = 600.0
-"""Stops of one name are one station within this many metres."""
 
 _PLATFORM = re.compile(
     r"[\s,(-]+((north|south|east|west|in|out)bound( platform)?|[NSEW]B"
@@ -50,7 +46,8 @@ def read_stops(feed: Feed, used: dict[str, int]) -> dict[str, Stop]:
             family.insert(0, rows[family[0][4]][1])
         name = next((name for row in family if (name := label(row[1]))), label(key) or "stop")
         if spot := next((spot for row in family if (spot := _spot(row[2], row[3]))), None):
-            stops[key] = Stop(family[0][0], (_PLATFORM.sub("", name[:150]) or name).strip(), spot)
+            name = (_PLATFORM.sub("", name[:150]) or name).strip()
+            stops[key] = Stop(family[0][0], name, spot, len(family) > 1)
         else:
             cause = (
                 f"stop {quoted(name)} needs a stop_lat and a stop_lon in degrees, other than 0, 0"
@@ -67,37 +64,6 @@ def _spot(north: str, east: str) -> Spot | None:
     return Spot(lat, lon)
 
 
-def gather(trips: list[Trip], stops: dict[str, Stop], notes: Notes) -> dict[str, Spot]:
-    """Put stations in place of the stops of each trip. Modes do not share a station."""
-    used = {(trip.mode, call.station) for trip in trips for call in trip.calls}
-    alike: dict[tuple[Mode, tuple[str, ...]], list[str]] = defaultdict(list)
-    spots: dict[str, Spot] = {}
-    names: dict[tuple[Mode, str], str] = {}
-    taken: dict[str, Mode] = {}
-    for mode, key in sorted(used, key=lambda each: (-each[0].length_m, each[1])):
-        stop = stops[key]
-        others = alike[mode, words(stop.name)]
-        name = next((each for each in others if spots[each].to(stop.spot) <= SAME_STATION), None)
-        if name is None:
-            name, copy = stop.name, 1
-            if taken.get(name.casefold(), mode) != mode:
-                name = f"{name} ({mode.name})"
-            while name.casefold() in taken:
-                name = f"{stop.name} ({(copy := copy + 1)})"
-            others.append(name)
-            spots[name], taken[name.casefold()] = stop.spot, mode
-        names[mode, key] = name
-    for trip in trips:
-        for call in trip.calls:
-            call.station = names[trip.mode, call.station]
-    if len(spots) < len(used):
-        notes.assume(
-            f"{len(used):,} stops are {len(spots):,} stations: stops are one station if they have"
-            f" one parent, or one name within {SAME_STATION:g} m"
-        )
-    return spots
-
-
 def keep_calls(trips: list[Trip], wanted: Callable[[str], bool]) -> tuple[list[Trip], list[str]]:
     """The trips, cut down to the wanted stations, and the ids of those left with no journey.
 
@@ -111,7 +77,7 @@ def keep_calls(trips: list[Trip], wanted: Callable[[str], bool]) -> tuple[list[T
             elif wanted(call.station):
                 calls.append(call)
         for end in calls[:1] + calls[-1:]:
-            end.stop = True
+            end.stop = end.exact = True
         trip.calls = calls
     return [t for t in trips if len(t.calls) > 1], [t.id for t in trips if len(t.calls) < 2]
 

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from opsim.files.gtfs.links import Links
-from opsim.files.gtfs.model import Pair, Trip, pair
+from opsim.files.gtfs.model import TRAM, Pair, Trip, pair
 from opsim.units import KMH
 
 CLEARING = 20
@@ -41,12 +41,24 @@ class Traffic:
                 trip.calls, trip.calls[1:], trip.calls[2:], strict=False
             ):
                 if not call.stop:
-                    behind = links.way(before.station, call.station)[-2]
-                    call.stop = behind == links.way(call.station, after.station)[1]
-        later = {trip.turns_into for trip in trips}
-        for trip in trips:
-            self._add(trip, list(_timings(trip, links)), trip in later)
+                    behind = links.run(before, call)[-2]
+                    call.stop = behind == links.run(call, after)[1]
+        later = {after for trip in trips for after in trip.becomes}
+        self.timings = {trip: list(_timings(trip, links)) for trip in trips}
+        for trip, timings in self.timings.items():
+            self._add(trip, timings, trip in later)
         self.overtakes = list(self._overtakes())
+        self._joining: dict[Pair, float] = {}
+        """On the link by which a portion comes to join others, how soon it follows the last."""
+        arrived: dict[Trip, float] = {}
+        for trip in sorted(trips, key=lambda trip: trip.calls[-1].arrival):
+            before_last, last = self.timings[trip][-2:]
+            for joined in trip.portions:
+                if joined in arrived:
+                    link = pair(before_last.station, last.station)
+                    gap = last.arrival - arrived[joined]
+                    self._joining[link] = min(gap, self._joining.get(link, gap))
+                arrived[joined] = last.arrival
 
     def _add(self, trip: Trip, timings: list[Timing], continues: bool) -> None:
         for a, b in pairwise(timings):
@@ -60,9 +72,9 @@ class Traffic:
         if not continues:
             self._stay(timings[0], f"to {timings[1].station}")
         last = timings[-1]
-        if trip.turns_into:
+        if trip.becomes:
             self.turning.add(last.station)
-            last = last._replace(departure=trip.turns_into.calls[0].departure)
+            last = last._replace(departure=max(each.calls[0].departure for each in trip.becomes))
         self._stay(last, f"from {timings[-2].station}")
 
     def _stay(self, timing: Timing, way: str) -> None:
@@ -85,12 +97,16 @@ class Traffic:
             for way in ((a, b), (b, a))
             for first, second in pairwise(sorted(run[0] for run in self.runs.get(way, ())))
         )
-        return gaps[len(gaps) // 10] if gaps else None
+        usual = gaps[len(gaps) // 10] if gaps else None
+        both = (each for each in (usual, self._joining.get(pair(a, b))) if each is not None)
+        return min(both, default=None)
 
     def _overtakes(self) -> Iterator[tuple[Pair, Trip, Trip]]:
         """Each link on which a train passes another, with the slow train and the fast one."""
         for link, runs in self.runs.items():
             running: list[tuple[float, float, Trip]] = []
+            if runs[0][2].mode is TRAM:  # they keep their order, whatever their times say
+                continue
             for run in sorted(runs, key=lambda run: run[:2]):
                 running = [other for other in running[-8:] if other[1] > run[0]]
                 yield from ((link, other[2], run[2]) for other in running if other[1] > run[1])
@@ -101,7 +117,7 @@ def _timings(trip: Trip, links: Links) -> Iterator[Timing]:
     first = trip.calls[0]
     yield Timing(first.station, first.arrival, first.departure, True, ENTERING)
     for start, end in pairwise(trip.calls):
-        way = links.way(start.station, end.station)
+        way = links.run(start, end)
         along = list(accumulate(links.next_to[a][b] for a, b in pairwise(way)))
         for station, distance in zip(way[1:-1], along, strict=False):
             time = start.departure + (end.arrival - start.departure) * distance / along[-1]

@@ -22,22 +22,29 @@ def import_gtfs(
     agency: str | Sequence[str] = (),
     area: str | Sequence[float] | None = None,
     network: NetworkLike | None = None,
+    tracks: int | None = None,
 ) -> ImportResult:
     """Read the rail trips of one service day from a zip file or a folder.
 
     `route` and `agency` are ids or names, and `area` is south, west, north and east in degrees.
-    A network is inferred, unless `network` gives one to fit the trips to.
+    A network is inferred, unless `network` gives one to fit the trips to. `tracks` is 1 to make
+    all of it single track, or 2 to make none of it so.
     Raises `InputError` if the feed cannot be read, or has no such trip.
     """
     from opsim.files.gtfs.importer import convert
     from opsim.files.gtfs.reader import parse_area
+    from opsim.tools.importing.timing import flat_out
 
     faults = Faults()
     if (day := read_flag(faults, "--date", parse_date, date)) is None:
         raise InputError(faults)
+    if tracks not in (None, 1, 2):
+        raise InputError(f"--tracks must be 1 or 2, not {tracks!r}")
+    if tracks and network is not None:
+        raise InputError("--tracks has no effect with --network, which has its own tracks")
     box = None if area is None else parse_area(area)
     file = optional_source(network, "network")
-    return convert(Path(feed), day, _names(route), _names(agency), box, file)
+    return convert(Path(feed), day, _names(route), _names(agency), box, file, tracks, flat_out)
 
 
 def import_railjson(files: StrPath | Iterable[StrPath]) -> ImportResult:

@@ -47,13 +47,22 @@ def gtfs(
         Path | None,
         Option("--network", metavar="FILE", help="Fit the trips to this network; infer none."),
     ] = None,
+    tracks: Annotated[
+        int | None, Option(metavar="N", help="1 for single track everywhere, or 2 for nowhere.")
+    ] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Make a network, a timetable and trains from a day of a GTFS feed."""
     from opsim.tools.importing import api
 
     result = api.import_gtfs(
-        feed, date, route=route or (), agency=agency or (), area=area, network=network
+        feed,
+        date,
+        route=route or (),
+        agency=agency or (),
+        area=area,
+        network=network,
+        tracks=tracks,
     )
     _finish(result, out, as_json)
 

@@ -2,12 +2,10 @@
 
 import json
 import tempfile
-import zipfile
+from itertools import pairwise
 from pathlib import Path
 
-import pandas as pd
 import pytest
-import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
@@ -18,82 +16,17 @@ from opsim.files.gtfs import archive
 from opsim.files.gtfs.stations import match
 from opsim.tools.importing.api import import_gtfs
 from opsim.units import clock
+from tests.files.gtfs.feeds import KM, PLACES, TUESDAY, Imported, save, tables
 from tests.support import DATA, line, needs_data, network
 
-TUESDAY = "2024-03-05"
-KM = 1 / 111.195
-"""In degrees, near the equator."""
-PLACES = {"A": (0, 0), "B": (5, 0), "C": (10, 0), "D": (20, 0), "E": (14, 6), "F": (3, 8)}
 PAU = Path(__file__).parents[3] / "networks" / "pau-canfranc" / "network.yaml"
-
-
-def tables(trips, **more):
-    """`trips` maps "id" or "id,route,service,block,shape" to calls such as "A 08:00, B 08:05"."""
-    rows, times = [], []
-    for head, calls in trips.items():
-        cells = head.split(",")
-        rows.append(",".join(cells + ["", "R", "week", "", ""][len(cells) :]))
-        for i, call in enumerate(calls.split(", ")):
-            stop, _, time = call.partition(" ")
-            time += ":00" * (time.count(":") == 1)
-            times.append(f"{cells[0]},{time},{time},{stop},{5 * i}")
-    stops = [f"{n},{n},{y * KM},{1 + x * KM}," for n, (x, y) in PLACES.items()]
-    found = {
-        "agency": ["agency_id,agency_name", "N,North", "S,South"],
-        "routes": [
-            "route_id,agency_id,route_short_name,route_type",
-            *("R,N,Red,2", "X,S,Cross,109", "bus,N,,714"),
-        ],
-        "calendar": [
-            "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date",
-            "week,1,1,1,1,1,0,0,20240101,20241231",
-            "off,1,1,1,1,1,0,0,20240101,20241231",
-        ],
-        "calendar_dates": ["service_id,date,exception_type", "off,20240305,2", "on,20240305,1"],
-        "stops": ["stop_id,stop_name,stop_lat,stop_lon,parent_station", *stops],
-        "trips": ["trip_id,route_id,service_id,block_id,shape_id", *rows],
-        "stop_times": ["trip_id,arrival_time,departure_time,stop_id,stop_sequence", *times[::-1]],
-    }
-    return {name: [*found.get(name, []), *more.get(name, [])] for name in found | more}
-
-
-def save(folder, feed):
-    path = Path(folder, "feed.zip")
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as file:
-        for name, rows in feed.items():
-            file.writestr(f"inner/{name}.txt", "\r\n".join(rows))
-    return path
-
-
-class Imported:
-    def __init__(self, folder, feed, date=TUESDAY, **options):
-        result = import_gtfs(
-            save(folder, feed) if isinstance(feed, dict) else feed, date, **options
-        )
-        self.out, self.summary = Path(folder, "out"), result.summary
-        result.write(self.out)
-        self.table = pd.read_csv(self.out / "timetable.csv", dtype=str, keep_default_na=False)
-        self.trains = list(self.table.train.unique())
-        self.left_out = " ".join(self.summary["left_out"])
-
-    @property
-    def lines(self):
-        return yaml.safe_load((self.out / "network.yaml").read_text(encoding="utf-8"))["lines"]
-
-    def run(self):
-        files = self.out / "network.yaml", self.out / "timetable.csv"
-        result = opsim.run(*files, stock=self.out / "stock.yaml")
-        assert result.summary["arrived"] == self.summary["trains"]
-        return (result.stops.arrival_s - result.stops.planned_arrival_s).dropna()
-
-
 SHORT = "A 08:00, B 08:05"
 STOPPER = "A 08:00, B 08:05, C 08:10, D 08:20"
 
 
 def test_the_calendar_and_the_filters_choose_the_trips(tmp_path):
     heads = ("0101", "gone,R,off", "added,X,on", "road,bus")
-    feed = tables(dict.fromkeys(heads, STOPPER))
+    feed = tables({head: STOPPER.replace(" 08", f" {8 + i}") for i, head in enumerate(heads)})
     day = Imported(tmp_path, feed)
     assert day.trains == ["0101", "added"]
     assert "Trips by bus: 1." in day.left_out
@@ -242,8 +175,8 @@ JOURNEYS = st.tuples(
 
 
 @settings(max_examples=40)
-@given(st.lists(JOURNEYS, min_size=1, max_size=7))
-def test_every_train_arrives_on_what_is_inferred(journeys):
+@given(st.lists(JOURNEYS, min_size=1, max_size=7), st.sampled_from([None, 1, 2]))
+def test_every_train_arrives_on_what_is_inferred(journeys, tracks):
     trips = {
         f"t{i},R,week,{block}": ", ".join(
             f"{stop} {clock(60 * (480 + start + j * step))}"
@@ -252,9 +185,13 @@ def test_every_train_arrives_on_what_is_inferred(journeys):
         for i, (stops, returns, start, step, block) in enumerate(journeys)
     }
     with tempfile.TemporaryDirectory() as folder:
-        day = Imported(folder, tables(trips))
+        day = Imported(folder, tables(trips), tracks=tracks)
         day.run()
-    assert len(day.trains) == len(trips)
+        if "Legs timed faster" not in day.assumed:
+            found = day.check()
+            assert found["too_fast"] == found["short_stops"] == []
+    legs = {leg for stops, *_ in journeys for leg in pairwise(stops)}
+    assert legs <= set(pairwise(day.table.station))
 
 
 CELLS = ["", "-1", "nan", "1e999", "0", "89", "99:00:00", '"', "A", "=1", "a: #b", "²", ",", "\0"]
@@ -303,6 +240,9 @@ def test_real_feeds_run_to_time(tmp_path, feed, date, trains, given_network):
     day = Imported(tmp_path, DATA / "gtfs" / f"{feed}.zip", date, network=given_network)
     assert len(day.trains) == trains
     assert (day.run().abs() <= 120).mean() >= 0.95
+    if trains < 100:
+        found = day.check()
+        assert found["too_fast"] == found["short_stops"] == []
 
 
 @needs_data
