@@ -122,6 +122,7 @@ def gtfs_feed(
         "shapes": [row for course in shapes.values() for row in _shape(course)],
         "attributions": [{"organization_name": credit, "is_producer": 1}] if credit else [],
     }
+    own = [name for name, place in places.items() if place is geography.stations.get(name)]
     return _zipped(tables), {
         "trips": len(trips),
         "linked_trips": len(links),
@@ -133,11 +134,8 @@ def gtfs_feed(
         "routes": len(routes),
         "blocks": len(set(block_ids.values())),
         "shapes": len(shapes),
-        "estimated_stops": [
-            name
-            for name, place in places.items()
-            if name in geography.estimated and place == geography.stations[name]
-        ],
+        "estimated_stops": [name for name in own if name in geography.estimated],
+        "unlisted_stops": own if basis == "given" else [],
     }
 
 

@@ -90,7 +90,11 @@ def gtfs(
     figures |= {key.title(): f"{facts[key]:,}" for key in ("blocks", "shapes") if facts[key]}
     left_out = [f"{each['train']}: {each['reason']}" for each in facts["left_out"]]
     headline = f"The feed runs on {facts['date']}, in the time zone {facts['timezone']}."
-    findings = {"Left out": left_out, "Placed only between other stops": facts["estimated_stops"]}
+    findings = {
+        "Left out": left_out,
+        "Placed only between other stops": facts["estimated_stops"],
+        "Not in --coordinates, so placed by the network": facts["unlisted_stops"],
+    }
     terminal.say(facts, Brief(headline, figures, findings), [out], as_json)
 
 

@@ -233,3 +233,4 @@ def test_a_feeds_own_stops_do_for_the_names_that_its_import_made(tmp_path):
     assert len(error.value.faults) == 1
     names["Colne (2)"] = {"km": 4, "lat": 45.201, "lon": 3}
     assert exported(network(line(names))) == ["45.000000", "45.100000", "45.200000"]
+    assert feed(tmp_path, coordinates=stops[:2])[0]["unlisted_stops"] == ["Colne (2)"]
