@@ -173,9 +173,10 @@ def vehicles_are_conserved(result):
             assert before.arrival_s <= np.nan_to_num(after.departure_s, nan=inf), (before, after)
     # Stock that is handed over is that of the train which hands it over.
     handed = result.events[result.events.event == "turn_from"]
+    spare = {each["train"] for each in result.summary["couplings"] if each["spare_for"]}
     of = units.groupby("train").unit.agg(set)
     for name, sources in handed[handed.train.isin(of.index)].groupby("train").detail:
         own = units[units.train == name].sort_values("departure_s")
         first = set(own.unit[~(own.departure_s > own.departure_s.min())])
-        assert first <= set().union(*of[sources]), (name, first)
+        assert name in spare or first <= set().union(*of[sources]), (name, first)
         assert all(first & of[source] for source in sources), (name, first)

@@ -4,7 +4,7 @@ They have rings, junctions of every shape, bays, dead ends, tracks of unlike len
 lines, wrong-line working, permissive blocks and a signalling system for each line.
 """
 
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from opsim.errors import InputError
 from opsim.files.inputs import read_inputs
@@ -127,17 +127,20 @@ def locks_itself(duties, timetable):
 def tangled_trains(rng, net, folder, stocks=(4, 10), spread=1500, coupled=0.0):
     """The rows of each train. The work of a stock that has no path is left out.
 
-    A share of the stocks is `coupled`: it splits and joins.
+    A share of the stocks is `coupled`: it splits and joins. It makes so many trains that, after the
+    first, it counts as three stocks.
     """
     neighbours = {}
     for a, b in (pair for each in net.data["lines"] for pair in pairwise(each["stations"])):
         neighbours.setdefault(a["name"], []).append(b["name"])
         neighbours.setdefault(b["name"], []).append(a["name"])
     network_file, timetable_file, stock_file = write(folder, net.data, fleet=FLEET)
-    trains, duties = {}, None
-    for number in range(rng.randint(*stocks)):
+    trains, duties, numbers = {}, None, iter(range(rng.randint(*stocks)))
+    for number in numbers:
         name, start = f"T{number}", START + rng.randrange(spread)
         couples = coupled and rng.random() < coupled
+        if couples and number:
+            list(islice(numbers, 2))
         for _ in range(6 if couples else 1):
             work = (_coupled_work if couples else _work)(rng, name, neighbours, start)
             timetable_file.write_text(as_csv(work), encoding="utf-8")

@@ -74,7 +74,7 @@ class Outcome:
 
     @cached_property
     def accounts(self) -> list[Account]:
-        return accounts(self.histories)
+        return accounts(self.network, self.histories)
 
     @property
     def detailed(self) -> "Outcome":
@@ -133,7 +133,7 @@ class Outcome:
     @cached_property
     def roster(self) -> Roster:
         """The units of the day as it ran, in the kinds that the timetable has."""
-        return roster(as_run(self.histories), self.day.roster.kinds)
+        return roster(as_run(self.network, self.histories), self.day.roster.kinds)
 
     @cached_property
     def units(self) -> Frame:
@@ -170,7 +170,7 @@ class Day:
     @cached_property
     def roster(self) -> Roster:
         """The units that the timetable needs, whatever happens on the day."""
-        return roster(as_planned(self.duties))
+        return roster(as_planned(self.network, self.duties))
 
     def run(self, detail: bool = True, scenario: Scenario | None = None) -> Outcome:
         """Without `detail` no event is recorded, and the summary leaves out the energy."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from opsim.analysis.energy import periods, reach
+from opsim.analysis.energy import Account, reach
 from opsim.dynamics.energy import instant, slices
 from opsim.dynamics.motion import Motion
 from opsim.dynamics.run import Run
@@ -16,13 +16,15 @@ _DECIMALS = 3
 """Times are rounded, so that what ends as something else begins is not counted with it."""
 
 
-def peak_demand(histories: list[History]) -> tuple[float | None, list[float]]:
+def peak_demand(
+    histories: list[History], accounts: list[Account]
+) -> tuple[float | None, list[float]]:
     """When traction, auxiliaries and charging draw most, and what each train draws then, in W.
 
     What braking trains give back is not taken off. The time is None if nothing is ever drawn.
     """
     known: dict[tuple[Run, float], Ramps] = {}
-    trains = [_train(history, known) for history in histories]
+    trains = [_train(*each, known) for each in zip(histories, accounts, strict=True)]
     start, end, first, last = np.concatenate([np.empty((0, 4)), *trains]).T
     if not len(start):
         return None, [0.0] * len(trains)
@@ -38,8 +40,8 @@ def peak_demand(histories: list[History]) -> tuple[float | None, list[float]]:
     return when, [_power(ramps, when, bool(later)) for ramps in trains]
 
 
-def _train(history: History, known: dict[tuple[Run, float], Ramps]) -> Ramps:
-    steady = [(start, end, d.auxiliaries) for d, start, end in periods(history) if not d.diesel]
+def _train(history: History, account: Account, known: dict[tuple[Run, float], Ramps]) -> Ramps:
+    steady = [(start, end, d.auxiliaries) for d, start, end in account.periods if not d.diesel]
     steady += [(flow.start, flow.end, flow.supplied) for flow, *_ in history.readings]
     parts = [np.array([(*row, row[2]) for row in steady]).reshape(-1, 4)]
     for stride in history.strides:

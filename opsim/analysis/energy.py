@@ -1,6 +1,6 @@
 """The energy of each train, derived from its history."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from math import fsum
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from opsim.dynamics.energy import Energy, energy, total
 from opsim.dynamics.power.charge import Flow
 from opsim.dynamics.run import Run
 from opsim.dynamics.stock import Drivetrain, Stock
+from opsim.network.model import Network
 from opsim.simulation.history import History, Stride
 from opsim.units import KW, KWH
 
@@ -118,7 +119,28 @@ def presence(history: History) -> tuple[float, float]:
     return history.entered, moved if history.left is None else history.left
 
 
-def periods(history: History) -> list[Period]:
+def shut_down(history: History, stabling: frozenset[int]) -> Iterator[tuple[float, float]]:
+    """Each time for which a train stands in a siding or a depot."""
+    (since, end), leg, x = presence(history), None, 0.0
+    for stride in history.strides:
+        leg, x = stride.leg, reach(stride)
+        if stride.start > since and leg.is_in(stabling, stride.run.xs[0]):
+            yield since, stride.start
+        since = stride.end
+    if leg and end > since and leg.is_in(stabling, x):
+        yield since, end
+
+
+def _without(found: list[Period], gaps: Iterable[tuple[float, float]]) -> list[Period]:
+    for low, high in gaps:
+        parts = (
+            (p._replace(end=min(p.end, low)), p._replace(start=max(p.start, high))) for p in found
+        )
+        found = [part for pair in parts for part in pair if part.end > part.start]
+    return found
+
+
+def periods(history: History, stabling: frozenset[int]) -> list[Period]:
     """A stock that is changed at a stop counts from the arrival there."""
     start, end = presence(history)
     runs = groupby(history.strides, lambda stride: stride.leg.stock.drivetrain)
@@ -130,10 +152,10 @@ def periods(history: History) -> list[Period]:
             metered = (each.flow.end for each in history.readings if each.flow.end <= until)
             found.append(Period(drive, max([start, *metered]), until))
         start = until
-    return found
+    return _without(found, shut_down(history, stabling)) if stabling else found
 
 
-def accounts(histories: Iterable[History]) -> list[Account]:
+def accounts(network: Network, histories: Iterable[History]) -> list[Account]:
     """Each part of a run is worked out once, however many trains make it."""
     known: dict[tuple[Run, float], Energy] = {}
 
@@ -146,5 +168,7 @@ def accounts(histories: Iterable[History]) -> list[Account]:
     found = []
     for history in histories:
         used, flows = total(map(of, history.strides)), [each.flow for each in history.readings]
-        found.append(Account(history.service.stock, used, periods(history), flows))
+        found.append(
+            Account(history.service.stock, used, periods(history, network.stabling), flows)
+        )
     return found

@@ -7,6 +7,7 @@ from typing import Any
 from opsim.analysis.delays import ON_TIME, Delays, margins
 from opsim.simulation.history import History
 from opsim.timetable.changes import Changes
+from opsim.timetable.couplings import SAME_LENGTH
 from opsim.units import KMH
 
 COUNTED = {
@@ -88,6 +89,7 @@ def summarise(histories: list[History], delays: Delays, changes: Changes) -> dic
         "parts": [{"train": whole, "part": part} for part, whole in changes.parts.items()],
         "diverted": [{"train": name, "reason": why} for name, why in changes.diverted.items()],
         "couplings": couplings(histories),
+        "short_trains": short_trains(histories, delays),
     }
 
 
@@ -99,9 +101,24 @@ def couplings(histories: Iterable[History]) -> list[dict[str, Any]]:
             "station": history.service.calls[0].station,
             "formed_of": [source.train for source in history.sources],
             "without": list(history.missing),
+            "spare_for": list(history.service.spares),
         }
         for history in histories
         if history.sources
+    ]
+
+
+def short_trains(histories: Iterable[History], delays: Delays) -> list[dict[str, Any]]:
+    """Each train that ran without some of its vehicles."""
+    began = (each for each in histories if each.duty and each.duty.services[0].starts)
+    planned = (
+        (each.service, delays.references.planned(each.service.planned_name)) for each in began
+    )
+    return [
+        {"train": ran.name, "length_m": round(ran.stock.length, 2)}
+        | {"planned_length_m": round(plan.service.stock.length, 2)}
+        for ran, plan in planned
+        if plan and ran.stock.length < plan.service.stock.length - SAME_LENGTH
     ]
 
 

@@ -112,7 +112,7 @@ def first_causes(charges: Sequence[Charge]) -> Frame:
 def energy(histories: list[History], accounts: list[Account]) -> Frame:
     from opsim.analysis.demand import peak_demand  # which loads numpy
 
-    when, shares = peak_demand(histories)
+    when, shares = peak_demand(histories, accounts)
     batteries = any(account.has_battery for account in accounts)
 
     def rows() -> Iterator[dict[str, object]]:

@@ -185,6 +185,11 @@ class Network:
         self.ways_back: dict[str, list[Berth]] = {}
         """The berths that they come back to."""
 
+    @cached_property
+    def stabling(self) -> frozenset[int]:
+        """The sections of all sidings and depots."""
+        return frozenset(each.section for each in self.layout.platforms if each.stabling)
+
     def tracks_at(self, station: str) -> list[Berth]:
         """The berths of a station, and then those of its sidings."""
         return self.berths[station] + self.sidings.get(station, [])

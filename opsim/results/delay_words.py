@@ -79,6 +79,10 @@ class Explainer:
         formed = self._couplings.get(loss.train) if loss.kind == "turnaround" else None
         if not formed:
             return _what(loss)
+        if loss.cause not in (*formed["formed_of"], *formed["without"]):
+            return (
+                f"lost {duration(loss.lost_s)} since its train lacked the portion from {loss.cause}"
+            )
         if loss.cause in formed["without"]:
             why = "and then left without its portion from"
         elif len(formed["formed_of"]) + len(formed["without"]) > 1:

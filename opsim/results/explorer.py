@@ -242,14 +242,16 @@ class _Packer:
     def _signalling(self, history: History) -> dict[str, Any]:
         """The blocks that the train held, the sections that it was in, and what it was shown."""
         times = blocking_times(self.network, history)
-        inside: dict[str, list[float | None]] = {}
+        inside: dict[str, list[list[float | None]]] = {}
         sections, aspects, closed = [], [], []
         for time, event, leg, x, _, detail in history.events:
             if event == "enter_section":
-                inside[detail] = [self.sections[detail], round(time, 2), None]
-                sections.append(inside[detail])
+                # A train that turns back enters the sections under it a second time.
+                stay: list[float | None] = [self.sections[detail], round(time, 2), None]
+                inside.setdefault(detail, []).append(stay)
+                sections.append(stay)
             elif event == "clear_section":
-                inside[detail][2] = round(time, 2)
+                inside[detail].pop(0)[2] = round(time, 2)
             elif event in ("sight", "aspect"):
                 aspects.append([round(time, 2), self.words[detail.rpartition(": ")[2]]])
             elif event == "balise" and (target := _closed_signal(leg, x, detail)):

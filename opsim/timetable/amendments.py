@@ -1,6 +1,5 @@
 """A timetable as a scenario's responses change it."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -51,34 +50,36 @@ class Amender:
         self._see_to_portions(response)
 
     def _see_to_portions(self, response: Response) -> None:
-        """A train that none of its portions will reach is cancelled in turn. With spare stock, a
-        train that lacks any runs with stock of its own."""
+        """A train that none of its portions will reach is cancelled in turn. With spare stock,
+        a spare portion takes the place of each that does not come."""
         spare = isinstance(response, Cancel) and response.spare_stock
-        while True:
-            coming = Counter(name for each in self.services.values() for name in each.becomes)
-            planned = (
-                (s, s.starts.coupling.taken_by(s.name)) for s in self.services.values() if s.starts
-            )
-            lacking = [
-                (s, pieces)
-                for s, pieces in planned
-                if coming[s.name] < (len(pieces) if spare else 1)
-            ]
-            if not lacking:
-                return
-            for service, pieces in lacking:
-                if spare:
-                    self._give_own_stock(service.name, response)
-                elif service.name in self.services:
-                    why = f"no stock, as {pieces[0].arriving} does not bring it"
-                    self._cancel(service.name, response, why)
+        while lacking := self._lacking(spare):
+            for name, lost in lacking.items():
+                if name not in self.services:
+                    continue
+                if not spare:
+                    self._cancel(name, response, f"no stock, as {lost[0]} does not bring it")
+                    continue
+                service = replace(self.services[name], spares=lost)
+                if not any(name in each.becomes for each in self.services.values()):
+                    service = replace(service, starts=None)
+                self.services[name] = service
+                self.changes.note(name, response)
 
-    def _give_own_stock(self, name: str, response: Response) -> None:
-        self.services[name] = replace(self.services[name], starts=None)
-        self.changes.note(name, response)
-        for other in [each for each in self.services.values() if name in each.becomes]:
-            portions = (p._replace(train="") if p.train == name else p for p in other.portions)
-            self.services[other.name] = replace(other, portions=tuple(portions))
+    def _lacking(self, any_portion: bool) -> dict[str, tuple[str, ...]]:
+        """The trains that will not get any of their portions, or else some, with those."""
+        coming = {(s.planned_name, name) for s in self.services.values() for name in s.becomes}
+        found = {}
+        for name, service in self.services.items():
+            pieces = service.starts.coupling.taken_by(name) if service.starts else []
+            lost = tuple([p.arriving for p in pieces if (p.arriving, name) not in coming])
+            if (
+                lost != service.spares
+                if any_portion and pieces
+                else lost and len(lost) == len(pieces)
+            ):
+                found[name] = lost
+        return found
 
     def timetable(self) -> Timetable:
         """The amended plan. No train waits for passengers who will not come."""
@@ -256,6 +257,12 @@ class Amender:
         """Put other calls in place of those from `low` up to `high`."""
         service = self.services[name]
         gone = service.calls[low:high]
+        for row, _ in service.changes if 0 < low < high < len(service.calls) else ():
+            if low <= row < high:
+                where = service.calls[row].station
+                raise refusal(
+                    response, f"train '{name}' must stop at '{where}' for its locomotives"
+                )
         stops = (call.station for call in gone if call.stop)
         self.changes.dropped += [(service.planned_name, each, response.label) for each in stops]
         self.changes.note(name, response)

@@ -92,6 +92,8 @@ class Service:
     """If it splits or joins, what its vehicles go on as, from the head. It has no `turns_into`."""
     join_wait: float | None = None
     """If it is joined from other trains, the longest that it waits for a late one."""
+    spares: tuple[str, ...] = ()
+    """The cancelled trains in place of whose portions it gets spare stock."""
     starts: Berthing | None = None
     ends: Berthing | None = None
     """Its parts in couplings. They follow from `portions`, once the network is known."""

@@ -21,7 +21,7 @@ def change(before: Stock, after: Stock) -> Change | None:
 
 def haul_the_same(one: Stock, other: Stock) -> bool:
     ours, theirs = (
-        sorted((each.name, each.length) for each in stock.vehicles if each.effort is None)
+        sorted((each.name, each.length) for each in stock.vehicles if not each.powered)
         for stock in (one, other)
     )
     return bool(ours) and ours == theirs
@@ -30,7 +30,7 @@ def haul_the_same(one: Stock, other: Stock) -> bool:
 def _ahead(stock: Stock) -> float:
     """How far the middle of the hauled vehicles is ahead of that of the train."""
     front, rear = (
-        sum(each.length for each in takewhile(lambda each: each.effort is not None, vehicles))
+        sum(each.length for each in takewhile(lambda each: each.powered, vehicles))
         for vehicles in (stock.vehicles, stock.vehicles[::-1])
     )
     return snap((rear - front) / 2)

@@ -24,6 +24,7 @@ from opsim.optimiser import solver
 from opsim.simulation.control.rules import Optimised, first_come
 from opsim.studies.montecarlo.replications import Replicator
 from opsim.timetable.scenario import Lasting, Scenario, TrainFailure
+from tests import laws
 from tests.simulation.control.test_random_days import is_safe
 from tests.simulation.days import drawn, with_incidents, with_orders
 from tests.support import HEADER, IDEAL, clock, line, network, run, stop, write, write_scenario
@@ -221,8 +222,11 @@ def test_a_replication_is_the_same_on_any_worker_and_in_any_order(files, monkeyp
 @settings(max_examples=settings.default.max_examples // 10)
 @given(st.integers(0, 10**6))
 def test_on_random_railways_all_arrive_safely_and_one_incident_never_costs_more(seed):
-    """The incident begins before any train runs, so the standing plan is first-come."""
-    ready, scenario = drawn(seed, with_incidents, stocks=(3, 4))
+    """The incident begins before any train runs, so the standing plan is first-come.
+
+    No trains join, since the dispatcher would accept more delay to keep a portion.
+    """
+    ready, scenario = drawn(seed, with_incidents, coupled=0, stocks=(3, 4))
     incident, over = scenario.incidents[0], ready.timetable.services[0].start + 900
     if isinstance(incident, Lasting):
         incident = replace(incident, start=0.0)
@@ -252,7 +256,7 @@ def test_under_standing_orders_each_train_arrives_safely_or_is_cancelled(seed):
     with patch.multiple(replanner, MOST_WORK=0.05, MOST_TRIALS=12):
         result = Day(ready.network, ready.timetable, simulator=simulator).run(False, scenario)
     is_safe(result)
-    assert result.summary["unfinished"] == result.summary["cancelled"]
+    laws.only_lack_of_stock_stops_a_train(result.summary)
 
 
 def test_a_hold_on_account_of_a_closure_is_no_conflict_in_the_timetable():

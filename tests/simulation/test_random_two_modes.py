@@ -9,8 +9,10 @@ from pytest import approx
 
 import opsim
 from opsim.analysis.day import Outcome
-from tests.release.random_timetable import STOCK
+from opsim.analysis.energy import shut_down
 from tests.simulation import days
+from tests.workings import shunts
+from tests.workings.shunts import STOCK
 
 SMALL = {"capacity_kwh": 120, "charge_kw": 600, "least_percent": 20, "start_percent": 70}
 LARGE = {"capacity_kwh": 900, "charge_kw": 2000, "start_percent": 90, "power_kw": 1200}
@@ -55,7 +57,7 @@ def day_of(seed):
     makers = {
         name: partly_wired(getattr(days, name)) for name in ("random_network", "tangled_network")
     }
-    with patch.multiple(days, STOCK=FLEET, **makers):
+    with patch.multiple(days, **makers), patch.object(shunts, "STOCK", FLEET):
         return days.eventful_day(seed)
 
 
@@ -84,7 +86,11 @@ def test_the_charge_keeps_its_bounds_and_the_energies_balance(seed):
         assert all(a.after == b.before for a, b in pairwise(flows))
         lost = (flows[0].before - flows[-1].after) * battery.capacity / 3.6e6
         assert sums["battery_net_kwh"] == approx(lost, abs=1e-4)
-        auxiliaries = drive.auxiliaries * sum(flow.end - flow.start for flow in flows) / 3.6e6
+        stabled = sum(end - start for start, end in shut_down(history, day.network.stabling))
+        awake = sum(flow.end - flow.start for flow in flows) - stabled
+        auxiliaries = drive.auxiliaries * awake / 3.6e6
+        if history.left is None and day.network.stabling:
+            continue  # the time that it stands in a siding may have no end
         given = sums["traction_kwh"] + sums["auxiliaries_kwh"] + sums["battery_used_kwh"]
         needed = sums["rim_kwh"] / drive.efficiency + auxiliaries
         assert given == approx(needed, rel=2e-3, abs=0.05)

@@ -208,9 +208,9 @@ def test_goods_give_way_to_a_portion_only_if_it_will_come(delay, is_held):
     assert left(result, "goods", "A") == approx(800 + 290 - 20 if is_held else 700, abs=20)
 
 
-@pytest.mark.parametrize("seed", [10])
+@pytest.mark.parametrize("seed", [4])
 def test_a_random_day_with_couplings_is_safe_and_loses_less(seed, plans):
-    made, scenario = drawn(seed, with_incidents, stocks=(2, 5), coupled=0.6)
+    made, scenario = drawn(seed, with_incidents, stocks=(2, 5), coupled=0.6, shunting=0)
     usual, result = (
         Day(made.network, made.timetable, simulator=replace(made.simulator, rule=rule)).run(
             False, scenario

@@ -187,3 +187,35 @@ def test_a_fault_of_one_portion_is_not_also_charged_to_the_other():
     with pytest.raises(InputError) as caught:
         ran(join("Ash,,08:20", "08:09"))
     assert [fault.place.line for fault in caught.value.faults] == [4]
+
+
+def test_each_portion_is_blamed_for_its_own_part_of_the_wait():
+    result = ran(join(wait=300), incidents=[late("one", "Ash", 10), late("two", "Ash", 40)])
+    lost = result.causes.query("train == 'both'").set_index("cause").lost_s
+    assert lost["late departure of one from Ash"] == approx(600 + FIRST + 180 - 900, abs=0.01)
+    assert lost["late departure of two from Ash"] == approx(300 - 180 + 6, abs=0.01)
+    assert result.summary["short_trains"] == [
+        {"train": "both", "length_m": 100, "planned_length_m": 200}
+    ]
+
+
+@pytest.mark.parametrize(("cancelled", "other"), [("one", "two"), ("two", "one")])
+def test_a_spare_portion_takes_the_place_of_a_cancelled_one(cancelled, other):
+    spare = {"kind": "cancel", "train": cancelled, "spare_stock": True}
+    scenario = {"incidents": [late(other, "Ash", 15)], "responses": [spare]}
+    result = study("run", join(), scenario=scenario)
+    leaves = at_moor(result, other).arrival_s + 180
+    assert stop(result, "both", "Birch").arrival_s == approx(leaves + leg(5000))
+    assert result.summary["short_trains"] == []
+    assert result.units.unit.nunique() == 2
+    laws.vehicles_are_conserved(result)
+
+
+@pytest.mark.parametrize(("charger", "leaves", "units"), [(0, 12, 2), (100, 9, 2), (100, 10, 1)])
+def test_a_battery_unit_is_counted_for_another_train_only_if_it_can_charge(charger, leaves, units):
+    """To fill 90 kWh at 100 kW, of which it keeps 90 %, takes an hour."""
+    fleet = [IDEAL | {"battery": {"capacity_kwh": 90, "charge_kw": 200, "least_percent": 0}}]
+    net = railway({"tracks": 4} | ({"charger_kw": charger} if charger else {}))
+    net["lines"][0]["no_power"] = [{"km": 1, "to_km": 12}]
+    rows = f"a,ideal,Ash,,08:00\na,,Moor\nb,ideal,Moor,,{leaves}:00\nb,,Ash"
+    assert run(net, rows, fleet, HEADER).summary["fleet"][0]["units"] == units

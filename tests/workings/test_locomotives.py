@@ -20,7 +20,13 @@ NET = network(line({"Ash": 0, "Moor": {"km": 5, "tracks": 3, "length_m": 200}, "
 def study(function, folder, rows, net=NET, **options):
     *files, stock = write(folder, net, rows, header=HEADER)
     other = IDEAL | {"name": "other", "max_force_kn": 25}
-    stock.write_text(json.dumps(STOCK | {"stock": [*STOCK["stock"], IDEAL, other]}))
+    diesel = {"vehicle": "engine", "traction": "diesel"}
+    engine, rake = STOCK["stock"][-4]["formation"]
+    mixed = [
+        STOCK["stock"][-4] | {"name": name, "formation": formation}
+        for name, formation in (("diesel", [diesel, rake]), ("mixed", [engine, rake, diesel]))
+    ]
+    stock.write_text(json.dumps(STOCK | {"stock": [*STOCK["stock"], IDEAL, other, *mixed]}))
     return function(*files, stock=stock, **options)
 
 
@@ -97,3 +103,20 @@ def test_the_canfranc_freight_climbs_only_with_its_banker(tmp_path):
     )
     (stalled,) = opsim.run(net, alone, stock=stock).summary["unfinished"]
     assert "stalled" in stalled["reason"]
+
+
+@pytest.mark.parametrize("stock", ["diesel", "mixed"])
+def test_a_diesel_is_a_locomotive_of_its_own_kind(tmp_path, stock):
+    result = study(opsim.run, tmp_path, f"t,pulled,Ash,,08:00\nt,{stock},Moor\nt,,Birch")
+    fleet = {each["kind"]: each["units"] for each in result.summary["fleet"]}
+    assert fleet["engine (diesel)"] == 1
+    assert sum(fleet.values()) == 2 + (stock == "diesel")
+
+
+def test_the_stop_at_which_locomotives_are_changed_cannot_be_skipped(tmp_path):
+    skip = {"kind": "skip_stops", "train": "t", "stations": "Moor"}
+    scenario = {"incidents": [], "responses": [skip]}
+    with pytest.raises(InputError, match="must stop at 'Moor' for its locomotives"):
+        study(
+            opsim.run, tmp_path, "t,pulled,Ash,,08:00\nt,banked,Moor\nt,,Birch", scenario=scenario
+        )

@@ -8,7 +8,7 @@ from pytest import approx
 import opsim
 from opsim.errors import InputError
 from tests import laws
-from tests.support import EIGHT, FLEET, events, line, network, run, write
+from tests.support import EIGHT, FLEET, IDEAL, events, line, network, run, write
 
 HEADER = "train,stock,station,arrival,departure,track,turns_into,stable_at,every_min,until"
 SYSTEMS = "BAL", "BAPR", "TVM300", "TVM430", "ETCS-L2", "moving-block"
@@ -314,3 +314,35 @@ def test_a_layout_that_is_given_by_hand_allows_the_moves_that_its_track_does(tra
     stops, speed = ran(by_hand(), rows).stops, 30 / 3.6
     expected = sum(each / speed + speed / 0.5 for each in metres) + 60 * (len(metres) - 1)
     assert stops.arrival_s[2] - stops.departure_s[1] == approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("more", [{}, {"diesel": {"power_kw": 500}}])
+def test_stabled_stock_is_shut_down(more):
+    fleet = [IDEAL | {"auxiliaries_kw": 36} | more]
+    result = ran(TERMINUS, LAYOVER.format("siding"), fleet=fleet)
+    came = events(result, "b", "shunted").time_s.iloc[0]
+    fetched = events(result, "b", "shunt").time_s.pipe(lambda times: times[times > came].min())
+    running = result.stops.departure_s.max() - EIGHT - (fetched - came)
+    assert fetched - came > 1800
+    assert result.summary["energy"]["auxiliaries_kwh"] == approx(running / 100, abs=0.1)
+
+
+def test_a_siding_can_be_closed():
+    closure = {"kind": "closed_platform", "station": "Birch", "track": "D1"}
+    result = ran(TERMINUS, LAYOVER.format("depot"), incidents=[closure])
+    assert [each for each in result.occupations.section if "track D" in each] == ["Birch track D2"]
+
+
+def test_a_full_siding_is_cleared_by_retiming_the_train_that_brings_the_stock(tmp_path):
+    other = "\nc,ideal,Ash,,08:30\nc,,Birch,08:40,,,d,siding\nd,ideal,Birch,,10:00\nd,,Ash"
+    summary = study(opsim.check, tmp_path, TERMINUS, LAYOVER.format("siding") + other).summary
+    (conflict,) = summary["conflicts"]
+    assert (conflict["retime_train"], conflict["retime_proved"]) == ("c", True)
+
+
+def test_a_move_out_on_the_line_counts_in_that_line_section(tmp_path):
+    summary = study(
+        opsim.capacity, tmp_path, railway(1), THROUGH.format(2), start="08:00", end="09:00"
+    ).summary
+    trains = [each["trains"] for each in summary["sections"] if each["kind"] != "throat"]
+    assert sorted(trains) == [1, 2]

@@ -160,3 +160,18 @@ def test_a_failure_of_the_train_after_it_has_split_holds_its_portions():
     failure = {"kind": "train_failure", "train": "both", "at": "08:06", "duration_min": 20}
     result = ran(split(to=("Birch", "Ash")), incidents=[failure])
     assert set(result.stops.query("station == 'Moor'").departure_s.dropna()) == {EIGHT + 26 * 60}
+
+
+def test_a_pattern_with_too_little_time_to_uncouple_is_a_finding_and_skips_no_copy():
+    rows = """
+        both,pair,Ash,,08:00,front|rear,,,,30,09:00
+        both,,Moor,08:05
+        front,ideal,Moor,,08:06,,,,,30,09:10
+        front,,Birch
+        rear,ideal,Moor,,08:15,,,,,30,09:15
+        rear,,Birch
+    """
+    short = study("check", rows, header=HEADER + ",every_min,until").summary["short_turnarounds"]
+    assert [(each["from_train"], each["train"], each["short_by_s"]) for each in short] == [
+        (f"both-{n}", f"front-{n}", 120) for n in (1, 2, 3)
+    ]

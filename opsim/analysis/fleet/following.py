@@ -1,6 +1,7 @@
 """Following vehicles through turnarounds, splits, joins and changes of locomotive."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 from opsim.analysis.fleet.vehicles import (
@@ -38,7 +39,10 @@ def follow(workings: Sequence[Working]) -> list[Rake]:
         for number, start, length, turns in working.feeds:
             taken = part(end_of(number), start, length) if number in parted else end_of(number)
             rake += turned(taken) if turns else taken
-        rakes.append(rake or [(Vehicles(working.stock.length), False)])
+        # What no other train has brought comes onto the network, as a spare portion does.
+        if (rest := working.stock.length - sum(each.length for each, _ in rake)) > SAME_LENGTH:
+            rake = [*rake, (Vehicles(round(rest, 6)), False)]
+        rakes.append(rake)
     return rakes
 
 
@@ -57,12 +61,13 @@ def _changed(rake: Rake, before: Stock, after: Stock) -> Rake:
     do not list the same hauled vehicles, all their vehicles are taken to stay."""
     if not haul_the_same(before, after):
         return rake
-    rake = _as_listed(rake, before.vehicles)
-    starts = [0.0, *accumulate(each.length for each in before.vehicles)]
-    ways = ((way, _rows(before.vehicles, after.vehicles[::way])) for way in (1, -1))
+    old, new = _told_apart(before.vehicles, after.vehicles)
+    rake = _as_listed(rake, old)
+    starts = [0.0, *accumulate(each.length for each in old)]
+    ways = ((way, _rows(old, new[::way])) for way in (1, -1))
     way, rows = min(ways, key=lambda each: len(each[1]))
     kept = {i for row in rows if isinstance(row, range) for i in row}
-    for i, vehicle in enumerate(before.vehicles):
+    for i, vehicle in enumerate(old):
         for each, _ in part(rake, starts[i], vehicle.length) if i not in kept else ():
             each.kind = each.kind or vehicle.name
     found: Rake = []
@@ -74,10 +79,22 @@ def _changed(rake: Rake, before: Stock, after: Stock) -> Rake:
     return found if way > 0 else turned(found)
 
 
+def _told_apart(*formations: Sequence[Vehicle]) -> list[list[Vehicle]]:
+    """A diesel that has the name of an electric vehicle is given a name of its own."""
+    electric = {each.name for vehicles in formations for each in vehicles if not each.diesel}
+    return [
+        [
+            replace(v, name=f"{v.name} (diesel)") if v.diesel and v.name in electric else v
+            for v in each
+        ]
+        for each in formations
+    ]
+
+
 def _rows(old: Sequence[Vehicle], new: Sequence[Vehicle]) -> list[range | Vehicle]:
     """The new formation as rows of the old one's vehicles, by number, and vehicles that come."""
     free, taken = dict(enumerate(old)), dict[int, int]()
-    first = next(i for i, each in enumerate(new) if each.effort is None)
+    first = next(i for i, each in enumerate(new) if not each.powered)
     # Outwards from the first hauled vehicle, each is the nearest one to its neighbour.
     for i in (*range(first, len(new)), *range(first - 1, -1, -1)):
         step = 1 if i >= first else -1

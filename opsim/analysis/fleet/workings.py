@@ -7,7 +7,8 @@ from itertools import takewhile
 from math import inf
 from typing import NamedTuple
 
-from opsim.dynamics.stock import Stock
+from opsim.dynamics.stock import Battery, Stock
+from opsim.network.model import Berth, Network
 from opsim.network.paths import Path
 from opsim.simulation.history import History, Source
 from opsim.simulation.plans.duty import Duty, Itinerary
@@ -40,6 +41,8 @@ class Working(NamedTuple):
     """From the head. With none, the timetable does not say where its vehicles come from, unless
     it begins at a later row: then it is the working before it, with other locomotives."""
     ends_reversed: bool
+    charging: float = 0.0
+    """How long a flat battery of its stock would take to charge where it ends."""
 
     @property
     def origin(self) -> str:
@@ -53,13 +56,15 @@ class Working(NamedTuple):
     def free(self) -> float:
         """When the vehicles that it leaves behind can leave in another train."""
         ends = self.last == len(self.service.calls) - 1
-        return self.arrival + (self.service.turnaround if ends else DEFAULT_TURNAROUND)
+        turnaround = self.service.turnaround if ends else DEFAULT_TURNAROUND
+        return self.arrival + max(turnaround, self.charging)
 
 
 class _Workings:
     """Collects workings, each after those that feed it."""
 
-    def __init__(self) -> None:
+    def __init__(self, network: Network) -> None:
+        self._network = network
         self.found: list[Working] = []
         self.ending: dict[str, int] = {}
 
@@ -72,11 +77,24 @@ class _Workings:
         first, stock = 0, service.stock
         for last, following in (*service.changes, (len(service.calls) - 1, stock)):
             turned = _turns_between(duty.path, visit + first, visit + last)
+            charging = 0.0
+            if battery := stock.drivetrain.battery:
+                berth = duty.itineraries[number].berths[last]
+                charging = _charging_time(self._network, stock, battery, berth)
             self.found.append(
-                Working(service, stock, first, last, *times(first, last), feeds, turned)
+                Working(service, stock, first, last, *times(first, last), feeds, turned, charging)
             )
             first, stock, feeds = last, following, ()
         self.ending[service.name] = len(self.found) - 1
+
+
+def _charging_time(network: Network, stock: Stock, battery: Battery, berth: Berth) -> float:
+    """From its least charge to that with which it starts. Infinite where nothing charges it."""
+    low, high = berth.position - stock.length / 2, berth.position + stock.length / 2
+    unwired = any(gap.start <= low and high <= gap.end for gap in berth.line.no_power)
+    supply = network.chargers.get(berth.station, 0.0) if unwired else inf
+    power = min(supply, battery.charging) * battery.efficiency
+    return battery.capacity * (battery.start - battery.least) / power if power else inf
 
 
 def _turns_at(path: Path, visit: int) -> bool:
@@ -104,9 +122,9 @@ def _whole(before: Service, turned: bool) -> list[Source]:
     return [Source(before.name, 0.0, before.last_stock.length, turned)]
 
 
-def as_planned(duties: Sequence[Duty]) -> list[Working]:
+def as_planned(network: Network, duties: Sequence[Duty]) -> list[Working]:
     """A train with no planned arrival is taken to run flat out."""
-    workings = _Workings()
+    workings = _Workings(network)
     for duty in _in_order(duties):
         for number, itinerary in enumerate(duty.itineraries):
             service, start = itinerary.service, itinerary.service.start
@@ -159,9 +177,9 @@ def _planned(itinerary: Itinerary, start: float, first: int, last: int) -> Times
     return departure, arrival
 
 
-def as_run(histories: Sequence[History]) -> list[Working]:
+def as_run(network: Network, histories: Sequence[History]) -> list[Working]:
     """Of the trains that came onto the network, as far as they got."""
-    workings = _Workings()
+    workings = _Workings(network)
     turning = {each.service.turns_into: each for each in histories if each.left is not None}
     for history in sorted(histories, key=lambda each: each.entered or 0.0):
         duty, service = history.duty, history.service

@@ -113,6 +113,11 @@ def _joined(network: Network, runs: list[_Run], ends: dict[str, Cut]) -> "UnionF
         for i, (a, b) in enumerate(pairwise(run.stations)):
             track = tracks[plain[run, i]] if (run, i) in plain else a.station
             run.links.append(_Link(frozenset((a.station, b.station)), track))
+    # A shunting move is on the link whose track it goes out on.
+    links = [link for run in runs for link in run.links if len(link.stations) > 1]
+    beside = {_Link(frozenset([at]), link.track): link for link in links for at in link.stations}
+    for run in runs:
+        run.links = [beside.get(link, link) for link in run.links]
         for (before, after), at in zip(pairwise(run.links), run.stations[1:], strict=False):
             cut, same = ends.get(at.station), before.track == after.track
             single = same and at.berth.line.tracks == 1
@@ -131,18 +136,23 @@ def _goes_straight(run: _Run, berth: Berth) -> bool:
 def _described(network: Network, visitors: list[Visitor], found: dict[str, Cut]) -> Place:
     shapes, passages = list(dict.fromkeys(e.passage.shape for e in visitors)), in_order(visitors)
     links = dict.fromkeys((a.station, b.station) for s in shapes for a, b in pairwise(s.stations))
-    ends = _ends(links) or [shapes[0].stations[0].station] * 2
+    ends = _ends((a, b) for a, b in links if a != b) or [shapes[0].stations[0].station] * 2
     single = all(any(each.line.tracks == 1 for each in s.stations) for s in shapes) and any(
         hold.section in network.opposites for each in shapes for hold in each.holds
     )
-    single = single or any((b, a) in links for a, b in links)
-    ends.sort(key=lambda end: not single and all(a != end for a, _ in links))
+    if all(a == b for a, b in links):
+        return Place(
+            f"{ends[0]} shunting", "single track" if single else "line", _SHUNTING, passages
+        )
+    single = single or any((b, a) in links for a, b in links if a != b)
+    ends.sort(key=lambda end: not single and all(a != end for a, b in links if a != b))
     why = "; ".join(f"{end}: {found.get(end, _NO_TRAIN).why}" for end in ends)
     if single:
         return Place(" – ".join(ends), "single track", why, passages)
     return Place(" to ".join(ends), "line", why, passages)
 
 
+_SHUNTING = "only shunting moves use this track"
 _NO_TRAIN = Cut("no train keeps to this track beyond it")
 
 

@@ -159,7 +159,7 @@ class PlatformEntry(TimedEntry):
 
     def made(self, context: Context) -> Incident:
         if context.station(self.station) and context.network:
-            berths = context.network.berths[self.station]
+            berths = context.network.tracks_at(self.station)
             context.known("track", self.track, {berth.track for berth in berths})
         return scenario.ClosedPlatform(
             label=f"closure of track {self.track} at {self.station}",

@@ -92,7 +92,7 @@ def _lengths(roster: Roster, group: list[Division], leaving: list[str]) -> Lengt
 def _copies(
     roster: Roster, group: list[Division], lengths: Lengths, taken: set[str | None]
 ) -> dict[str, list[Portion]]:
-    """The portions of each train. A copy of a pattern that some portion cannot reach in time has
+    """The portions of each train. A copy of a pattern that some portion cannot reach has
     stock of its own, and a portion that finds no copy leaves the network."""
     links = {
         (wish.train, into): _match(roster, wish, into, taken)
@@ -127,7 +127,7 @@ def _copies(
             ):
                 found[name] = portions
         for into in (each for each in wish.named if not whole[each]):
-            cause = f"no free copy of {quoted(into)} leaves {wish.turnaround:g} s or more"
+            cause = f"no free copy of {quoted(into)} leaves"
             if into in roster.patterns:
                 cause += f" after train {quoted(wish.train)} arrives, with all its other portions"
             else:
@@ -138,12 +138,13 @@ def _copies(
 
 
 def _match(roster: Roster, wish: Division, into: str, taken: set[str | None]) -> dict[str, str]:
-    """Each train takes the first copy that it can make, and that the one before it has not."""
+    """Each train takes the first copy that leaves after it arrives, and that the one before it has
+    not. Too short a time to couple is then a finding, and no reason to wait for the next copy."""
     services, found, index = roster.services, {}, 0
     free = [name for name in roster.copies(into) if name not in taken]
     for name in roster.copies(wish.train):
         if into in roster.patterns:
-            ready = (services[name].calls[-1].planned_arrival or 0.0) + wish.turnaround - SLACK
+            ready = (services[name].calls[-1].planned_arrival or 0.0) - SLACK
             index = bisect_left(free, ready, index, key=lambda copy: services[copy].start)
         if index < len(free):
             found[name], index = free[index], index + 1

@@ -1,5 +1,6 @@
 """The `turns_into` column: which train each one's stock works next."""
 
+import re
 from bisect import bisect_left
 from collections import Counter
 from dataclasses import replace
@@ -110,7 +111,7 @@ def _read(roster: Roster) -> tuple[list[Division], set[str]]:
                 if (row := reader.first(column, rows)) is not None:
                     reader.fault(row, f"{column} has no effect without turns_into")
             continue
-        names = [cell] if roster.knows(cell) else [each.strip() for each in cell.split(";")]
+        names = [cell] if roster.knows(cell) else [each.strip() for each in re.split("[;,|]", cell)]
         if "" in names or len(set(names)) < len(names):
             reader.fault(
                 row, f"turns_into must name each portion once, as in front;rear, not {quoted(cell)}"

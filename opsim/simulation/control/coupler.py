@@ -104,7 +104,12 @@ class Coupler:
     def _first(self, coupling: Coupling, arrival: Arrival) -> list[Piece]:
         """The first train leaves room for those that are still to come."""
         others = (each for each in coupling.arrivals if each.train != arrival.train)
-        later = [each for each in others if each.train in self._picture.meetings.arriving]
+        meetings = self._picture.meetings
+        heirs = (meetings.leaving[name] for name in coupling.headings if name in meetings.leaving)
+        spares = {
+            name for heir in heirs for s in self._duty(heir).services[:1] for name in s.spares
+        }
+        later = [e for e in others if e.train in meetings.arriving or e.train in spares]
         with suppress(ApartError):
             return arranged([arrival, *later])[: len(arrival.portions)]
         return arranged([arrival])
@@ -211,6 +216,9 @@ class Coupler:
         moves = planned.track != arrival.stand.track
         track = planned.track if moves else brought.path.arrivals[-1].berth.track
         stand = Stand(track, planned.way, heading * centre([*pieces.values()]))
+        if services[0].spares:  # the spare portions are added at the end that has more room
+            beyond = (services[0].stock.length - sum(p.high - p.low for p in pieces.values())) / 2
+            stand = stand._replace(shift=min((stand.shift - beyond, stand.shift + beyond), key=abs))
         if missing or stand != planned or track != duty.path.departures[0].berth.track:
             duties, stands = self._picture.duties, (stand, duty.visits[-1].stand)
             duty = duties.duty(*duties.router.carry_on(services, None, stands))
@@ -218,7 +226,10 @@ class Coupler:
         self.tell(train)
         sources = {each: self._source(each, pieces[each], heading) for each in trains}
         last = max(come, key=come.__getitem__)
-        return Formed(duty, sources, last, come[last], missing, moves)
+        short = (part.missing for each in trains for part in self._rakes.get(each, ()))
+        return Formed(
+            duty, sources, last, come[last], missing, moves, next(filter(None, short), None)
+        )
 
     def _rake(self, train: int, come: Iterable[int]) -> Rake:
         """The parts of a train that is formed, in their planned order."""
@@ -226,7 +237,8 @@ class Coupler:
         coupling, name = meetings.starts[train]
         heading, rake = coupling.headings[name], list[Part]()
         for piece in sorted(coupling.taken_by(name), key=lambda each: -heading * centre([each])):
-            parts: Rake = (Part(piece.high - piece.low, None, piece.arriving),)
+            spare = piece.arriving in self._duty(train).services[0].spares
+            parts: Rake = (Part(piece.high - piece.low, None, None if spare else piece.arriving),)
             if (other := meetings.arriving.get(piece.arriving)) and other in come:
                 arrival = coupling.arrival(piece.arriving)
                 parts = self._cut(other)[[each.train for each in arrival.portions].index(name)]

@@ -82,6 +82,8 @@ class Formed(NamedTuple):
     """The trains whose vehicles it should have had too."""
     moves: bool
     """Whether it leaves from another track, as trains do that turn back with no points."""
+    short_of: str | None
+    """A train whose vehicles one of its sources lacks, so that it stands at another place."""
 
 
 class Unformed(NamedTuple):

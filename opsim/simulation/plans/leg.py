@@ -184,6 +184,10 @@ class Leg:
         """Whichever of the two the leg begins with."""
         return self.run_from_rest if self.from_rest else self.run_at_speed
 
+    def is_in(self, sections: frozenset[int], x: float) -> bool:
+        """Whether the middle of a train whose head is at x is in any of these."""
+        return not sections.isdisjoint(self.course.span_at(x - self.stock.length / 2).span.sections)
+
     def steps_in_margin(self, x: float) -> Iterator[Step]:
         """Those that a train with its head at x has left, and has yet to release."""
         for block in reversed(range(bisect_right(self.course.signals, x - self.stock.length))):

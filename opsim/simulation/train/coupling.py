@@ -41,9 +41,11 @@ def _take_over(train: Train, formed: Formed) -> Sleep:
     for name in formed.missing:
         train.note("leaves_without", name)
     history.missing = formed.missing
-    waited = formed.missing[0] if formed.missing and train.now > formed.ready else None
-    cause = waited or world.name(formed.last)
-    recorder.blame(train.now, "turnaround", cause, service.calls[0].station)
+    # It is late for the portion that came last, and from then on for one that did not come.
+    station, ready = service.calls[0].station, min(train.now, formed.ready)
+    recorder.blame(ready, "turnaround", world.name(formed.last), station)
+    if lacking := next(iter(formed.missing), formed.short_of):
+        recorder.blame(max(formed.ready, service.start), "turnaround", lacking, station)
     for section in () if formed.moves else train.consist.leg.under:
         train.occupy(section, (0.0, 0.0), event=None)
     power.take_over(train, [(world.consists[n], each.length) for n, each in formed.sources.items()])

@@ -142,4 +142,6 @@ def _stand(train: Train, charge: BatteryState, x: float) -> None:
     if world.disruption.touched:
         leg = world.disruption.applied_to(train.taken_up.leg, train.name, world.duties)
     need = needs.standing(leg.limits.motion, x, charge.charger)
+    if leg.is_in(world.duties.network.stabling, x):  # stabled stock is shut down
+        need = need._replace(auxiliaries=0.0)
     charge.draw = Draw(train.now, (need,), leg, Run(x, 0.0))

@@ -6,6 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from opsim.analysis.blocking import Hold, Overlap, Share, kept_from, overlaps
+from opsim.analysis.fleet.stabling import stays
 from opsim.analysis.planned import PlannedDay, ended_holds
 from opsim.analysis.retiming import shifted
 from opsim.simulation.history import History
@@ -55,7 +56,7 @@ class Parting:
         self._lockings_left = MOST_LOCKINGS
 
     def retiming(self, conflict: Overlap) -> Retiming:
-        first, second = (hold.train for hold in conflict)
+        first, second = (_timed_by(self._day, hold) for hold in conflict)
         other = {second: first, first: second}
         delays = {name: self._least_delay(other[name], name) for name in other}
         proved: dict[str, bool] = {}
@@ -154,10 +155,32 @@ def _begins(duty: Duty) -> float:
     return first.start if first.calls[0].arrival is None else first.calls[0].arrival
 
 
+def _timed_by(day: PlannedDay, hold: Hold) -> str:
+    """The train whose times decide when a hold begins. Stock goes to a siding when its last train
+    has arrived, though that move has the name of its next."""
+    history = day.histories[hold.train]
+    if history.duty and hold.start <= _stabled(history):
+        return history.duty.services[history.duty.number_of(history.service) - 1].name
+    return hold.train
+
+
+@lru_cache(maxsize=1024)
+def _stabled(history: History) -> float:
+    """When its stock came to the track that it was first shunted to."""
+    return stood[1].start if len(stood := stays(history)) > 1 else -inf
+
+
+def _own(day: PlannedDay, name: str) -> list[Hold]:
+    """The holds that move in time with a train."""
+    following = day.histories[name].service.turns_into
+    held = day.unbroken[name] + day.unbroken.get(following or "", [])
+    return [hold for hold in held if _timed_by(day, hold) == name]
+
+
 def _both(day: PlannedDay, fixed: str, moved: str) -> tuple[_Ran, _Ran]:
     """A train that turns round, splits or joins is in the way until its vehicles have left the
     station again. It is not in the way of a train that it couples to."""
-    history, held, theirs = day.histories[fixed], day.unbroken[fixed], day.unbroken[moved]
+    history, held, theirs = day.histories[fixed], _own(day, fixed), _own(day, moved)
     partners = day.partners(fixed)
     if moved not in partners and (names := partners or history.service.becomes):
         ends = max(hold.end for hold in held)

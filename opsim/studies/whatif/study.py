@@ -201,6 +201,7 @@ class Impact:
             ],
             "unfinished": [each for each in now["unfinished"] if each["train"] in self.after],
             **{key: now[key] for key in ("cancelled", "dropped", "diverted", "idle_responses")},
+            "short_trains": now["short_trains"],
             **{key: now[key] for key in ("decisions",) if key in now},
         }
 

@@ -28,9 +28,11 @@ def _sentence(scenario: Summary) -> str:
         )
         if scenario[key]
     ]
+    if short := scenario["short_trains"]:
+        lost.append(f"{count(len(short), 'train')} short of a portion")
     extra, affected = scenario["extra_delay_s"], count(scenario["trains_affected"], "train")
     delay = f"{duration(abs(extra))} {'less' if round(extra) < 0 else 'of extra'} delay"
-    besides = f"; besides, {' and '.join(lost)}" if lost else ""
+    besides = f", with {' and '.join(lost)}" if lost else ""
     return f"{scenario['name']}: {delay}, {affected} affected{besides}."
 
 
@@ -104,6 +106,10 @@ def _findings(summary: Summary) -> dict[str, list[str]]:
             ],
             "Did not finish": [f"{row['train']}: {row['reason']}" for row in each["unfinished"]],
             "Cancelled": [f"{row['train']}: {row['reason']}" for row in each["cancelled"]],
+            "Ran short": [
+                f"{row['train']}: {row['length_m']:g} m of {row['planned_length_m']:g}"
+                for row in each["short_trains"]
+            ],
             "Calls dropped": [f"{row['train']} at {row['station']}" for row in each["dropped"]],
             "Diverted": [f"{row['train']}: {row['reason']}" for row in each["diverted"]],
             "Missed connections": [

@@ -58,6 +58,10 @@ def moves(given: Feasibility, fixed: Feasibility) -> Iterator[Move]:
                     reason = _reason(last, fixed)
             if change.startswith(("later", "longer")):
                 reason = reason or turns.get((service.name, False))
+            calls = enumerate(service.calls)
+            shunts = any(service.shunts_to(i) for i, call in calls if call.station == station)
+            if not reason and shunts and change.startswith("longer"):
+                reason = "time to shunt"
             reason = reason or _FIXED_REASONS.get(change, others)
             yield Move(service.name, change, station, seconds, reason, track)
 

@@ -60,6 +60,8 @@ def fix(check: Feasibility, freedom: Freedom) -> Fix:
     if check.feasible:
         return Fix(check, gap=0.0)
     if check.unfinished:
+        if any(each.flat for each in check.histories.values()):
+            return Fix(None, reason="a battery goes flat, and the fix plans no time for charging")
         return Fix(None, reason="no retiming helps a train that cannot finish")
     search = _Search(check, freedom)
     token = watcher.set(None)
