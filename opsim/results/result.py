@@ -8,7 +8,6 @@ from functools import cached_property, partial
 from html import escape
 from operator import attrgetter
 from pathlib import Path
-from textwrap import fill
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from opsim.arguments import StrPath, check_choices, figure_formats, pick_files
@@ -146,8 +145,9 @@ class Result:
     def _credited(self, figure: Figure) -> Figure:
         """For a figure that is shown without the page, which has the credit."""
         if self._origin.credit:
-            text = fill(self._origin.credit, 150)
-            figure.supxlabel(text, x=0.995, ha="right", fontsize=7, parse_math=False)
+            from opsim.results.style import add_credit
+
+            add_credit(figure, self._origin.credit)
         return figure
 
     def write(

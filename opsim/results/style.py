@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from io import BytesIO, StringIO
 from itertools import cycle
+from textwrap import fill
 from typing import Any
 
 import matplotlib.style
@@ -88,6 +89,14 @@ def named_legend(axes: Axes, keys: Sequence[Artist], names: Iterable[str], **sty
     legend = axes.legend(keys, ["-"] * len(keys), **style)
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set_text(name)
+
+
+def add_credit(figure: Figure, credit: str) -> None:
+    """In small type, under all else."""
+    text = fill(credit, 150)
+    label = figure.supxlabel(text, x=0.995, ha="right", fontsize=7, parse_math=False)
+    if figure.get_layout_engine() is None:  # nothing makes room, and labels lie outside the figure
+        label.set(y=figure.get_tightbbox().y0 / figure.get_figheight() - 0.005, va="top")
 
 
 def picture(figure: Figure, kind: str) -> bytes:

@@ -46,7 +46,7 @@ def read_stops(feed: Feed, used: dict[str, int]) -> dict[str, Stop]:
             family.insert(0, rows[family[0][4]][1])
         name = next((name for row in family if (name := label(row[1]))), label(key) or "stop")
         if spot := next((spot for row in family if (spot := _spot(row[2], row[3]))), None):
-            name = (_PLATFORM.sub("", name[:150]) or name).strip()
+            name = without_platform(name)
             stops[key] = Stop(family[0][0], name, spot, len(family) > 1)
         else:
             cause = (

@@ -13,7 +13,7 @@ const gap = ([left, top, width, height], [x, y]) =>
 export class Labels {
   // `tracks` are paths in pixels, and `taken` boxes that nothing may cover.
   constructor(chart, tracks, taken) {
-    Object.assign(this, { chart, taken, columns: Math.ceil(chart.width / CELL) + 1 });
+    Object.assign(this, { chart, taken, written: [], columns: Math.ceil(chart.width / CELL) + 1 });
     this.cells = new Uint8Array(this.columns * (Math.ceil(chart.height / CELL) + 1));
     for (const path of tracks)
       for (let i = 1; i < path.length; i++) this.mark(path[i - 1], path[i]);
@@ -21,7 +21,10 @@ export class Labels {
 
   // The same, to which more can be added without changing these.
   copy(boxes) {
-    return Object.assign(Object.create(this), { taken: [...this.taken, ...boxes] });
+    return Object.assign(Object.create(this), {
+      taken: [...this.taken, ...boxes],
+      written: [...this.written],
+    });
   }
 
   mark([ax, ay], [bx, by]) {
@@ -43,7 +46,7 @@ export class Labels {
     return false;
   }
 
-  // Write words beside a point, on the first side that is free. False if none is. They are never
+  // Put words beside a point, on the first side that is free. False if none is. They are never
   // nearer to one of `rivals` than to their own point, and cross track only if they `must`.
   write(words, [x, y], colour, { rivals = [], must = false } = {}) {
     const { chart } = this;
@@ -69,9 +72,16 @@ export class Labels {
     const box = clear.find(own) ?? (must ? (clear[0] ?? free.find(own) ?? free[0]) : undefined);
     if (!box) return false;
     this.taken.push(box);
-    const halo = { strokeStyle: GROUND, lineWidth: 3, lineJoin: "round", textAlign: "left" };
-    Object.assign(chart.context, halo).strokeText(text, box[0] + 2, box[1] + HEIGHT / 2);
-    chart.text(text, box[0] + 2, box[1] + HEIGHT / 2, "left", colour);
+    this.written.push([text, box[0] + 2, box[1] + HEIGHT / 2, colour, chart.context.font]);
     return true;
+  }
+
+  paint() {
+    const { chart } = this;
+    const halo = { strokeStyle: GROUND, lineWidth: 3, lineJoin: "round", textAlign: "left" };
+    for (const [text, x, y, colour, font] of this.written) {
+      Object.assign(chart.context, halo, { font }).strokeText(text, x, y);
+      chart.text(text, x, y, "left", colour);
+    }
   }
 }

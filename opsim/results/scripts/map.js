@@ -104,7 +104,7 @@ export class RailMap {
       legend("map-legend", [
         ...scale.map(([, label, colour]) => [label, colour, "solid 4px"]),
         ...(none ? [["no trains", UNUSED]] : []),
-        ["▷ train", INK, "none"],
+        ["▷ or ▪ train", INK, "none"],
         ["○ station", INK, "none"],
       ]);
       byId("map-note").textContent = [meaning, ...notes].filter(Boolean).join(" ");
@@ -195,8 +195,12 @@ export class RailMap {
     }
     this.present = byId("map-trains").checked ? this.trainsAt(this.player.time) : [];
     // Trains are drawn smaller where they would otherwise hide the track.
-    const size = (chart.width * chart.height) / this.present.length < 5000 ? 3.5 : 6;
-    for (const each of this.present) this.drawTrain(each, size);
+    const room = (chart.width * chart.height) / this.present.length;
+    for (const each of this.present) {
+      if (room > 1500 && this.present.length < 250) this.drawTrain(each, room < 5000 ? 3.5 : 6);
+      else if (each.train === this.selected) this.drawTrain(each, 6);
+      else chart.box(each.at, each.at, MUTED, room < 300 ? 1.5 : 2.5);
+    }
     const labels = this.labels.copy(
       this.present.map(({ pixel: [x, y] }) => [x - 5, y - 5, 10, 10]),
     );
@@ -207,6 +211,7 @@ export class RailMap {
     for (const { train, pixel } of this.present.length > MOST_NAMED_TRAINS ? [] : this.present) {
       if (train !== this.selected) labels.write(train.name, pixel, MUTED);
     }
+    labels.paint();
   }
 
   // The worst is drawn last, so that a line beside it cannot hide it.

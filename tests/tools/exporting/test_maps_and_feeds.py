@@ -159,7 +159,9 @@ def test_the_credit_is_in_each_export_and_figure(tmp_path):
     assert read("attributions") == [{"organization_name": CREDIT, "is_producer": "1"}]
     opsim.export_xlsx(tmp_path, tmp_path / "run.xlsx")
     assert ("credit", CREDIT) in openpyxl.load_workbook(tmp_path / "run.xlsx")["summary"].values
-    assert support.run(FORK, rows).figure().get_supxlabel() == CREDIT
+    figure = support.run(FORK, rows).figure()
+    (label,) = (each for each in figure.texts if each.get_text() == CREDIT)
+    assert label.get_window_extent().y1 < figure.axes[0].get_tightbbox().y0
 
 
 def test_routes_modes_freight_and_blocks(tmp_path):
