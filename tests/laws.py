@@ -15,17 +15,22 @@ def nothing_is_unsafe(summary):
 
 
 def sections_are_exclusive(result):
-    """Only trains that split or join are together in a section, and only at that station."""
+    """Trains are together in a section only where they split or join, or one came in at sight."""
     trains, together = result.trains.set_index("train"), UnionFind()
     for row in result.events[result.events.event == "turn_from"].itertuples():
         together.union((row.train, "starts"), (row.detail, "ends"))
+
+    followed = result.events.detail[result.events.event == "shared_section"]
+
+    def ends_there(row):
+        return not trains.arrival_s[row.train] > row.leave_s
 
     def couplings(row):
         """Those of a train that it is at while it is in a section."""
         train = trains.loc[row.train]
         ends = {
             "starts": not train.departure_s < row.enter_s - 300,
-            "ends": not train.arrival_s > row.leave_s,
+            "ends": ends_there(row),
         }
         return {together[row.train, end] for end, there in ends.items() if there}
 
@@ -34,7 +39,10 @@ def sections_are_exclusive(result):
         for row in rows.sort_values(["enter_s", "leave_s"]).itertuples():
             inside = [other for other in inside if other.leave_s > row.enter_s + 1e-3]
             for other in inside:
-                assert couplings(other) & couplings(row), (other, row)
+                # Portions can have come together for a train that is then cancelled.
+                ended = result.summary["cancelled"] and min(map(ends_there, (other, row)))
+                at_sight = any(each.startswith(f"{row.section}, ") for each in followed)
+                assert ended or at_sight or couplings(other) & couplings(row), (other, row)
             inside.append(row)
     assert result.summary["section_conflicts"] == 0
 

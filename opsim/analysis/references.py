@@ -25,6 +25,14 @@ class References:
     def learn(self, undisturbed: Sequence[History]) -> None:
         """From a first-come run of the day with no incident, which then need not be made here."""
         held = {each.duty for each in undisturbed if each.counts["restrictive_aspect"]}
+        # A train that ran short of a portion is not the one that was planned.
+        held |= {
+            h.duty
+            for h in undisturbed
+            if h.duty
+            and h.service.name in self._duty_of
+            and h.duty.services != self._duty_of[h.service.name].services
+        }
         self._undisturbed = {
             h.service.name: None if h.duty in held else h.duty for h in undisturbed
         }

@@ -219,3 +219,24 @@ def test_a_battery_unit_is_counted_for_another_train_only_if_it_can_charge(charg
     net["lines"][0]["no_power"] = [{"km": 1, "to_km": 12}]
     rows = f"a,ideal,Ash,,08:00\na,,Moor\nb,ideal,Moor,,{leaves}:00\nb,,Ash"
     assert run(net, rows, fleet, HEADER).summary["fleet"][0]["units"] == units
+
+
+def test_a_new_locomotive_couples_after_the_old_one_has_joined_a_train_elsewhere():
+    rows = """
+        in,unlike,Ash,,08:00,old;out
+        in,,Moor
+        old,short,Moor,,08:10,home
+        old,,Birch
+        rake,ideal,Birch,,07:30,home
+        rake,,Moor
+        rake,,Birch
+        home,unlike,Birch,,10:00
+        home,,Moor
+        new,short,Ash,,08:40,out
+        new,,Moor
+        out,unlike,Moor,,09:00
+        out,,Ash
+    """
+    result = ran(rows)
+    assert stop(result, "out", "Moor").departure_s == EIGHT + 3600
+    assert result.summary["arrived"] == 6

@@ -78,7 +78,7 @@ class Coupler:
         meetings, look = self._picture.meetings, self._picture.position
         (coupling, name), duty = meetings.ends[train], look(train).duty
         there = [
-            each for each in meetings.members(coupling) if each != train and self._is_let_in(each)
+            each for each in meetings.coming(coupling) if each != train and self._is_let_in(each)
         ]
         berth, arrival = duty.path.arrivals[-1].berth, self._as_it_comes(train)
         if not meetings.awaited(train, look) or berth.way != (duty.visits[-1].stand or berth).way:

@@ -76,8 +76,12 @@ class Meetings:
         if (role := roles.pop(train, None)) and trains.get(role.name) == train:
             del trains[role.name]
 
+    def coming(self, coupling: Coupling) -> list[int]:
+        """The trains that end in a coupling."""
+        return self._ins(each.train for each in coupling.arrivals)
+
     def members(self, coupling: Coupling) -> list[int]:
-        return [*self._ins(a.train for a in coupling.arrivals), *self._outs(coupling.headings)]
+        return [*self.coming(coupling), *self._outs(coupling.headings)]
 
     def partners(self, train: int) -> list[int]:
         """All the trains of the couplings that one takes part in."""
@@ -131,7 +135,7 @@ class Meetings:
             role = self.ends[train] if self.awaited(train, look) else role
         if not role:
             return None
-        for other in self._ins(each.train for each in role.coupling.arrivals):
+        for other in self.coming(role.coupling):
             duty, holdings, blocks, taken = look(other)
             step, berth, _ = duty.path.arrivals[-1]
             if holdings.stays and taken > step:
@@ -153,7 +157,7 @@ class Meetings:
             yield from self._standing(role.coupling, look) if self.awaited(train, look) else ()
 
     def _standing(self, coupling: Coupling, look: Look) -> Iterator[int]:
-        return (e for e in self._ins(each.train for each in coupling.arrivals) if look(e).has_come)
+        return (e for e in self.coming(coupling) if look(e).has_come)
 
     def _ins(self, names: Iterable[str]) -> list[int]:
         return [self.arriving[name] for name in names if name in self.arriving]

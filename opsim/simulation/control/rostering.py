@@ -254,7 +254,7 @@ class Rostering:
         ready = max(self._picture.panel.clock.now, self._arrival(service, row) if row else 0.0)
         if parts and index > self._present(train)[0]:
             ready = max(ready, self._ready(train, index - 1))
-        place = service.calls[row].station, service.stock.name, None
+        place = service.calls[row].station, service.stock_from(row - 1).name, None
         return heappush(self._freed, Freed(ready, next(self._serials), train, *place, order))
 
     def _uncover(self, parts: list[Part], order: StandingOrder) -> None:
@@ -278,7 +278,7 @@ class Rostering:
         if service.portions and row == len(service.calls) - 1:
             return  # its vehicles go on in other trains
         came = self._way(service, row) if stays else None
-        place = service.calls[row].station, service.stock.name, came
+        place = service.calls[row].station, service.stock_from(row - 1).name, came
         ready = self._ready(train, index)
         if train in self._trapped and self._visit(train, index, row) < self._trapped[train][0]:
             del self._trapped[train]
@@ -320,15 +320,16 @@ class Rostering:
         if parts:
             self._cause.setdefault(parts[-1].service.name, freed.order)
             parts[-1] = parts[-1]._replace(loose=not has_stock)
-        if has_stock:
+        if has_stock and parts:
             self._free(number, len(parts) - 1, freed.order, stays=False)
         self._go_on(freed.train, taken, fetched=freed.came is None)
 
     def _departures(self, freed: Freed, parts: list[Part]) -> Iterator[tuple[float, int, int]]:
         for index, (service, first, last, *_) in enumerate(parts):
-            if service.stock.name == freed.stock and service.name not in self._cancelled:
+            if service.name not in self._cancelled:
                 for row in range(first or bool(service.starts), last):
-                    if service.calls[row].stop and service.calls[row].station == freed.station:
+                    here = service.calls[row].stop and service.calls[row].station == freed.station
+                    if here and service.stock_from(row).name == freed.stock:
                         time = self._amender.leaves(service.name, row)
                         back = self._way(service, row) != freed.came
                         if back and time is not None and time >= freed.ready - 1e-6:
