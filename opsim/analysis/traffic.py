@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from opsim.analysis.delays import Delays
 from opsim.analysis.trajectory import Point
-from opsim.network.geography import Reach
 from opsim.network.model import Network
+from opsim.network.reaches import Reach
 from opsim.simulation.history import History
 from opsim.units import HOUR
 
@@ -36,10 +36,7 @@ def traffic_on(
     on: dict[str, list[int]] = {}
     for number, reach in enumerate(reaches):
         on.setdefault(reach.line, []).append(number)
-    middles = {
-        line: [(reaches[i].start + reaches[i].end) / 2 for i in numbers]
-        for line, numbers in on.items()
-    }
+    middles = {line: [reaches[i].middle for i in numbers] for line, numbers in on.items()}
     late: list[list[float | None]] = [[] for _ in reaches]
     for history, points in runs:
         arrivals = [(t, row) for row, t in enumerate(history.arrivals) if row and t is not None]
@@ -86,7 +83,7 @@ def _sections(
         ]:
             reach = reaches[number]
             if reach.start < high:
-                across = low <= (reach.start + reach.end) / 2 <= high
+                across = low <= reach.middle <= high
                 found[number].update(s for s in span.sections if across or s not in standing)
     return found
 

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
 from math import asin, cos, radians, sin, sqrt
 from typing import NamedTuple
 
@@ -59,23 +58,12 @@ class Shape:
         return found if start <= end else found[::-1]
 
 
-class Reach(NamedTuple):
-    """A line from one station to the next. Where its shape ends between two, a name is empty."""
-
-    line: str
-    start: float
-    end: float
-    origin: str
-    destination: str
-
-
 class Geography(NamedTuple):
     shapes: Mapping[str, Shape]
     """Of each line that has two known places or more."""
     stations: Mapping[str, Location]
     estimated: frozenset[str]
     """The stations that are only put on the straight line between two others."""
-    reaches: list[Reach]
 
 
 def has_coordinates(lines: Iterable[Line]) -> bool:
@@ -107,7 +95,6 @@ def geography_of(lines: Iterable[Line]) -> Geography:
         {line.name: shapes[line.name] for line in drawn},
         {s.name: stations[s.name] for line in every for s in line.stations if s.name in stations},
         frozenset(estimated),
-        [each for line in drawn for each in _reaches(line, shapes[line.name])],
     )
 
 
@@ -120,9 +107,3 @@ def _shape(line: Line, stations: Mapping[str, Location]) -> Shape | None:
             vertices.append(Vertex(each.position, *location))
     positions = {each.name: each.position for each in line.stations}
     return Shape(sorted(vertices), bool(geometry), positions) if len(vertices) > 1 else None
-
-
-def _reaches(line: Line, shape: Shape) -> list[Reach]:
-    names = {s.position: s.name for s in line.stations if shape.start <= s.position <= shape.end}
-    cuts = sorted({shape.start, shape.end, *names})
-    return [Reach(line.name, a, b, names.get(a, ""), names.get(b, "")) for a, b in pairwise(cuts)]

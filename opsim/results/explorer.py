@@ -18,6 +18,7 @@ from opsim.dynamics.track import Steps
 from opsim.network.description import Line
 from opsim.network.geography import geography_of, has_coordinates
 from opsim.network.model import Block
+from opsim.network.reaches import STATION_AREA
 from opsim.results.mapping import mapped
 from opsim.results.routes import routes
 from opsim.results.schematic import diagram
@@ -147,13 +148,13 @@ class _Packer:
             shapes.append([self.lines[name], _steps(positions, 100), *angles, shape.surveyed])
         return {
             "shapes": shapes,
+            "area": STATION_AREA,
             "stations": [
                 [self.words[name], *(round(each, 6) for each in place)]
                 for name, place in geography.stations.items()
             ],
             "reaches": [
-                [self.lines[reach.line], *reach[1:], *figures]
-                for reach, figures in zip(geography.reaches, traffic, strict=True)
+                [self.lines[reach.line], *reach[1:], *figures] for reach, figures in traffic.items()
             ],
         }
 

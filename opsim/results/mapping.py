@@ -7,14 +7,21 @@ from opsim.analysis.traffic import Traffic, traffic_on
 from opsim.analysis.trajectory import Point, trace
 from opsim.files.geojson.writer import geojson
 from opsim.network.geography import Geography, geography_of
+from opsim.network.reaches import Reach, reaches_of
 
 
-def mapped(outcome: Outcome, traces: Sequence[Sequence[Point]]) -> tuple[Geography, list[Traffic]]:
+def mapped(
+    outcome: Outcome, traces: Sequence[Sequence[Point]]
+) -> tuple[Geography, dict[Reach, Traffic]]:
     geography = geography_of(outcome.network.lines.values())
     runs = list(zip(outcome.histories, traces, strict=True))
-    return geography, traffic_on(geography.reaches, outcome.network, runs, outcome.delays)
+    reaches = reaches_of(outcome.network, geography.shapes)
+    traffic = traffic_on(reaches, outcome.network, runs, outcome.delays)
+    return geography, dict(zip(reaches, traffic, strict=True))
 
 
 def run_geojson(outcome: Outcome) -> str:
     geography, traffic = mapped(outcome, list(map(trace, outcome.histories)))
-    return geojson(outcome.network, geography, [each._asdict() for each in traffic])
+    return geojson(
+        outcome.network, geography, [(reach, each._asdict()) for reach, each in traffic.items()]
+    )

@@ -17,7 +17,6 @@ MAP_FILE = "map.geojson"
 class SavedMap(NamedTuple):
     text: str
     geography: Geography
-    """Without its reaches."""
     counts: Counter[str]
     """Of each kind of feature."""
 
@@ -42,7 +41,7 @@ def read_map(run: Path) -> SavedMap:
         counts = Counter(own["kind"] for own, _ in features)
     except (ValueError, LookupError, TypeError, RecursionError, OverflowError):
         raise refusal(path, "this is not the map as `opsim run` wrote it") from None
-    return SavedMap(text, Geography(shapes, stations, estimated, []), counts)
+    return SavedMap(text, Geography(shapes, stations, estimated), counts)
 
 
 def _location(position: Any) -> Location:

@@ -9,17 +9,17 @@ from typing import Any
 from opsim.network.description import Vertex
 from opsim.network.geography import Geography
 from opsim.network.model import Network
+from opsim.network.reaches import Reach
 from opsim.units import KM
 
 DECIMALS = 6
 """Of a degree, which is about 10 cm."""
 
 Feature = dict[str, Any]
+Figures = Sequence[tuple[Reach, Mapping[str, object]]]
 
 
-def geojson(
-    network: Network, geography: Geography, figures: Sequence[Mapping[str, object]] = ()
-) -> str:
+def geojson(network: Network, geography: Geography, figures: Figures = ()) -> str:
     """`figures` are those of each reach, if there has been a run. A feature takes one line."""
     head = {"type": "FeatureCollection", "name": network.name}
     credit = {"credit": network.credit} if network.credit else {}
@@ -35,16 +35,14 @@ def _json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 
 
-def _features(
-    geography: Geography, figures: Sequence[Mapping[str, object]]
-) -> Iterator[tuple[Feature, Feature]]:
+def _features(geography: Geography, figures: Figures) -> Iterator[tuple[Feature, Feature]]:
     for name, shape in geography.shapes.items():
         parts = _cut(shape.vertices)
         kms = [_km(each.position) for part in parts for each in part]
         stations = {station: _km(at) for station, at in shape.stations.items()}
         own = {"name": name, "surveyed": shape.surveyed, "kms": kms, "stations": stations}
         yield {"kind": "line", **own}, _string(parts)
-    for reach, traffic in zip(geography.reaches, figures, strict=False):
+    for reach, traffic in figures:
         where = {"line": reach.line, "from": reach.origin or None, "to": reach.destination or None}
         span = {"km": _km(reach.start), "to_km": _km(reach.end)}
         course = geography.shapes[reach.line].between(reach.start, reach.end)

@@ -65,7 +65,7 @@ def gtfs_feed(
     """The zip file, and what it holds and leaves out."""
     trips, left_out = _trips(run, day, agency.timezone)
     calls = {name: trip.calls for name, trip in trips.items()}
-    geography = Geography({}, {}, frozenset(), [])
+    geography = Geography({}, {}, frozenset())
     if (run / MAP_FILE).is_file() and has_map(run):
         geography = read_map(run).geography
     places, basis = _places([c for own in calls.values() for c in own], geography, coordinates)

@@ -47,10 +47,24 @@ export class RailMap {
     this.reaches = data.map.reaches.map(
       ([line, low, high, origin, destination, trains, mean, worst, occupancy]) => {
         const points = atlas.between(line, low, high);
-        const name = [origin, destination].filter(Boolean).join(" – ") || data.lines[line][0];
-        return { name, line, points, box: boundsOf(points), trains, mean, worst, occupancy };
+        const km = (x) => `km ${(x / 1000).toFixed(1)}`;
+        const ends = `${origin || km(low)} – ${destination || km(high)}`;
+        const name = origin || destination ? ends : `${data.lines[line][0]}, ${ends}`;
+        return {
+          name,
+          line,
+          low,
+          high,
+          points,
+          box: boundsOf(points),
+          trains,
+          mean,
+          worst,
+          occupancy,
+        };
       },
     );
+    this.tails = this.tailsOfLines();
     this.stations = this.rankedStations();
     const all = [
       ...this.reaches.flatMap(({ points }) => points),
@@ -67,6 +81,23 @@ export class RailMap {
     this.addControls();
     this.player = new Player("map-", () => this.chart.refresh());
     this.player.setPeriod(from, to, () => busiest(data.trains, from, to));
+  }
+
+  // The track that runs on a little beyond a line's last station, and has no figures of its own.
+  tailsOfLines() {
+    const ends = new Map();
+    for (const { line, low, high } of this.reaches)
+      ends.set(line, [ends.get(line)?.[0] ?? low, high]);
+    return [...ends].flatMap(([line, [low, high]]) => {
+      const { positions } = this.atlas.shapes.get(line);
+      const tails = [
+        [positions[0], low],
+        [high, positions.at(-1)],
+      ];
+      return tails
+        .filter(([from, to]) => to - from > 1 && to - from <= this.data.map.area)
+        .map(([from, to]) => this.atlas.between(line, from, to));
+    });
   }
 
   // In the order in which they are named: those where many trains call, and above all end, first.
@@ -225,6 +256,7 @@ export class RailMap {
     this.shown = graded.flat();
     const width = this.shown.length > 600 ? 2 : 4;
     Object.assign(chart.context, { lineCap: "round", lineJoin: "round" });
+    for (const points of this.tails) chart.stroke(points, UNUSED, width / 2);
     for (const [i, reaches] of graded.entries()) {
       for (const { points } of reaches) {
         chart.stroke(points, i ? scale[i - 1][2] : UNUSED, i ? width : width / 2);

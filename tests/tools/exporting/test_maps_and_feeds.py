@@ -101,6 +101,42 @@ def test_the_traffic_of_each_stretch(tmp_path):
     assert found == {"AJ": (2, 0, 0), "JB": (1, 0, 0), "JM": (2, 120, 240), "MC": (2, 120, 240)}
 
 
+def test_traffic_is_counted_on_each_side_of_a_junction_between_stations(tmp_path):
+    def block(start, to, on, km, to_km, section):
+        span = {"line": on, "km": km, "to_km": to_km, "sections": section}
+        return {"from": start, "spans": [span], "route": start == "J"} | ({"to": to} if to else {})
+
+    layout = {
+        "sections": ["trunk", "east", "north"],
+        "signals": [{"name": "start"}, {"name": "J"}],
+        "blocks": [
+            block("start", "J", "main", -3, 2, "trunk"),
+            block("J", None, "main", 2, 13, "east") | {"name": "east"},
+            block("J", None, "branch", 2, 13, "north") | {"name": "north"},
+        ],
+        "platforms": [
+            {"station": station, "track": "1", "section": section, "line": on}
+            for station, section, on in (
+                ("A", "trunk", "main"),
+                ("B", "east", "main"),
+                ("C", "north", "branch"),
+            )
+        ],
+    }
+    net = network(
+        line({"A": 0, "B": 10}, geometry=[at(-0.3, -0.3, 0), at(10, 10, 0)]),
+        line({"A": 0, "C": 10}, name="branch", geometry=[at(2, 2, 0), at(10, 2, 8)]),
+        layout=layout,
+    )
+    saved(tmp_path, net, "1,ideal,A,,08:00\n1,,B\n2,ideal,A,,09:00\n2,,C")
+    found = features(tmp_path / "map.geojson", "traffic")
+    assert [(each["line"], each["km"], each["to_km"], each["trains"]) for each in found] == [
+        ("main", 0, 2, 2),
+        ("main", 2, 10, 1),
+        ("branch", 2, 10, 1),
+    ]
+
+
 def test_occupancy_is_the_locked_share_of_the_busiest_hour(tmp_path):
     stations = {"A": 0, "P": at(5, 5, 0), "Q": at(7, 7, 0), "B": 12}
     net = network(line(stations, signals=support.signals(1, 3, 5, 7, 9)), kvb=False)
