@@ -50,8 +50,14 @@ def reaches_of(network: Network, shapes: Mapping[str, Shape]) -> list[Reach]:
 def _cut(line: str, shape: Shape, junctions: set[float]) -> Iterator[Reach]:
     names = {at: name for name, at in shape.stations.items() if shape.start <= at <= shape.end}
     cuts = set(names)
-    for at in (shape.start, shape.end, *sorted(junctions)):
-        if shape.start <= at <= shape.end and all(abs(at - cut) > STATION_AREA for cut in cuts):
-            cuts.add(at)
-    for a, b in pairwise(sorted(cuts if len(cuts) > 1 else (shape.start, shape.end))):
+    ends = {shape.start, shape.end}
+    cuts |= {end for end in ends if all(abs(end - cut) > STATION_AREA for cut in names)}
+    cuts = cuts if len(cuts) > 1 else ends
+    for low, high in pairwise(sorted(cuts)):
+        # Trains are counted at the middle, which a junction must therefore never pass.
+        area = min(STATION_AREA, (high - low) / 3)
+        for at in sorted(junctions):
+            if low + area < at < high - area:
+                cuts.add(low := at)
+    for a, b in pairwise(sorted(cuts)):
         yield Reach(line, a, b, names.get(a, ""), names.get(b, ""))

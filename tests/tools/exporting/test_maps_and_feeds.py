@@ -110,9 +110,9 @@ def test_traffic_is_counted_on_each_side_of_a_junction_between_stations(tmp_path
         "sections": ["trunk", "east", "north"],
         "signals": [{"name": "start"}, {"name": "J"}],
         "blocks": [
-            block("start", "J", "main", -3, 2, "trunk"),
-            block("J", None, "main", 2, 13, "east") | {"name": "east"},
-            block("J", None, "branch", 2, 13, "north") | {"name": "north"},
+            block("start", "J", "main", -6, 2, "trunk"),
+            block("J", None, "main", 2, 16, "east") | {"name": "east"},
+            block("J", None, "branch", 2, 16, "north") | {"name": "north"},
         ],
         "platforms": [
             {"station": station, "track": "1", "section": section, "line": on}
