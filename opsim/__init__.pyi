@@ -44,6 +44,7 @@ from opsim.tools.exporting.api import export_geojson as export_geojson
 from opsim.tools.exporting.api import export_gtfs as export_gtfs
 from opsim.tools.exporting.api import export_xlsx as export_xlsx
 from opsim.tools.importing.api import import_gtfs as import_gtfs
+from opsim.tools.importing.api import import_osm as import_osm
 from opsim.tools.importing.api import import_railjson as import_railjson
 from opsim.tools.importing.api import import_railtoolkit as import_railtoolkit
 from opsim.tools.importing.api import import_sncf as import_sncf

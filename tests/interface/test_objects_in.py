@@ -51,7 +51,7 @@ USES = [
 """A function, its arguments that are files, and its other arguments."""
 
 WITH_NO_SUCH_FILE = {"encoding", "kvb", "size", "why", "export_xlsx"}
-OF_OTHER_PROGRAMS = {"import_railjson", "import_railtoolkit", "import_sncf"}
+OF_OTHER_PROGRAMS = {"import_osm", "import_railjson", "import_railtoolkit", "import_sncf"}
 
 
 @pytest.fixture(autouse=True)

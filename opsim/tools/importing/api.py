@@ -47,6 +47,53 @@ def import_gtfs(
     return convert(Path(feed), day, _names(route), _names(agency), box, file, tracks, flat_out)
 
 
+def import_osm(
+    extract: StrPath,
+    gtfs: StrPath | None = None,
+    date: str | datetime.date | None = None,
+    *,
+    route: str | Sequence[str] = (),
+    agency: str | Sequence[str] = (),
+    mode: str | Sequence[str] = (),
+    area: str | Sequence[float] | None = None,
+    heights: StrPath | None = None,
+    side: str | None = None,
+    all_track: bool = False,
+) -> ImportResult:
+    """Make a network from an OpenStreetMap extract, and put a day of a GTFS feed on it.
+
+    `route`, `agency` and `mode` (rail, metro or tram) choose among the trips, and `area` is south,
+    west, north and east in degrees. `heights` is a table of lat, lon and height_m. `side` is left
+    or right: where trains keep on double track if the map does not say. `all_track` also keeps the
+    track that no train needs. Raises `InputError` if a file cannot be used, or no trip fits.
+    """
+    from opsim.files.gtfs.reader import parse_area
+    from opsim.files.osm.importer import convert
+    from opsim.files.osm.trips import Choice
+
+    if side not in (None, "left", "right"):
+        raise InputError(f"--side must be left or right, not {side!r}")
+    for each in _names(mode):
+        if each not in ("rail", "metro", "tram"):
+            raise InputError(f"--mode must be rail, metro or tram, not {each!r}")
+    choice, faults = None, Faults()
+    if gtfs is None:
+        given = {"--date": date, "--route": route, "--agency": agency, "--mode": mode}
+        if flag := next((flag for flag, value in given.items() if value), None):
+            raise InputError(f"{flag} chooses the trips of a feed; give one with --gtfs")
+    elif date is None:
+        raise InputError("--gtfs needs --date, the service day")
+    elif (day := read_flag(faults, "--date", parse_date, date)) is None:
+        raise InputError(faults)
+    else:
+        choice = Choice(Path(gtfs), day, _names(route), _names(agency), _names(mode))
+    box, table = (
+        None if area is None else parse_area(area),
+        None if heights is None else Path(heights),
+    )
+    return convert(Path(extract), choice, box, table, side, all_track)
+
+
 def import_railjson(files: StrPath | Iterable[StrPath]) -> ImportResult:
     """Make a network, a stock file and a timetable from whichever of them `files` hold.
 

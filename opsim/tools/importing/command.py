@@ -69,6 +69,68 @@ def gtfs(
 
 @app.command()
 @reads_text
+def osm(
+    extract: Annotated[
+        Path, Argument(metavar="EXTRACT", help="PBF, XML or Overpass JSON, compressed or not.")
+    ],
+    out: Destination,
+    feed: Annotated[
+        Path | None, Option("--gtfs", metavar="FEED", help="Put this feed's trains on the track.")
+    ] = None,
+    date: Annotated[
+        str | None, Option("--date", metavar="YYYY-MM-DD", help="The feed's service day.")
+    ] = None,
+    route: Annotated[
+        list[str] | None,
+        Option("--route", metavar="NAME", help="Only this route, by id or name. Repeatable."),
+    ] = None,
+    agency: Annotated[
+        list[str] | None,
+        Option("--agency", metavar="NAME", help="Only this agency, by id or name. Repeatable."),
+    ] = None,
+    mode: Annotated[
+        list[str] | None,
+        Option("--mode", metavar="MODE", help="Only rail, metro or tram. Repeatable."),
+    ] = None,
+    area: Annotated[
+        str | None, Option("--area", metavar="S,W,N,E", help="Only track within these degrees.")
+    ] = None,
+    heights: Annotated[
+        Path | None,
+        Option(
+            "--heights", metavar="FILE", help="A table of lat, lon and height_m, for gradients."
+        ),
+    ] = None,
+    side: Annotated[
+        str | None,
+        Option("--side", metavar="SIDE", help="Trains keep left or right, if that is not mapped."),
+    ] = None,
+    all_track: Annotated[
+        bool, Option("--all-track", help="Also keep the track that no train needs.")
+    ] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Make a network from OpenStreetMap, with the trains of a GTFS feed."""
+    from opsim.tools.importing import api
+
+    with terminal.working("Importing"):
+        result = api.import_osm(
+            extract,
+            feed,
+            date,
+            route=route or (),
+            agency=agency or (),
+            mode=mode or (),
+            area=area,
+            heights=heights,
+            side=side,
+            all_track=all_track,
+        )
+    _finish(result, out, as_json)
+
+
+@app.command()
+@reads_text
 def railjson(
     files: Annotated[
         list[Path],

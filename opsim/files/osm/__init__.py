@@ -1,0 +1,1 @@
+"""OpenStreetMap extracts, with the trains of a GTFS feed on their track."""
