@@ -189,13 +189,12 @@ class Path:
         last = first + len(others)
 
         def moved(point: Point) -> Point:
-            if not first <= point.block < last:
-                return point
             berths = network.berths_in[others[point.block - first]]
             return point._replace(berth=next(b for b in berths if b.station == point.berth.station))
 
         blocks = (*self.blocks[:first], *others, *self.blocks[last:])
         arrivals, departures = (
-            tuple(map(moved, each)) for each in (self.arrivals, self.departures)
+            tuple([moved(point) if first <= point.block < last else point for point in each])
+            for each in (self.arrivals, self.departures)
         )
         return Path(blocks, self.turns, arrivals, departures, self.stays, self.reversals)

@@ -181,10 +181,15 @@ class Duties:
         if path.reversals or any(duty.moves):
             return self.duty(duty.services, duty.visits, path)
         steps = range(step, step + len(option))
-        for service, _, stages in duty.itineraries:
+        for itinerary in duty.itineraries:
+            service, _, stages = itinerary
             end = origin + len(service.calls) - 1
-            stages = self._restaged(stages, path, duty.visits, origin, steps)
-            itineraries.append(Itinerary(service, _berths(path, origin, end), stages))
+            # A day's duty has many services, and nearly all of them are somewhere else.
+            apart = path.departures[origin].block >= steps.stop or path.arrivals[end].block < step
+            if not apart or _near(stages, steps):
+                stages = self._restaged(stages, path, duty.visits, origin, steps)
+                itinerary = Itinerary(service, _berths(path, origin, end), stages)
+            itineraries.append(itinerary)
             origin = end
         return Duty(duty.services, duty.visits, path, tuple(itineraries), duty.moves)
 
@@ -196,12 +201,11 @@ class Duties:
         origin: int,
         steps: range,
     ) -> tuple[Stage, ...]:
-        return tuple(
-            self._between(stage.leg.stock, path, visits, origin, stage.first, stage.last)[0]
-            if steps.start - len(stage.leg.needs) < stage.block < steps.stop
-            else stage
-            for stage in stages
-        )
+        made = list(stages)
+        for i in _near(stages, steps):
+            leg, _, first, last, _ = stages[i]
+            made[i] = self._between(leg.stock, path, visits, origin, first, last)[0]
+        return tuple(made)
 
     def _new_stages(
         self,
@@ -266,6 +270,14 @@ class Duties:
         self, stock: Stock, blocks: Option, origin: float, end: float, **outline: Any
     ) -> Leg:
         return Leg(Outline(Course(blocks, origin), end, **outline), stock, self.network.rules)
+
+
+def _near(stages: tuple[Stage, ...], steps: range) -> list[int]:
+    """The numbers of the stages whose legs have any of these steps."""
+    start, stop = steps.start, steps.stop
+    return [
+        i for i, s in enumerate(stages) if s.block < stop and start - len(s.leg.needs) < s.block
+    ]
 
 
 def _berths(path: Path, origin: int, end: int) -> tuple[Berth, ...]:
