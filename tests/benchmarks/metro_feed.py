@@ -1,8 +1,9 @@
 """A GTFS feed of an invented metro with about 7,000 trips a day: `metro_feed.py FOLDER`.
 
 Ten lines of 24 stations run from 05:00 to 24:00. Three pairs of them share a trunk of 10 stations,
-and four run alone. Trunks and lone lines have a train every 2 minutes for most of the day. Each
-train turns at the terminus into the next free departure, as `block_id` says.
+and four run alone and cross those at interchanges. Trunks and lone lines have a train every
+2 minutes for most of the day. Each train turns at the terminus into the next free departure,
+as `block_id` says.
 """
 
 import random
@@ -25,18 +26,20 @@ def _departures(sharing, offset):
 
 def _lines(chance):
     """Each line's name, how many share its trunk, its turn among them, and its stations."""
+    grid = [0]
+    for _ in range(2 * BRANCH + TRUNK - 1):
+        grid.append(grid[-1] + chance.randrange(600, 1300))
     for group in range(7):
         sharing = 2 if group < 3 else 1
-        east = [0]
-        for _ in range(2 * BRANCH + TRUNK - 1):
-            east.append(east[-1] + chance.randrange(600, 1300))
+        row = BRANCH + 2 + 2 * group if group < 3 else BRANCH + 2 * group - 5
         for turn in range(sharing):
-            name, stations = f"{group + 1}{'AB'[turn]}", []
-            for i, x in enumerate(east):
-                out = max(BRANCH - i, i - (BRANCH + TRUNK - 1), 0)
-                y = 8000 * group + 300 * out * (1 - 2 * turn)
-                stations.append((f"{name if out else group + 1}-{i}", x, y))
-            yield name, sharing, turn, stations
+            stations = []
+            for i, along in enumerate(grid):
+                out = max(BRANCH - i, i - (BRANCH + TRUNK - 1), 0) * (sharing > 1)
+                across = grid[row] + 60 * out * (1 - 2 * turn)
+                x, y = (along, across) if group < 3 else (across, along)
+                stations.append((f"S{x}-{y}", x, y, along))
+            yield f"{group + 1}{'AB'[turn]}", sharing, turn, stations
 
 
 def _clock(time):
@@ -48,7 +51,7 @@ def write(folder):
     stops, routes, trips, times = {}, [], [], []
     for name, sharing, turn, stations in _lines(chance):
         routes.append(f"{name},{name},1")
-        stops |= {key: f"{key},{key},{y / DEGREE},{1 + x / DEGREE}" for key, x, y in stations}
+        stops |= {key: f"{key},{key},{y / DEGREE},{1 + x / DEGREE}" for key, x, y, _ in stations}
         waiting = ([], [])
         starts = [(time, end) for time in _departures(sharing, turn) for end in (0, 1)]
         for start, end in starts:
@@ -59,8 +62,8 @@ def write(folder):
             waiting[end][:] = [each for each in waiting[end] if each[0] > start]
             trips.append(f"{name},day,{trip},{block}")
             calls = stations[:: 1 - 2 * end]
-            for i, (key, x, _) in enumerate(calls):
-                arrival = time + (25 + abs(x - calls[i - 1][1]) // 16 if i else 0)
+            for i, (key, _, _, along) in enumerate(calls):
+                arrival = time + (25 + abs(along - calls[i - 1][3]) // 16 if i else 0)
                 time = arrival + DWELL * (0 < i < len(calls) - 1)
                 times.append(f"{trip},{i},{key},{_clock(arrival)},{_clock(time)}")
             waiting[1 - end].append((time + LAYOVER, block))

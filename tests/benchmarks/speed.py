@@ -23,7 +23,7 @@ import opsim
 from opsim.analysis.day import Day
 from opsim.files.inputs import read_with_scenario
 from opsim.network.build import build_network
-from tests.benchmarks import in_sumo
+from tests.benchmarks import in_sumo, metro_feed
 from tests.benchmarks.cases import SIX, Case, corridor, single_track, trams
 from tests.support import DATA
 
@@ -213,7 +213,7 @@ def fork(folder):
 
 
 def _import(folder, feed, date):
-    made = cost(*OPSIM, "import", "gtfs", DATA / "gtfs" / feed, "--date", date, "--out", folder)
+    made = cost(*OPSIM, "import", "gtfs", feed, "--date", date, "--out", folder)
     return made, [
         folder / "network.yaml",
         folder / "timetable.csv",
@@ -223,12 +223,21 @@ def _import(folder, feed, date):
 
 
 def national(folder):
-    made, files = _import(folder, "sncf-ter.zip", "2019-09-17")
+    made, files = _import(folder, DATA / "gtfs" / "sncf-ter.zip", "2019-09-17")
     ran = cost(*OPSIM, "run", *files, *QUIET)
     summary = json.loads(ran.printed)
     figures = f"import {made.seconds:.1f} s; {summary['arrived']:,} of {summary['trains']:,} trains"
     met = max(made.seconds, ran.seconds) <= 60 and ran.mib <= 2048 and not summary["unfinished"]
     report("a day of France", f"{figures} in {ran.seconds:.1f} s and {ran.mib:.0f} MiB", met)
+
+
+def metro(folder):
+    made, files = _import(folder, metro_feed.write(folder / "feed"), metro_feed.DATE)
+    ran = cost(*OPSIM, "run", *files, *QUIET)
+    summary = json.loads(ran.printed)
+    figures = f"import {made.seconds:.1f} s; {summary['arrived']:,} of {summary['trains']:,} trains"
+    met = ran.seconds <= 60 and not summary["unfinished"]
+    report("a day of a metro", f"{figures} in {ran.seconds:.1f} s and {ran.mib:.0f} MiB", met)
 
 
 def real_lines(folder):
@@ -239,7 +248,7 @@ def real_lines(folder):
 
     from playwright.sync_api import sync_playwright
 
-    _, files = _import(folder, "rer-a.zip", "2019-06-12")
+    _, files = _import(folder, DATA / "gtfs" / "rer-a.zip", "2019-06-12")
     run = [*OPSIM, "run", *files, "--json", "--out", folder / "out", "--write"]
     whole, without = cost(*run, "report").seconds, cost(*run, "summary").seconds
     page = folder / "out" / "report.html"
@@ -268,6 +277,7 @@ PARTS = {
     "fix": fix,
     "start": start,
     "fork": fork,
+    "metro": metro,
     "national": national,
     "real": real_lines,
 }

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
 from math import cos, degrees, radians
 
-from opsim.files.gtfs.model import EARTH_RADIUS, RAIL, Mode, Spot, Stop, Trip
+from opsim.files.gtfs.links import Links
+from opsim.files.gtfs.model import EARTH_RADIUS, RAIL, Mode, Spot, Stop, Trip, groups
 from opsim.files.gtfs.stations import words
 from opsim.files.importing.notes import Notes
 
@@ -161,3 +162,34 @@ def _common(first: str, second: str) -> str:
     # Names that part in mid-phrase, such as "Rue Haute" and "Rue Basse", share no name.
     rest = first.removeprefix(name)
     return name if not rest or re.match(r"\s*[,(:/–-]", rest) or name != " ".join(shared) else first
+
+
+def part_interchanges(trips: list[Trip], links: Links, spots: dict[str, Spot]) -> list[str]:
+    """Give metro and tram lines a station each where they cross, unless some route or vehicle goes
+    from one to the other. Returns the new names, which are added to `spots`."""
+    urban = [trip for trip in trips if trip.mode is not RAIL]
+    # A station is taken once for each neighbour and each route, until trains tie those together.
+    ties: dict[tuple[tuple[str, ...], tuple[str, ...]], None] = {}
+    for trip in {(t.route, t.shape, t.stations): t for t in urban}.values():
+        for start, end in pairwise(trip.calls):
+            for a, b in pairwise(links.run(start, end)):
+                ties |= {((x, trip.route), (x, "to", y)): None for x, y in ((a, b), (b, a))}
+    for trip in urban:
+        station = trip.calls[-1].station
+        ties |= {((station, trip.route), (station, each.route)): None for each in trip.becomes}
+    names: dict[tuple[str, ...], str] = {}
+    seen, taken = set[str](), {name.casefold() for name in spots}
+    for group in sorted(sorted(each for each in group if len(each) == 2) for group in groups(ties)):
+        station, route = group[0]
+        if station in seen and len(links.next_to[station]) > 2:
+            name, copy = f"{station} ({route[:30]})", 1
+            while name.casefold() in taken:
+                name = f"{station} ({(copy := copy + 1)})"
+            spots[name] = spots[station]
+            taken.add(name.casefold())
+            names |= dict.fromkeys(group, name)
+        seen.add(station)
+    for trip in urban if names else ():
+        for call in trip.calls:
+            call.station = names.get((call.station, trip.route), call.station)
+    return list(dict.fromkeys(names.values()))

@@ -16,7 +16,6 @@ from opsim.files.gtfs.model import SHORT_DWELL, USUAL_DWELL
 from opsim.files.gtfs.pacing import Pacing
 from opsim.files.gtfs.reader import Area, read_day
 from opsim.files.gtfs.shapes import read_shapes
-from opsim.files.gtfs.survey import Survey
 from opsim.files.gtfs.trial import Timer, Trial
 from opsim.files.gtfs.workings import link_blocks
 from opsim.files.importing.notes import Notes
@@ -45,12 +44,13 @@ def convert(
     if network is not None:
         railway = build_network(read_network(network))
         trips, spots = rename(trips, spots, railway, network, notes)
+    published = len(trips)
     name_trains(trips)
     link_blocks(trips, notes)
     if network is None:
         trips = couple(trips, notes)
         shapes = read_shapes(source, {trip.shape for trip in trips} - {""})
-        lines, stock = infer(trips, Survey(trips, spots, shapes), tracks, notes)
+        lines, stock = infer(trips, spots, shapes, tracks, notes)
         name = f"{tidy(feed.absolute().stem)[:100]} on {day}"
         text, count = conversion.network_text(name, lines), len(lines)
         if any(trip.portions for trip in trips):
@@ -85,6 +85,7 @@ def convert(
         "lines": count,
         "turnarounds": sum(bool(trip.becomes) for trip in trips),
         "road_coaches": coaches,
+        "trips": published,
     }
     inputs = [feed] if network is None else [feed, network]
     return ImportResult(files, figures, notes.assume, notes.leave_out, inputs)

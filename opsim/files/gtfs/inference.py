@@ -3,10 +3,12 @@
 from itertools import pairwise
 
 from opsim.files.dumping import Keys
+from opsim.files.gtfs.gathering import part_interchanges
 from opsim.files.gtfs.layout import choose_tracks, lay_out
 from opsim.files.gtfs.links import WINDING, Links
-from opsim.files.gtfs.model import Mode, Pair, Trip, pair
+from opsim.files.gtfs.model import Mode, Pair, Spot, Trip, pair
 from opsim.files.gtfs.pacing import Pacing
+from opsim.files.gtfs.shapes import Shape
 from opsim.files.gtfs.single_track import SingleTrack
 from opsim.files.gtfs.speeds import MARGIN, STEP_KMH, clock_on, fit_limits, straighten
 from opsim.files.gtfs.survey import Survey
@@ -15,10 +17,16 @@ from opsim.files.importing.notes import Notes
 
 
 def infer(
-    trips: list[Trip], survey: Survey, tracks: int | None, notes: Notes
+    trips: list[Trip],
+    spots: dict[str, Spot],
+    shapes: dict[str, Shape],
+    tracks: int | None,
+    notes: Notes,
 ) -> tuple[list[Keys], dict[Trip, Mode]]:
     """The lines of the network file, and the train of each trip. `tracks` is the user's choice."""
-    links, pacing = Links(trips, survey), Pacing(trips)
+    links, pacing = Links(trips, Survey(trips, spots, shapes)), Pacing(trips)
+    if parted := part_interchanges(trips, links, spots):
+        links = Links(trips, Survey(trips, spots, shapes))
     pacing.retime(clock_on(links))
     straightened = straighten(trips, links, pacing)
     traffic = Traffic(trips, links)
@@ -35,7 +43,7 @@ def infer(
         if len(links.run(a, b)) > 2
     }
     blocks = sorted({line["block_length_m"] for line in lines})
-    known = sum(link in survey.lengths for link in limits)
+    known = sum(link in links.survey.lengths for link in limits)
     notes.assume("Every line is level and has no curves, with lineside signals and no KVB")
     notes.assume(
         f"Of {len(limits):,} distances between neighbouring stations, {known:,} are the feed's own;"
@@ -51,6 +59,7 @@ def infer(
         "Legs that pass other stations, on the track of the trains that call there": _named(
             sorted(legs)
         ),
+        "Stations added at interchanges, for lines that share no track": parted,
         "Junctions, put at stations, with flyovers and every move allowed at line speed": sorted(
             name for name, others in links.next_to.items() if len(others) > 2
         ),

@@ -61,10 +61,14 @@ class Links:
             taken[a, b], taken[b, a] = way, way[::-1]
         for trip in trips:
             for start, end in pairwise(trip.calls):
+                end.via = ()
                 if passed := survey.passed.get((trip.shape, start.station, end.station)):
                     way = [name for step in pairwise(passed) for name in taken[step][1:]]
                     if way != self.way(start.station, end.station)[1:]:
                         end.via = tuple(way[:-1])
+                        run = self.run(start, end)
+                        if len(set(run)) < len(run):  # it would have to turn back on the way
+                            end.via = ()
 
     def _lay(self, a: str, b: str, length: float) -> float:
         laid = round(max(length, self._least[a], self._least[b]))

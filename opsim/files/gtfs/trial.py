@@ -7,7 +7,7 @@ from itertools import islice, permutations, product
 from opsim.errors import InputError
 from opsim.files.gtfs import conversion
 from opsim.files.gtfs.coupling import Link, exchanges
-from opsim.files.gtfs.model import Mode, Trip
+from opsim.files.gtfs.model import Mode, Trip, groups
 from opsim.files.importing.notes import Notes
 from opsim.files.objects import source
 from opsim.files.stock.reader import read_stock
@@ -48,8 +48,8 @@ class Trial:
 
     def order_portions(self, trips: list[Trip], notes: Notes) -> None:
         """List portions so that each can leave when it is to. Undo what cannot be worked."""
-        done, undone = list[str](), list[str]()
-        for links in exchanges([(trip, each) for trip in trips for each in trip.portions]):
+        every = exchanges([(trip, each) for trip in trips for each in trip.portions])
+        for links in every:
             arriving = list(dict.fromkeys(before for before, _ in links))
             orders = product(*(islice(permutations(t.portions), MOST_ORDERS) for t in arriving))
             waits = {}
@@ -63,7 +63,17 @@ class Trial:
             best = min(waits, key=waits.__getitem__, default=[()] * len(arriving))
             for trip, portions in zip(arriving, best, strict=True):
                 trip.portions = portions
-            (done if waits else undone).append(_named(links))
+        # Whether trains can both split and join at one stop also depends on how they came there.
+        mixed = {trip for links in every if _is_mixed(links) for trip, _ in links}
+        for family in groups((trip, each) for trip in trips for each in trip.becomes):
+            if not mixed.isdisjoint(family):
+                try:
+                    berthed(self._read({t: t.mode for t in family}), self._router, _arrival)
+                except InputError:
+                    for trip in mixed.intersection(family):
+                        trip.portions = ()
+        done = [_named(links) for links in every if links[0][0].portions]
+        undone = [_named(links) for links in every if not links[0][0].portions]
         notes.assume.count(
             "Splits and joins, of linked trips or of trips that share their times", done, shown=4
         )
@@ -84,6 +94,10 @@ class Trial:
         ]
         timetable = self._read({trip: trip.mode for trip in (*arriving, *leaving.values())})
         return sum(_waits(berthed(timetable, self._router, _arrival)))
+
+
+def _is_mixed(links: list[Link]) -> bool:
+    return all(len(set(side)) > 1 for side in zip(*links, strict=True))
 
 
 def _arrival(routed: Routed) -> float:

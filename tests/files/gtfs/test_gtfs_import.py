@@ -250,4 +250,4 @@ def test_the_large_feeds_give_their_trains():
     rer = import_gtfs(DATA / "gtfs" / "rer-a.zip", "2019-06-12").summary
     assert (rer["trains"], rer["stations"]) == (635, 46)
     france = import_gtfs(DATA / "gtfs" / "sncf-ter.zip", "2019-09-17").summary
-    assert (france["trains"], france["road_coaches"]) == (7496 - 260, 260)
+    assert (france["trips"], france["road_coaches"]) == (7496 - 260, 260)

@@ -169,3 +169,14 @@ def test_a_late_train_from_pau_holds_the_one_that_it_crosses_at_oloron(tmp_path)
     assert delays["867416"].max() > 60
     double = Imported(tmp_path, DATA / "gtfs" / "pau-bedous.zip", "2019-09-17", tracks=2)
     assert double.run(scenario={"incidents": [late]})["867416"].max() < 1
+
+
+@pytest.mark.parametrize(
+    ("more", "second"), [({}, "B (Night)"), ({"x,M": "A 9:00, B 9:05, S 9:10"}, "B")]
+)
+def test_metro_lines_that_only_cross_have_a_station_each(tmp_path, more, second):
+    trips = {"m,M": "A 8:00, B 8:05, C 8:10", "n,N": "N 8:00, B 8:05, S 8:10"} | more
+    day = Imported(tmp_path, tables(trips, stops=[stop("N", 5, 4), stop("S", 5, -4)]))
+    assert list(day.table.station[:6]) == ["A", "B", "C", "N", second, "S"]
+    assert ("Junctions" in day.assumed) == bool(more)
+    assert more or day.run().max() < 1
