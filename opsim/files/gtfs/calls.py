@@ -67,7 +67,7 @@ def read_calls(feed: Feed, trips: dict[str, Trip]) -> dict[str, int]:
             passes = pickup == drop_off == "1" and arrival == departure
             along = number(travelled) if travelled else None
             call = Call(stop, arrival or 0, departure or 0, bool(come), not passes, along)
-            call.exact = call.timed and timepoint != "0"
+            call.exact = call.timed and (not timepoint or number(timepoint) != 0)
             if found[key].setdefault(int(order), call) != call:
                 cause = f"trip {quoted(key)} has stop_sequence {order} twice"
                 feed.fault("stop_times", line, cause)

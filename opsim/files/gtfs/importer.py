@@ -12,7 +12,7 @@ from opsim.files.gtfs.calls import name_trains
 from opsim.files.gtfs.coupling import couple
 from opsim.files.gtfs.fitting import rename, routable
 from opsim.files.gtfs.inference import infer
-from opsim.files.gtfs.model import SHORT_DWELL, USUAL_DWELL
+from opsim.files.gtfs.model import SHORT_DWELL, USUAL_DWELL, label
 from opsim.files.gtfs.pacing import Pacing
 from opsim.files.gtfs.reader import Area, read_day
 from opsim.files.gtfs.shapes import read_shapes
@@ -49,7 +49,10 @@ def convert(
     link_blocks(trips, notes)
     if network is None:
         trips = couple(trips, notes)
-        shapes = read_shapes(source, {trip.shape for trip in trips} - {""})
+        named = {trip.shape for trip in trips} - {""}
+        shapes = read_shapes(source, named)
+        missing = sorted(map(label, named - shapes.keys()))
+        notes.leave_out.count("Shapes that trips name, and shapes.txt does not draw", missing)
         lines, stock = infer(trips, spots, shapes, tracks, notes)
         name = f"{tidy(feed.absolute().stem)[:100]} on {day}"
         text, count = conversion.network_text(name, lines), len(lines)

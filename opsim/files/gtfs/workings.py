@@ -3,17 +3,23 @@
 from collections import Counter
 
 from opsim.files.gtfs.archive import Feed
+from opsim.files.gtfs.calls import number
 from opsim.files.gtfs.model import Trip
 from opsim.files.importing.notes import Notes
+from opsim.files.values import quoted
 
 LONGEST_TURNAROUND = 3600
 
 
 def read_links(feed: Feed, trips: dict[str, Trip]) -> None:
     """Note the linked trips of transfers.txt, where both run on the day."""
-    columns = ("from_trip_id", "to_trip_id", "transfer_type")
-    for _, (before, after, kind) in feed.rows("transfers", (), columns):
-        if kind in ("4", "5") and before in trips and after in trips:
+    ends = "from_trip_id", "to_trip_id"
+    for line, (text, before, after) in feed.rows("transfers", ["transfer_type"], ends):
+        if before not in trips or after not in trips:
+            continue
+        if (kind := number(text or "0")) not in range(6):
+            feed.fault("transfers", line, f"transfer_type must be 0 to 5, not {quoted(text)}")
+        elif kind in (4, 5):
             trips[before].linked = tuple(dict.fromkeys((*trips[before].linked, after)))
 
 

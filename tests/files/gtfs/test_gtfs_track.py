@@ -180,3 +180,7 @@ def test_metro_lines_that_only_cross_have_a_station_each(tmp_path, more, second)
     assert list(day.table.station[:6]) == ["A", "B", "C", "N", second, "S"]
     assert ("Junctions" in day.assumed) == bool(more)
     assert more or day.run().max() < 1
+
+
+def test_a_shape_that_is_not_drawn_is_listed(tmp_path):
+    assert "does not draw: 1 (gone)" in Imported(tmp_path, tables({"t,R,week,,gone": UP})).left_out

@@ -5,6 +5,7 @@ import json
 import pytest
 import yaml
 
+from opsim.errors import InputError
 from tests.files.gtfs.feeds import Imported, stop, tables
 from tests.support import line, network
 
@@ -103,10 +104,12 @@ def test_a_linked_trip_wins_over_a_block(tmp_path):
         "back1,R,week,k": "B 08:15, A 08:25",
         "back2": "B 08:30, A 08:40",
     }
-    links = [TRANSFERS, "out,back2,5", "out,back1,1", "back1,out,4", "out,unknown,4"]
+    links = [TRANSFERS, "out,back2,5.0", "out,back1,1", "back1,out,4", "out,unknown,4"]
     day = Imported(tmp_path, tables(trips, transfers=links))
     assert turns(day) == {"out": "back2"}
     assert "do not meet: 1 (back1 to out)" in day.left_out
+    with pytest.raises(InputError, match="line 2: transfer_type must be 0 to 5, not 'yes'"):
+        Imported(tmp_path, tables(trips, transfers=[TRANSFERS, "out,back2,yes"]))
 
 
 @pytest.mark.parametrize("second", [TRUNK, "A 08:00, B 08:05", "B 08:05, C 08:10"])
