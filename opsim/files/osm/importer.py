@@ -24,7 +24,7 @@ from opsim.files.osm.junctions import Junctions
 from opsim.files.osm.layout import Railway, TrackLayout
 from opsim.files.osm.lines import Line, lay_lines
 from opsim.files.osm.profile import Profile, read_heights
-from opsim.files.osm.pruning import contrary_runs, track_that_matters, usable_runs
+from opsim.files.osm.pruning import contrary_runs, track_that_matters, unsignalled, usable_runs
 from opsim.files.osm.shares import tell_shares
 from opsim.files.osm.sides import Sides
 from opsim.files.osm.signals import place_signals
@@ -62,7 +62,7 @@ def convert(
     graph = _pruned(graph, sides, day, all_track, path, notes)
     finder = Stands(graph)
     trains = day.trains(graph, sides, finder) if day else []
-    railway = _railway(graph, sides, finder, trains, path, notes)
+    railway = _railway(graph, sides, finder, trains, all_track, path, notes)
     stock = timetable.pace(trains, railway.speeds, notes)
     lines = list(dict.fromkeys(railway.lines.values()))
     profiles = {line: Profile(graph, line, railway.speeds, levels) for line in lines}
@@ -127,18 +127,32 @@ def _pruned(
 
 
 def _railway(
-    graph: Graph, sides: Sides, finder: Stands, trains: Sequence[Train], path: Path, notes: Notes
+    graph: Graph,
+    sides: Sides,
+    finder: Stands,
+    trains: Sequence[Train],
+    all_track: bool,
+    path: Path,
+    notes: Notes,
 ) -> Railway:
     matches = list({id(train.match): train.match for train in trains}.values())
     ways = [way_of(match) for match in matches]
     used = {run for way in ways for run in way}
-    runs = usable_runs(graph, sides, used)
+    shut = set(filter(sides.is_barred, graph.runs))
+    contrary = contrary_runs(graph, sides, usable_runs(graph, shut, used), used)
+    turning = {match.stands[end].track for match in matches for end in (0, -1)}
+    if trains and not all_track and (one_way := unsignalled(graph, contrary, turning)):
+        notes.leave_out("Wrong-line working on metros and tramways, which --all-track keeps")
+        shut |= one_way
+    runs = usable_runs(graph, shut, used)
     tracks = {run.track for run in runs}
     if lost := sum(track.length for track in graph.tracks if track not in tracks):
-        notes.leave_out(f"Track that one-way tags cut off: {lost / KM:,.1f} km")
+        notes.leave_out(
+            f"Track that can be reached only against one-way track: {lost / KM:,.1f} km"
+        )
     against = (f"{run.first} to {run.last}" for way in ways for run in way if sides.is_barred(run))
     notes.assume.count("One-way tracks that trains must run the other way, between nodes", against)
-    contrary = contrary_runs(graph, sides, runs, used)
+    contrary &= runs
     lines = lay_lines(graph, tracks, ways)
     called_at = {stand: None for match in matches for stand in match.stands}
     stands = all_stands(graph, finder, lines, called_at)

@@ -6,6 +6,7 @@ from math import inf
 from opsim.files.osm.graph import Graph, Run, Step, Track, way_to
 from opsim.files.osm.sides import Sides
 from opsim.files.osm.stands import Stand
+from opsim.files.osm.tags import facings, is_main_signal
 
 LONGEST_LOOP = 2500.0
 THROAT = 300.0
@@ -29,9 +30,9 @@ def track_that_matters(graph: Graph, core: set[Track], stands: Iterable[Stand]) 
     return {step for run in graph.runs if run.track in kept for step in run.steps()}
 
 
-def usable_runs(graph: Graph, sides: Sides, used: Collection[Run]) -> set[Run]:
-    """All but those against a one-way track, and those that lead only to or only from them."""
-    runs = {run for run in graph.runs if run in used or not sides.is_barred(run)}
+def usable_runs(graph: Graph, shut: Collection[Run], used: Collection[Run]) -> set[Run]:
+    """All but those that are `shut`, and those that lead only to or only from them."""
+    runs = {run for run in graph.runs if run in used or run not in shut}
     pending = list(graph.runs)
     while pending:
         run = pending.pop()
@@ -55,4 +56,20 @@ def contrary_runs(graph: Graph, sides: Sides, runs: set[Run], used: set[Run]) ->
         run
         for run in runs - used
         if run.back in runs and (sides.is_wrong(run) or (run.back in used and not near_single(run)))
+    }
+
+
+def unsignalled(graph: Graph, contrary: Iterable[Run], turning: Collection[Track]) -> set[Run]:
+    """The wrong line of a metro or tramway, unless it has mapped signals or trains turn on it."""
+    tags = graph.extract.tags
+    return {
+        run
+        for run in contrary
+        if run.track.kind.name != "rail" and run.track.length > run.track.kind.block
+        if run.track not in turning
+        if not any(
+            is_main_signal(found) and sign * run.sign in facings(found)
+            for node, (_, sign) in zip(run.track.nodes, run.track.ways, strict=False)
+            if (found := tags.get(node))
+        )
     }

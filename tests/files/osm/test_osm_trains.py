@@ -33,6 +33,17 @@ def test_trains_keep_to_their_side_of_a_double_track(drawn, side, eastwards):
     assert any(block.get("contrary") and block["penalty_m"] for block in made.layout["blocks"])
 
 
+@pytest.mark.parametrize("all_track", [False, True])
+def test_a_metro_has_a_wrong_line_only_if_asked_for(drawn, all_track):
+    drawn.way((0, 0), (1000, 0), (9000, 0), (10_000, 0), railway="subway")
+    drawn.way((0, 4), (950, 4), (9050, 4), (10_000, 4), railway="subway")
+    for ends in (((950, 4), (1000, 0)), ((9000, 0), (9050, 4))):
+        drawn.way(*ends, railway="subway", service="crossover")
+    made = drawn.imported(**drawn.feed(STOPS, BOTH_WAYS, route_type=1), all_track=all_track)
+    spans = [span for b in made.layout["blocks"] if b.get("contrary") for span in b["spans"]]
+    assert any(abs(span["km"] - span["to_km"]) > 7 for span in spans) == all_track
+
+
 def test_the_side_is_learnt_from_the_track_that_has_it_mapped(drawn):
     double(drawn).way((0, 904), (3000, 904), railway__preferred_direction="forward")
     drawn.way((0, 900), (3000, 900))
