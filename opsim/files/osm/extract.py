@@ -174,8 +174,10 @@ class _Overpass:
                 raise ValueError(f"element {number} is not a sound node or way") from None
 
     def _add(self, element: Any) -> None:
-        tags = {key: str(value) for key, value in element.get("tags", {}).items()}
+        tags = {key: str(value) for key, value in element.get("tags", {}).items() if value}
         known = any(key in tags for key in _KEYS)
+        if element["type"] not in ("node", "way", "relation", "area", "count"):
+            raise ValueError
         if element["type"] == "node":
             self._place(int(element["id"]), element)
             if known:

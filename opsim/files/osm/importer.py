@@ -19,6 +19,7 @@ from opsim.files.importing.writing import plain_yaml
 from opsim.files.network.reader import read_network
 from opsim.files.osm import timetable
 from opsim.files.osm.extract import read_extract
+from opsim.files.osm.gaps import close_gaps
 from opsim.files.osm.graph import Graph
 from opsim.files.osm.junctions import Junctions
 from opsim.files.osm.layout import Railway, TrackLayout
@@ -57,7 +58,9 @@ def convert(
 ) -> ImportResult:
     notes = Notes()
     levels = [] if heights is None else read_heights(heights)
-    graph = Graph(Junctions(read_extract(path, area, notes)))
+    extract = read_extract(path, area, notes)
+    close_gaps(extract, notes)
+    graph = Graph(Junctions(extract))
     sides, day = Sides(graph, side), Day(choice, notes) if choice else None
     graph = _pruned(graph, sides, day, all_track, path, notes)
     finder = Stands(graph)

@@ -22,7 +22,8 @@ OFF_TRACK, OTHER_KIND, OPPOSED = 1.5, 0.5, 0.2
 """The cost of a metre away from the track, on track for other trains, and against other trains."""
 NO_PLATFORM, NO_ROOM, WRONG_SIDE, OTHER_STATION = 100.0, 150.0, 300.0, 500.0
 """The cost of a stop on a track with such a fault. Platforms are often mapped on one side only."""
-POINTS, MOST_OPPOSED = 5.0, 200.0
+POINTS, MOST_OPPOSED, ONE_WAY = 5.0, 200.0, 300.0
+"""A one-way tag may be wrong, so a train runs against one rather than go far round."""
 
 _TRACK_OF = {
     "rail": ({"rail", "narrow_gauge"}, {"light_rail", "subway", "monorail"}),
@@ -83,6 +84,7 @@ class Matcher:
     def __init__(self, graph: Graph, sides: Sides, stands: Stands) -> None:
         self._graph, self._sides, self._stands = graph, sides, stands
         self._reluctance, self._candidates = cache(sides.reluctance), cache(self._find_candidates)
+        self._is_barred = cache(sides.is_barred)
         self.used: set[Run] = set()
 
     def match(self, stations: Sequence[Station], mode: Mode) -> tuple[list[Match], list[str]]:
@@ -138,7 +140,8 @@ class Matcher:
             return inf
         length = run.track.length if length is None else length
         share = 1 + self._reluctance(run) + OTHER_KIND * (run.track.railway in other)
-        return length * share + POINTS + self._is_opposed(run) * min(OPPOSED * length, MOST_OPPOSED)
+        fixed = POINTS + ONE_WAY * self._is_barred(run)
+        return length * share + fixed + self._is_opposed(run) * min(OPPOSED * length, MOST_OPPOSED)
 
     def _is_opposed(self, run: Run) -> bool:
         return run.back in self.used and run not in self.used

@@ -12,7 +12,7 @@ BESIDE = 30.0
 """Tracks that are no further apart than this, and parallel, make a double track."""
 MOST_SAMPLES = 12
 
-SIDING, YARD, WRONG_WAY, BARRED = 0.1, 0.5, 0.3, 20.0
+SIDING, YARD, WRONG_WAY, BARRED = 0.1, 0.5, 0.3, 3.0
 """What a train would rather go further by, as a share of the length, than take such a track."""
 
 

@@ -125,7 +125,7 @@ class Day:
         cause = "Trips with the same times, which may be coupled, run as trains of their own"
         self._notes.assume.count(cause, twins)
         cut = (t.trip.name for t in trains if t.match.first or not t.ends_whole)
-        self._notes.assume.count("Trains that are cut short where the extract ends", cut)
+        self._notes.assume.count("Trains that are cut short where the extract's track ends", cut)
         return trains
 
     def _link(self, trains: list[Train]) -> None:

@@ -75,6 +75,7 @@ def test_an_area_cuts_the_track_and_brings_an_extract_under_the_limit(drawn, mon
         (b"\x1f\x8bnot gzip", "cannot be read"),
         (b'{"type": "FeatureCollection"}', "no list of 'elements'"),
         (b'{"elements": [{"type": "node", "id": 1}]}', "element 1 has no lat"),
+        (b'{"elements": [{"type": "Way"}]}', "element 1 is not a sound node or way"),
         (b'{"elements": [3]}', "element 1 is not a sound node or way"),
         (b'{"elements": [], "remark": "runtime error: timed out"}', "did not finish"),
     ],

@@ -44,6 +44,12 @@ def test_track_joins_only_track_of_its_gauge(drawn, gauge, joined):
     assert drawn.stations(A=(500, 9), B=(3500, 9)).imported().leads("A", "B") == joined
 
 
+@pytest.mark.parametrize(("gap", "joined"), [(0.5, True), (3, False)])
+def test_ends_that_all_but_touch_are_joined(drawn, gap, joined):
+    drawn.way((0, 0), (2000, 0)).way((2000 + gap, 0), (4000, 0))
+    assert drawn.stations(A=(500, 9), B=(3500, 9)).imported().leads("A", "B") == joined
+
+
 def test_no_train_passes_a_buffer_stop(drawn):
     drawn.way((0, 0), (2000, 0), (4000, 0)).node((2000, 0), {"railway": "buffer_stop"})
     assert not drawn.stations(A=(500, 9), B=(3500, 9)).imported().leads("A", "B")

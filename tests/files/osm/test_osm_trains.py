@@ -41,7 +41,7 @@ def test_a_metro_has_a_wrong_line_only_if_asked_for(drawn, all_track):
         drawn.way(*ends, railway="subway", service="crossover")
     made = drawn.imported(**drawn.feed(STOPS, BOTH_WAYS, route_type=1), all_track=all_track)
     spans = [span for b in made.layout["blocks"] if b.get("contrary") for span in b["spans"]]
-    assert any(abs(span["km"] - span["to_km"]) > 7 for span in spans) == all_track
+    assert any(4 < span["km"] < 6 for span in spans) == all_track
 
 
 def test_the_side_is_learnt_from_the_track_that_has_it_mapped(drawn):
@@ -75,6 +75,14 @@ def test_a_trip_is_matched_whole_and_not_to_the_nearest_track(drawn):
     drawn.way((5000, -3000), (5000, 3000), railway="subway")
     made = drawn.imported(**drawn.feed(STOPS, BOTH_WAYS, route_type=1))
     assert (made.summary["trains"], made.summary["track_km"]) == (2, 10)
+
+
+def test_a_one_way_tag_is_overruled_only_where_there_is_no_other_way(drawn):
+    drawn.way((0, 0), (5100, 0), (10_000, 0), oneway="yes")
+    feed = drawn.feed({"B": (5000, 2), "N": (5400, 2)}, {"west": {"N": 0, "B": 2}})
+    assert "must run the other way, between nodes: 1 (3 to 1)" in drawn.imported(**feed).notes
+    drawn.way((10_000, 4), (0, 4), oneway="yes")
+    assert "must run the other way" not in drawn.imported(**feed).notes
 
 
 def test_trains_enter_and_leave_at_the_edge_and_the_others_are_listed(drawn):
