@@ -102,7 +102,7 @@ def give_names(graph: Graph, by_track: dict[Track, Line], stands: list[Stand]) -
     everywhere = sum((line.lengths("name") for line in lines), Counter[str]())
     for line in lines:
         names = [each.name[:80] for each in listing.along(line) if not each.edge]
-        ends = f"{names[0]} – {names[-1]}" if len(names) > 1 else ""
+        ends = f"{names[0]} - {names[-1]}" if len(names) > 1 else ""
         (name, named), (ref, numbered) = (
             line.lengths(k).most_common(1)[0] for k in ("name", "ref")
         )

@@ -110,7 +110,7 @@ def test_only_main_signals_and_boards_begin_blocks_and_they_face_by_their_way(dr
     drawn.node((4000, 0), signal("train_protection", "backward", ref="C", **board))
     made = drawn.stations(W=(100, 9), E=(4900, 9)).imported()
     names = {each["name"] for each in made.layout["signals"] if "start" not in each["name"]}
-    assert names == {"W – E/1 1.000+ A", "W – E/1 3.000- B", "W – E/1 4.000+ C"}
+    assert names == {"W - E/1 1.000+ A", "W - E/1 3.000- B", "W - E/1 4.000+ C"}
     assert made.summary["mapped_percent"]["signals"] == 100
 
 
