@@ -7,6 +7,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
@@ -14,6 +15,7 @@ from typing import IO
 
 from opsim.errors import Fault, InputError, Place
 from opsim.files.encodings.naming import named_encoding
+from opsim.files.importing.notes import Notes
 from opsim.files.text import (
     MEGABYTE,
     decode,
@@ -104,6 +106,16 @@ class Feed:
         if len(self._faults) >= MAX_FAULTS:
             more = Fault(Place(str(self.path)), f"reading stopped after {MAX_FAULTS} faults")
             raise InputError([*self._faults, more])
+
+    @contextmanager
+    def dispensable(self, notes: Notes) -> Iterator[None]:
+        """Read a table that the day can do without. Its faults are listed, and refuse nothing."""
+        earlier, self._faults = self._faults, []
+        with suppress(InputError):
+            yield
+        faults, self._faults = self._faults, earlier
+        places = (f"{Path(f.place.file).name}, line {f.place.line or 1}: {f.cause}" for f in faults)
+        notes.leave_out.count("What could not be read", places)
 
     def check(self) -> None:
         raise_faults(self._faults)

@@ -46,7 +46,8 @@ def read_day(
     )
     for key in coaches:
         del by_id[key]
-    read_links(feed, by_id)
+    with feed.dispensable(notes):
+        read_links(feed, by_id)
     feed.check()
     trips = complete(list(by_id.values()), {key: stop.spot for key, stop in stops.items()}, notes)
     trips = repeat(feed, trips, notes)

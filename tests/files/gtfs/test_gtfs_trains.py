@@ -5,7 +5,6 @@ import json
 import pytest
 import yaml
 
-from opsim.errors import InputError
 from tests.files.gtfs.feeds import Imported, stop, tables
 from tests.support import line, network
 
@@ -108,8 +107,18 @@ def test_a_linked_trip_wins_over_a_block(tmp_path):
     day = Imported(tmp_path, tables(trips, transfers=links))
     assert turns(day) == {"out": "back2"}
     assert "do not meet: 1 (back1 to out)" in day.left_out
-    with pytest.raises(InputError, match="line 2: transfer_type must be 0 to 5, not 'yes'"):
-        Imported(tmp_path, tables(trips, transfers=[TRANSFERS, "out,back2,yes"]))
+
+
+@pytest.mark.parametrize(
+    ("transfers", "words"),
+    [
+        ([TRANSFERS, "out,back,yes"], "line 2: transfer_type must be 0 to 5, not 'yes'"),
+        (["from_stop_id,to_stop_id", "A,B"], "line 1: no heading transfer_type"),
+    ],
+)
+def test_faulty_transfers_are_listed_and_the_feed_is_imported(tmp_path, transfers, words):
+    trips = {"out": "A 08:00, B 08:10", "back": "B 08:30, A 08:40"}
+    assert words in Imported(tmp_path, tables(trips, transfers=transfers)).left_out
 
 
 @pytest.mark.parametrize("second", [TRUNK, "A 08:00, B 08:05", "B 08:05, C 08:10"])
