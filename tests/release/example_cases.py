@@ -14,6 +14,7 @@ ARGENTON = _files("argenton-metrolor", "argenton-metrolor", stock=True)
 PAU = _files("pau-canfranc", "pau-bedous")
 RER = _files("rer-a", "rer-a")
 CANFRANC = "networks/pau-canfranc/network.yaml timetables/pau-canfranc/stock.yaml"
+BANKER = "networks/pau-canfranc/network.yaml timetables/pau-canfranc/banker.csv"
 LIMOGES = "networks/vierzon-limoges/network.yaml"
 LIMOGES_STOCK = "timetables/vierzon-limoges/stock.yaml"
 DRIVERS = "timetables/argenton-metrolor/scenario.yaml"
@@ -29,6 +30,7 @@ RUNS = {
     "pau": (PAU, "867413"),
     "pau-eco": (f"{PAU} --driving eco", "867413"),
     "pau-works": (f"{PAU} --scenario {WORKS} --dispatch priority", "867413"),
+    "banker": (f"{BANKER} --stock timetables/pau-canfranc/stock.yaml", "'47001'"),
     "rer": (RER, "west-3"),
     "rer-failure": (f"{RER} --scenario {FAILURE}.yaml", "east-14"),
     "rer-cancel": (f"{RER} --scenario {FAILURE}-cancel.yaml", "east-22"),
