@@ -211,5 +211,7 @@ def test_the_law_of_vehicles_can_fail(column, value):
     units.loc[units.train == "front", column] = value
     with pytest.raises(AssertionError):
         laws.vehicles_are_conserved(
-            SimpleNamespace(units=units, trains=result.trains, events=result.events)
+            SimpleNamespace(
+                units=units, trains=result.trains, events=result.events, summary=result.summary
+            )
         )

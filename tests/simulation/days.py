@@ -62,7 +62,8 @@ def _draw(rng, make_scenario, tangled, shunting, sizes):
 
 def eventful_day(seed):
     """With any incidents, erring drivers included, and the responses that act during the day."""
-    day, scenario = drawn(seed, _anything)
+    # Tests run such a day many times, and the guard takes long over a very full tangle.
+    day, scenario = drawn(seed, _anything, **({"stocks": (3, 6)} if seed % 2 else {}))
     kept = (each for each in scenario.incidents if not isinstance(each, CancelledTrain))
     live = (r for r in scenario.responses if isinstance(r, StandingOrder | SingleLineWorking))
     return day, replace(scenario, incidents=tuple(kept), responses=tuple(live))

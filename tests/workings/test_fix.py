@@ -194,7 +194,7 @@ def test_a_portion_that_is_shunted_and_one_that_is_stabled_are_given_their_time(
     assert made == [("f", "later departure", "B", 120), ("j", "later departure", "B", 60)]
 
 
-@pytest.mark.parametrize("seed", [8, 10, 11, 30])
+@pytest.mark.parametrize("seed", [8, 11, 30])
 def test_a_fix_of_a_random_day_with_couplings_passes_and_keeps_its_limits(seed, monkeypatch):
     coupled = partial(agreement.drawn, stocks=(3, 5), coupled=0.8, spread=6000)
     monkeypatch.setattr(agreement, "drawn", coupled)

@@ -28,12 +28,12 @@ _FLAGS = ("stop", "arrived", "diesel")
 
 
 def read_saved(
-    folder: Path, name: str, columns: Sequence[str]
+    folder: Path, name: str, columns: Sequence[str], optional: Sequence[str] = ()
 ) -> list[dict[str, str | float | None]]:
     """The rows of one table. Columns that end in a unit are numbers, or None where blank."""
     path, faults = folder / name, list[Fault]()
     check_present(path)
-    table = read_table(path, columns, columns, faults)
+    table = read_table(path, (*columns, *optional), columns, faults)
     raise_faults(faults)
     figure = partial(parse_number, decimal_marks=table.decimal_mark)
     values = {

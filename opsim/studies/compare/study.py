@@ -38,7 +38,8 @@ class Variant(NamedTuple):
         if isinstance(self.description, ExplicitDescription):
             raise InputError(
                 "the network gives its own blocks, so its signalling and KVB cannot be changed"
-                " here; edit a copy and name it with --network"
+                " here; edit a copy and name it with --network. Its blocks stay as they are under"
+                " any system, so moving block needs them cut into short steps"
             )
         lines = tuple(replace(line, **changes) for line in self.description.lines)
         return self._replace(description=replace(self.description, lines=lines))

@@ -20,7 +20,7 @@ def why(train: str, run: StrPath = "reports/latest") -> dict[str, Any]:
     Raises `InputError` if the folder lacks the tables, or the run had no such train.
     """
     folder = Path(run)
-    rows = read_saved(folder, "trains.csv", _TRAIN_COLUMNS.split())
+    rows = read_saved(folder, "trains.csv", _TRAIN_COLUMNS.split(), ("route", "mode"))
     trains: dict[str, Any] = {str(row["train"]): row for row in rows}
     copies = [name for name in trains if re.fullmatch(rf"{re.escape(train)}-\d+", name)]
     if train not in trains and copies:

@@ -50,3 +50,11 @@ def test_an_unknown_train_or_folder_is_bad_input(folder, tmp_path):
         opsim.why("33", folder)
     with pytest.raises(opsim.InputError, match="not found; `opsim run` writes it"):
         opsim.why("3", tmp_path)
+
+
+def test_a_run_whose_trains_have_a_route_and_a_mode(tmp_path):
+    header = "train,stock,station,arrival,departure,route,mode"
+    run(NET, "1,ideal,A,,08:00,Red,metro\n1,,B", header=header).write(
+        tmp_path, "trains,losses,causes"
+    )
+    assert opsim.why("1", tmp_path)["sentences"] == ["1 reached B on time."]
