@@ -76,7 +76,10 @@ def timetable_table(stock: Mapping[Trip, Mode]) -> DataFrame:
         for i, call in enumerate(trip.calls):
             first, last = i == 0, i == len(trip.calls) - 1
             stands = call.departure > call.arrival
-            timed = call.stop and (stands or not (first or last)) and call.dwell != USUAL_DWELL
+            # A train leaves the network after the least dwell of its last row.
+            stays = last and stands and call.goes_on and not trip.becomes
+            dwell = call.departure - call.arrival if stays else call.dwell
+            timed = call.stop and (stands or not (first or last)) and dwell != USUAL_DWELL
             rows += [[trip.name, "", name, "", "", "no", *[""] * 6] for name in call.via]
             rows.append(
                 [
@@ -86,7 +89,7 @@ def timetable_table(stock: Mapping[Trip, Mode]) -> DataFrame:
                     clock(call.arrival) if stands or (call.stop and not first) else "",
                     clock(call.departure) if stands or not last else "",
                     "" if call.stop else "no",
-                    str(call.dwell) * timed,
+                    str(dwell) * timed,
                     call.track,
                     *(_turnaround(trip) if last and trip.becomes else ("", "")),
                     trip.route * first,

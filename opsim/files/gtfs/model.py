@@ -65,6 +65,8 @@ class Call:
     via: tuple[str, ...] = ()
     """Stations that the train must pass on its way here, since the shortest way is another."""
     short_dwell: int = SHORT_DWELL
+    goes_on: bool = False
+    """Whether the trip is cut here, and really runs further."""
 
     @property
     def dwell(self) -> int:

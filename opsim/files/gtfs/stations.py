@@ -78,6 +78,8 @@ def keep_calls(trips: list[Trip], wanted: Callable[[str], bool]) -> tuple[list[T
                 calls.append(call)
         for end in calls[:1] + calls[-1:]:
             end.stop = end.exact = True
+        if calls and calls[-1].station != trip.calls[-1].station:
+            calls[-1].goes_on = True
         trip.calls = calls
     return [t for t in trips if len(t.calls) > 1], [t.id for t in trips if len(t.calls) < 2]
 

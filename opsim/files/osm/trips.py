@@ -114,6 +114,7 @@ class Day:
                 for call, stand in ((calls[0], match.stands[0]), (calls[-1], match.stands[-1])):
                     call.stop |= not stand.station.edge
                     call.exact = True
+                calls[-1].goes_on = last < len(trip.calls)
                 name = unused(trip.name, taken) if number else trip.name
                 trains.append(
                     Train(replace(trip, name=name, calls=calls), match, last == len(trip.calls))
@@ -129,6 +130,7 @@ class Day:
         return trains
 
     def _link(self, trains: list[Train]) -> None:
+        booked = {t: (t.calls[0].arrival, t.calls[-1].departure) for t, _, _ in trains}
         link_blocks([train.trip for train in trains], self._notes)
         late = {train.trip for train in trains if train.match.first}
         parting = [train.trip.name for train in trains if train.trip.portions]
@@ -139,6 +141,12 @@ class Day:
             trip.portions = ()
             if not ends_whole or trip.turns_into in late:
                 trip.turns_into = None
+        formed = {train.trip.turns_into for train in trains}
+        for trip, (arrival, departure) in booked.items():  # a link that is dropped takes no stand
+            if trip in late and trip not in formed:
+                trip.calls[0].arrival = arrival
+            if trip.calls[-1].goes_on:
+                trip.calls[-1].departure = departure
 
 
 def way_of(match: Match) -> list[Run]:

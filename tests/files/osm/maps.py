@@ -15,6 +15,11 @@ def spot(x, y):
     return {"lat": degrees(y / 6_371_000), "lon": 10 + degrees(x / 6_371_000)}
 
 
+def _times(minutes):
+    both = minutes if isinstance(minutes, tuple) else (minutes, minutes)
+    return ",".join(clock(28800 + 60 * each) for each in both)
+
+
 class Map:
     """Ways that have a point in common have a node in common."""
 
@@ -45,7 +50,7 @@ class Map:
         return path
 
     def feed(self, stops, trips, route_type=2, blocks=None):
-        """`trips` has the stops of each, with the minutes after 08:00."""
+        """`trips` has the stops of each, with the minutes after 08:00, or a pair of them."""
         tables = {
             "agency": ["agency_id,agency_name", "a,Agency"],
             "routes": ["route_id,route_type", f"r,{route_type}"],
@@ -56,7 +61,7 @@ class Map:
             + [f"r,s,{name},{(blocks or {}).get(name, '')}" for name in trips],
             "stop_times": ["trip_id,stop_id,stop_sequence,arrival_time,departure_time"]
             + [
-                f"{name},{stop},{i},{(time := clock(28800 + 60 * minutes))},{time}"
+                f"{name},{stop},{i},{_times(minutes)}"
                 for name, calls in trips.items()
                 for i, (stop, minutes) in enumerate(calls.items())
             ],

@@ -129,6 +129,23 @@ def test_stock_turns_back_by_a_crossover_or_else_by_assumption(drawn, crossover)
     assert (summary["arrived"], summary["total_delay_s"]) == (2, 0)
 
 
+@pytest.mark.parametrize("block", ["", "unit"])
+def test_a_trip_that_is_cut_at_a_station_keeps_its_stand_there(drawn, block):
+    trips = {"out": {"A": 0, "C": (10, 21), "Far": 30}, "in": {"Far": 35, "C": (44, 50), "A": 60}}
+    feed = drawn.feed(STOPS | {"Far": (20_000, 0)}, trips, blocks=dict.fromkeys(trips, block))
+    held = double(drawn).imported(**feed).study(opsim.run).stops.set_index(["train", "station"])
+    assert held.departure_s["out", "C"] - held.arrival_s["out", "C"] == pytest.approx(11 * 60)
+    assert held.arrival_s["in", "C"] == 8 * 3600 + 44 * 60
+
+
+def test_a_trip_that_is_cut_by_the_area_of_a_feed_keeps_its_stand(drawn):
+    trips = {"out": {"A": 0, "C": (10, 21), "Far": 30}, "ends": {"A": 30, "C": (40, 50)}}
+    feed = drawn.feed(STOPS | {"Far": (20_000, 0)}, trips)
+    opsim.import_gtfs(*feed.values(), area=(-1, 9, 1, 10.1)).write(drawn.folder / "out")
+    table = pd.read_csv(drawn.folder / "out" / "timetable.csv").dropna(subset="min_dwell_s")
+    assert table[["train", "station", "min_dwell_s"]].values.tolist() == [["out", "C", 11 * 60]]
+
+
 def test_a_feed_of_another_place_is_refused(drawn):
     drawn.way((0, 5000), (1000, 5000))
     with pytest.raises(opsim.InputError, match="no call within 200 m of track for their mode: 2"):
