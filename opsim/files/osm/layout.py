@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
+from itertools import groupby
 from typing import NamedTuple
 
 from opsim.files.dumping import Keys
@@ -177,14 +178,18 @@ class TrackLayout(Layout):
     def limits(self, piece: Piece, way: Way) -> Iterator[tuple[float, float, float | None]]:
         run = self._own.run(piece)
         line, parts = self._railway.lines[run.track], list[tuple[float, float, float | None]]()
-        for limit in self._railway.speeds.limits[run]:
-            low, high = max(limit.start, run.gone(piece.start)), min(limit.end, run.gone(piece.end))
+        runs = [None, *(each for each, _ in groupby(map(self._own.run, way.pieces))), None]
+        index = runs.index(run)
+        for first, last, limit, cap in self._railway.speeds.capped(
+            runs[index - 1], run, runs[index + 1]
+        ):
+            low, high = max(first, run.gone(piece.start)), min(last, run.gone(piece.end))
             if low < high:
                 start, end = run.gone(low), run.gone(high)
                 top = self._profiles[line].highest(
                     *(line.position(run.track, at) for at in (start, end))
                 )
-                own = limit.kmh if limit.kmh < top else None
+                own = kmh if (kmh := min(limit.kmh, cap)) < top else None
                 if parts and parts[-1][2] == own:
                     start = parts.pop()[0]
                 parts.append((start, end, own))

@@ -12,6 +12,7 @@ from opsim.files.osm import tags as tagged
 from opsim.files.osm.graph import Graph, Run, Track
 from opsim.files.osm.matching import Leg
 from opsim.files.osm.stands import Stand
+from opsim.files.osm.turnouts import diverging
 from opsim.units import KMH
 
 CURVE_KMH = 4.5
@@ -39,13 +40,22 @@ class Speeds:
         for stand in stands:
             self._stops.setdefault(stand.track, set()).add(int(stand.position))
         self.limits = {run: self._limits(run) for run in runs}
+        """Of the track alone. The speed of points belongs to a move, and `capped` adds it."""
+        self._turning = {
+            (out, came.back): kmh
+            for node, legs in graph.leaving.items()
+            for toe, leg, kmh in diverging(graph.junctions, node)
+            for came in legs
+            for out in legs
+            if (next(came.steps())[1], next(out.steps())[1]) == (toe, leg)
+        }
+        """By the run that turns off, and the run before it."""
 
     def _limits(self, run: Run) -> list[Limit]:
         track, stops = run.track, sorted(self._stops.get(run.track, ()))
         mapped = [(a, b, tagged.speed(tags, sign * run.sign)) for a, b, tags, sign in track.parts()]
         known = [(a, b, kmh) for a, b, kmh in mapped if kmh]
-        points = list(self._over_points(run))
-        cuts = {0, track.length, *stops, *(at for low, high, _ in points for at in (low, high))}
+        cuts = {0, track.length, *stops}
         cuts.update(round(b[0]) for a, b in pairwise(mapped) if a[2] != b[2])
         if len(known) < len(mapped):
             cuts.update(range(0, track.length, 2 * track.kind.chord))
@@ -54,14 +64,7 @@ class Speeds:
             middle = (low + high) / 2
             given = mapped[track.index(middle)][2]
             kmh = given or _estimate(track, middle, known)
-            over = min((each for a, b, each in points if a < middle < b), default=inf)
-            cells.append(
-                (
-                    low,
-                    high,
-                    (min(kmh, over), bool(given) or over <= kmh, bisect_right(stops, middle)),
-                )
-            )
+            cells.append((low, high, (kmh, bool(given), bisect_right(stops, middle))))
         limits = []
         for (kmh, is_mapped, _), same in groupby(cells, key=lambda cell: cell[2]):
             group = list(same)
@@ -69,30 +72,35 @@ class Speeds:
             limits.append(Limit(start, end, kmh, is_mapped))
         return limits[:: run.sign]
 
-    def _over_points(self, run: Run) -> Iterator[tuple[int, int, float]]:
-        """The mapped speed of the points at each end of a track, if it is their diverging leg."""
-        graph, track = self._graph, run.track
-        for out in (Run(track, 1), Run(track, -1)):
-            tags = graph.extract.tags.get(out.first, {})
-            if not (kmh := tagged.kmh(tags.get("railway:maxspeed:diverging"))):
-                continue
-            legs, node = graph.junctions.legs[out.first], out.first
-            ours, turns = next(out.steps())[1], graph.junctions.turns
-            for toe in legs:
-                angles = {leg: turns[toe, node, leg] for leg in legs if (toe, node, leg) in turns}
-                side = {"left": 1, "right": -1}.get(tags.get("railway:turnout_side", ""))
-                sizes = {leg: angle * side if side else abs(angle) for leg, angle in angles.items()}
-                if len(sizes) > 1 and max(sizes, key=sizes.__getitem__) == ours:
-                    reach = min(track.kind.clearance, track.length // 2)
-                    low, high = sorted(int(out.gone(at)) for at in (0, reach))
-                    yield low, high, kmh
+    def capped(
+        self, before: Run | None, run: Run, after: Run | None
+    ) -> Iterator[tuple[int, int, Limit, float]]:
+        """The parts of a run between two others, each with its limit and the speed of the points
+        that it turns off at. A neighbour that is not known may be any."""
+        length = run.track.length
+        reach = min(run.track.kind.clearance, length // 2)
+        first = self._over_points(run, before)
+        last = self._over_points(run.back, after.back if after else None)
+        zones = (0, reach, first), (reach, length - reach, inf), (length - reach, length, last)
+        for limit in self.limits[run]:
+            for cap, same in groupby(zones, key=lambda zone: zone[2]):
+                group = list(same)
+                low, high = max(group[0][0], limit.start), min(group[-1][1], limit.end)
+                if low < high:
+                    yield low, high, limit, cap
 
-    def along(self, leg: Leg) -> Iterator[tuple[float, Limit]]:
-        """Each limit on a leg, with the length for which it holds."""
-        for run, start, end in leg:
-            for limit in self.limits[run]:
-                if (length := min(end, limit.end) - max(start, limit.start)) > 0:
-                    yield length, limit
+    def _over_points(self, run: Run, before: Run | None) -> float:
+        possible = self._graph.before(run)
+        came = [before] if before in possible else possible
+        return max((self._turning.get((run, each), inf) for each in came if each), default=inf)
+
+    def along(self, leg: Leg) -> Iterator[tuple[float, Limit, float]]:
+        """Each limit on a leg, with the length for which it holds and the speed of its points."""
+        runs = [None, *(run for run, _, _ in leg), None]
+        for i, (run, start, end) in enumerate(leg):
+            for low, high, limit, cap in self.capped(runs[i], run, runs[i + 2]):
+                if (length := min(end, high) - max(start, low)) > 0:
+                    yield length, limit, cap
 
     def time(
         self, leg: Leg, train: Mode, least: float = 0, flying: tuple[bool, bool] = (False, False)
@@ -102,8 +110,10 @@ class Speeds:
         sizes, tops = list[float](), list[float]()
         slower: list[tuple[float, float]] = []  # each limit that the tail is in, and to where
         gone = 0.0
-        for length, limit in self.along(leg):
-            top = min(limit.kmh if limit.mapped else max(limit.kmh, least), train.top_kmh) * KMH
+        for length, limit, cap in self.along(leg):
+            top = (
+                min(limit.kmh if limit.mapped else max(limit.kmh, least), cap, train.top_kmh) * KMH
+            )
             cells = ceil(length / CELL)
             for _ in range(cells):
                 slower = [each for each in slower if each[1] > gone]
@@ -120,7 +130,7 @@ class Speeds:
         first = bisect_right(
             speeds, False, key=lambda kmh: self.time(leg, train, kmh, flying) <= wanted
         )
-        for _, limit in self.along(leg):
+        for _, limit, _ in self.along(leg):
             if not limit.mapped and limit.kmh < speeds[first]:
                 limit.kmh, limit.raised = speeds[first], True
 

@@ -121,10 +121,9 @@ def test_points_with_no_signals_get_one_on_each_side_and_their_mapped_speed(draw
     over = [b for b in blocks if any(span["sections"].startswith("points") for span in b["spans"])]
     assert len({block["from"] for block in over}) == 3
     assert all(b["route"] and b["spans"][0]["sections"].startswith("points") for b in over)
-    turning = [block for block in over if len({span["line"] for span in block["spans"]}) == 2]
-    (branch,) = [line for line in drawn.imported().lines if len(line["speed_limits"]) > 1]
+    turning = [block for block in over if any(span.get("kmh") == 40 for span in block["spans"])]
     assert len(turning) == 2
-    assert {row["kmh"] for row in branch["speed_limits"]} == {40, 100}
+    assert {row["kmh"] for line in drawn.imported().lines for row in line["speed_limits"]} == {100}
 
 
 def test_yards_are_kept_only_if_asked_for_and_loops_always(drawn):
