@@ -128,8 +128,12 @@ class Graph:
 
     def is_open(self, run: Run) -> bool:
         """Whether the map's track ends with a run, and has no buffer stop there."""
-        closed = self.extract.tags.get(run.last, {}).get("railway") == "buffer_stop"
-        return len(self.junctions.legs[run.last]) == 1 and not closed
+        return len(self.junctions.legs[run.last]) == 1 and not self.has_buffers(run)
+
+    def has_buffers(self, run: Run) -> bool:
+        """Whether a run ends at a mapped buffer stop."""
+        tags = self.extract.tags.get(run.last, {})
+        return tags.get("railway") == "buffer_stop" and not self.onward[run]
 
     @cached_property
     def grid(self) -> Grid[Track]:

@@ -30,7 +30,7 @@ from opsim.files.osm.shares import tell_shares
 from opsim.files.osm.sides import Sides
 from opsim.files.osm.signals import place_signals
 from opsim.files.osm.speeds import Speeds
-from opsim.files.osm.stands import Stands, mapped_stations, printable
+from opsim.files.osm.stands import Stand, Stands, mapped_stations, printable
 from opsim.files.osm.stations import Listing, all_stands, give_names
 from opsim.files.osm.trips import Choice, Day, Train, way_of
 from opsim.files.sizes import check_values
@@ -157,16 +157,16 @@ def _railway(
     notes.assume.count("One-way tracks that trains must run the other way, between nodes", against)
     contrary &= runs
     lines = lay_lines(graph, tracks, ways)
-    called_at = {stand: None for match in matches for stand in match.stands}
+    called_at: dict[Stand, int] = {}
+    for trip, match, _ in trains:
+        called_at |= {s: max(called_at.get(s, 0), trip.length_m) for s in match.stands}
     stands = all_stands(graph, finder, lines, called_at)
     if len({stand.station for stand in stands}) < 2:
         raise refusal(path, "its track has fewer than two stations or ends to run between")
     give_names(graph, lines, stands)
     speeds = Speeds(graph, (run for run in graph.runs if run in runs), stands)
     signals = place_signals(graph, runs, contrary, stands, notes)
-    return Railway(
-        graph, sides, runs, used, contrary, lines, stands, set(called_at), speeds, signals
-    )
+    return Railway(graph, sides, runs, used, contrary, lines, stands, called_at, speeds, signals)
 
 
 def _document(

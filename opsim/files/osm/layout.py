@@ -18,12 +18,13 @@ from opsim.files.osm.profile import Profile, km
 from opsim.files.osm.sides import Sides
 from opsim.files.osm.signals import Signal
 from opsim.files.osm.speeds import Speeds
-from opsim.files.osm.stands import Stand, Station
+from opsim.files.osm.stands import USUAL_PLATFORM, Stand, Station
 
 UNUSED, DIVERGING = 0.2, 30.0
 """The penalty for a metre that no train of the feed takes, and for turning off at points."""
 LONGEST_STATION = 2000
-USUAL_PLATFORM = 400
+NEAR_BUFFERS = 4
+"""In lengths of the usual train. Buffers that are further from a station make no dead end."""
 
 
 @dataclass
@@ -38,7 +39,8 @@ class Railway:
     contrary: set[Run]
     lines: dict[Track, Line]
     stands: list[Stand]
-    called_at: set[Stand]
+    called_at: dict[Stand, int]
+    """With the length of the longest train of the feed that calls there."""
     speeds: Speeds
     signals: dict[Run, list[Signal]]
 
@@ -128,7 +130,7 @@ class TrackLayout(Layout):
     def __init__(self, railway: Railway, profiles: dict[Line, Profile], notes: Notes) -> None:
         self._own = Plan(railway)
         super().__init__(self._own, notes)
-        self._railway, self._profiles = railway, profiles
+        self._railway, self._profiles, self._assume = railway, profiles, notes.assume
         self._stands: dict[Track, list[Stand]] = {}
         for stand in railway.stands:
             self._stands.setdefault(stand.track, []).append(stand)
@@ -217,6 +219,21 @@ class TrackLayout(Layout):
         calls = sum(low < run.gone(stand.position) < end for stand in stands)
         return end - low if calls == 1 and end - low <= LONGEST_STATION else 0
 
+    def _dead_end(self, stand: Stand) -> int | None:
+        """The longest train that has room, if buffers come soon after a stand."""
+        graph, track = self._railway.graph, stand.track
+        others = [each.position for each in self._stands[track] if each.station != stand.station]
+        gaps = [
+            track.length - run.gone(stand.position)
+            for run in (Run(track, 1), Run(track, -1))
+            if graph.has_buffers(run)
+            if all(run.gone(at) <= run.gone(stand.position) for at in others)
+        ]
+        if not gaps or min(gaps) > max(NEAR_BUFFERS * track.kind.train, stand.platform or 0):
+            return None
+        low, high = graph.clear_range(Run(track, 1))
+        return min(max(int(min(2 * min(gaps), high - low)), 1), 10_000)
+
     def _platforms(self, served: set[Piece]) -> Iterator[Keys]:
         railway, plan = self._railway, self._own
         mapped = Counter(each.station for each in railway.stands if each.platform is not None)
@@ -242,6 +259,11 @@ class TrackLayout(Layout):
                 "km": self.place(name, stand.position)[1],
                 "length_m": min(max(length, track.kind.train * called, 1), 10_000),
             }
+            if room := self._dead_end(stand):
+                if (train := railway.called_at.get(stand, 0)) > room:
+                    cause = "Dead ends that are too short for the estimated trains are lengthened"
+                    self._assume(cause, f"{station.name} {row['track']} from {room} to {train} m")
+                row |= {"length_m": max(room, train), "dead_end": True}
             # One platform on a double track more likely means that the other is not mapped.
             if stand.platform is None and mapped[station] > track.running and not called:
                 row["passengers"] = False

@@ -18,6 +18,7 @@ REACH = 200.0
 SHIFT = 100.0
 """How far a train is moved along its track, to stand clear of points and buffers."""
 MARGIN = 5
+USUAL_PLATFORM = 400
 PLATFORM_GAP = 5.0
 PLATFORM_REACH = 300.0
 EDGE = 400.0
@@ -91,10 +92,21 @@ class Stands:
             fits = low <= high and abs(position - foot.position) <= SHIFT + half
             position = _between_metres(track, position if fits else foot.position)
             distance = abs(track.at(position) - place)
-            found.append(
-                Stand(station, track, position, distance, fits, *self._platform(track, position))
-            )
+            platform, ref = self._platform(track, position)
+            position = self._off_buffers(track, position, max(platform or 0, 2 * half))
+            found.append(Stand(station, track, position, distance, fits, platform, ref))
         return sorted(found, key=lambda stand: stand.distance)
+
+    def _off_buffers(self, track: Track, position: float, length: float) -> float:
+        """A train stands with its middle at the position, so that must leave room for a `length`
+        before any buffers. A railway's short bay is used whole."""
+        graph = self._graph
+        for run in filter(graph.has_buffers, (Run(track, 1), Run(track, -1))):
+            clear = track.length - graph.clear_range(run)[0]
+            bay = track.kind.name == "rail" and graph.at_junction(run.back)
+            room = clear if bay and clear <= USUAL_PLATFORM else min(length, clear)
+            position = run.gone(min(run.gone(position), track.length - room / 2))
+        return _between_metres(track, position)
 
     def _platform(self, track: Track, position: float) -> tuple[float | None, str]:
         stops = [

@@ -146,6 +146,35 @@ def test_a_trip_that_is_cut_by_the_area_of_a_feed_keeps_its_stand(drawn):
     assert table[["train", "station", "min_dwell_s"]].values.tolist() == [["out", "C", 11 * 60]]
 
 
+@pytest.mark.parametrize(("station", "room"), [("A", 360), ("C", 200)])
+def test_a_train_that_would_pass_the_buffers_is_refused(drawn, station, room):
+    """A is on a bay with 40 m to keep clear of its points, and C is 100 m from the buffers."""
+    drawn.way((0, 0), (400, 0), (10_000, 0)).way((0, 10), (300, 10), (400, 0))
+    for end in ((0, 0), (0, 10), (10_000, 0)):
+        drawn.node(end, {"railway": "buffer_stop"})
+    stops = {"A": (100, -5), "B": (5000, 2), "C": (9900, 2)}
+    made = drawn.imported(**drawn.feed(stops, {"in": {"B": 0, station: 9}}), all_track=True)
+    rows = [row for row in made.layout["platforms"] if row["station"] == station]
+    assert {row.get("dead_end") for row in rows} == {True}
+    assert [row["length_m"] for row in rows] == pytest.approx([room] * len(rows), abs=1)
+    stock = made.folder / "stock.yaml"
+    text = stock.read_text()
+    stock.write_text(text.replace("length_m: 110", f"length_m: {room - 2}"))
+    assert made.study(opsim.run).summary["arrived"] == 1
+    stock.write_text(text.replace("length_m: 110", f"length_m: {room + 2}"))
+    with pytest.raises(opsim.InputError, match=f"cannot fit before the buffers at {station}"):
+        made.study(opsim.run)
+
+
+def test_the_estimated_train_is_given_room_on_a_short_dead_end(drawn):
+    drawn.way((0, 0), (120, 0), (10_000, 0)).way((0, 10), (120, 0))
+    for end in ((0, 0), (0, 10)):
+        drawn.node(end, {"railway": "buffer_stop"})
+    made = drawn.imported(**drawn.feed(STOPS | {"A": (0, 0)}, BOTH_WAYS), all_track=True)
+    assert made.study(opsim.run).summary["arrived"] == 2
+    assert " to 110 m" in made.notes
+
+
 def test_a_feed_of_another_place_is_refused(drawn):
     drawn.way((0, 5000), (1000, 5000))
     with pytest.raises(opsim.InputError, match="no call within 200 m of track for their mode: 2"):
