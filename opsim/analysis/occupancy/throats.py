@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import groupby
+from math import inf
 
 from networkx.utils import UnionFind
 
@@ -51,7 +52,10 @@ def points(network: Network) -> dict[int, str]:
 
 
 def _moves(network: Network) -> Iterator[tuple[int, ...]]:
+    """A route that begins on a station track, or only leads to buffers, goes over no points."""
+    tracks = {each.section for each in network.layout.platforms}
     for block in network.blocks.values():
         to_buffers = len(block.spans) == 1 and not network.ahead(block)
-        if block.route and not to_buffers:
+        on_a_track = block.room < inf and tracks.issuperset(block.spans[0].sections)
+        if block.route and not (to_buffers or on_a_track):
             yield block.spans[0].sections
