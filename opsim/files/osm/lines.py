@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from opsim.files.osm.graph import Graph, Run, Track
 from opsim.files.osm.plane import Curve
+from opsim.files.osm.power import Supply, is_unwired, supply
 from opsim.files.osm.stands import printable
 from opsim.files.osm.tags import Tags, gauges
 
@@ -40,6 +41,9 @@ class Line:
         self.axis = Curve(points, along)
         self.length = self.places[spine[-1].last]
         self.tracks = [run.track for run in spine]
+        self.supply = Supply([], [])
+        self.apart = set[Track]()
+        """The tracks beside it that are not its own only because their power differs."""
 
     def position(self, track: Track, along: float) -> float:
         """Of a place on one of its tracks, or beyond an end of it."""
@@ -80,11 +84,16 @@ def lay_lines(
     def lay(spine: Sequence[Run]) -> None:
         line = Line(spine)
         lines.update(dict.fromkeys(line.tracks, line))
+        for track in line.tracks:
+            start, end = (line.places[track.nodes[i]] for i in (0, -1))
+            line.supply.add(supply(graph, track, start, end, measured=True))
         _widen(graph, line, tracks, lines)
 
     while spines := [part for way in ways for part in _free_parts(graph, way, lines)]:
         lay(max(spines, key=lambda spine: sum(run.track.length for run in spine)))
-    for track in sorted(tracks, key=lambda t: (t.yard, not t.running, -t.length, t.number)):
+    for track in sorted(
+        tracks, key=lambda t: (t.yard, not t.running, is_unwired(t), -t.length, t.number)
+    ):
         if track not in lines:
             nodes = {track.nodes[0], track.nodes[-1]}
             back, on = (_straight_on(graph, Run(track, s), nodes, tracks, lines) for s in (-1, 1))
@@ -116,11 +125,14 @@ def _straight_on(
         if each.track in tracks and each.track not in lines and each.last not in nodes
         if _alike(each.track, own.kind.name, _gauge(own))
     ]:
-        found.append(
-            run := min(options, key=lambda each: (each.track.yard, not each.track.running))
-        )
+        run = min(options, key=lambda each: _unlike(each.track, own))
+        found.append(run)
         nodes.add(run.last)
     return found
+
+
+def _unlike(track: Track, own: Track) -> tuple[bool, bool, bool]:
+    return track.yard, not track.running, is_unwired(track) != is_unwired(own)
 
 
 def _gauge(track: Track) -> int:
@@ -148,6 +160,11 @@ def _widen(graph: Graph, line: Line, tracks: Collection[Track], lines: dict[Trac
         if track in lines or track not in tracks or not _alike(track, line.kind.name, line.gauge):
             continue
         if ends := _fit(graph, line, longer, track, lines):
+            own = supply(graph, track, *ends, measured=False)
+            if not line.supply.suits(own, track.length):
+                line.apart.add(track)
+                continue
+            line.supply.add(own)
             line.places |= {track.nodes[0]: ends.start, track.nodes[-1]: ends.end}
             line.tracks.append(track)
             lines[track] = line

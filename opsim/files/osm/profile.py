@@ -1,6 +1,6 @@
 """The tables of a line: its limits, gradients, curves, tunnels, power and geometry."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby, pairwise
 from math import floor, log10
@@ -15,6 +15,7 @@ from opsim.files.importing.writing import changes
 from opsim.files.osm.graph import Graph, Run
 from opsim.files.osm.lines import Line
 from opsim.files.osm.plane import flat
+from opsim.files.osm.power import Range, joined
 from opsim.files.osm.speeds import Speeds
 from opsim.files.osm.tags import in_tunnel, incline
 from opsim.files.sources import Source
@@ -30,7 +31,6 @@ HEIGHT_REACH, HEIGHT_STEP = 100.0, 200.0
 """Heights count within the first distance of a line, and are averaged over the second."""
 
 Heights = list[tuple[Spot, float]]
-Range = tuple[float, float]
 
 _HEIGHT_COLUMNS = {"lat": (-90, 90), "lon": (-180, 180), "height_m": (-500, 9000)}
 
@@ -94,7 +94,7 @@ class Profile:
 
     def tables(self) -> Keys:
         line, spots = self._line, self._graph.extract.spots
-        tunnels = _joined((low, high) for low, high, tags, _ in self._parts if in_tunnel(tags))
+        tunnels = joined((low, high) for low, high, tags, _ in self._parts if in_tunnel(tags))
         steps = {round(high): 0.0 for _, high, _ in self._slopes}
         steps |= {round(low): slope for low, _, slope in self._slopes}
         slopes = changes(sorted(({-1: 0.0} | steps).items())) if any(steps.values()) else []
@@ -113,8 +113,8 @@ class Profile:
         return gauge | {key: rows for key, rows in tables.items() if rows}
 
     def unwired(self) -> list[Range]:
-        """Where the way that the line is measured along is mapped as not electrified."""
-        return _joined((a, b) for a, b, tags, _ in self._parts if tags.get("electrified") == "no")
+        """Where the line's tracks are mapped as not electrified."""
+        return self._line.supply.gaps()
 
     def _limits(self) -> Iterator[Keys]:
         rows = zip(
@@ -177,14 +177,3 @@ def degrees(spot: Spot) -> Keys:
 
 def _row(stretch: Sequence[float]) -> Keys:
     return {"km": km(stretch[0]), "to_km": km(stretch[1])}
-
-
-def _joined(ranges: Iterable[Range]) -> list[Range]:
-    """Ranges in rising order, in whole metres, with those that touch made one."""
-    found: list[Range] = []
-    for low, high in ((round(low), round(high)) for low, high in ranges):
-        if found and low <= found[-1][1]:
-            found[-1] = found[-1][0], high
-        elif high > low:
-            found.append((low, high))
-    return found

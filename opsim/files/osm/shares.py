@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from opsim.files.importing.notes import Notes
 from opsim.files.osm.junctions import FLATTEST_DIAMOND
 from opsim.files.osm.layout import Railway
+from opsim.files.osm.power import overlap, wired
 from opsim.files.osm.profile import TUNNEL_FACTOR, Profile
 from opsim.files.osm.tags import Tags, gauges, usual_way
 from opsim.units import KM
@@ -89,6 +90,24 @@ def tell_shares(railway: Railway, profiles: Iterable[Profile], notes: Notes) -> 
     say(
         f"Electrification: {shares['electrification']} % is mapped; the rest is taken to have power"
     )
+    _tell_power(railway, notes)
     say(f"Curves are measured on the map, and every tunnel has a factor of {TUNNEL_FACTOR:g}")
     say("There is no KVB; the times to set routes, sight signals and free blocks are our defaults")
     return shares
+
+
+def _tell_power(railway: Railway, notes: Notes) -> None:
+    """Name each track whose power is not as the map has it, or as we take it to be."""
+    causes = {
+        False: "Track that is mapped with no power has that of the wired track beside it",
+        None: "Track with no electrified tag has no power, like the track beside it",
+    }
+    gaps = {line: line.supply.gaps() for line in set(railway.lines.values())}
+    for track, line in railway.lines.items():
+        for state, cause in causes.items():
+            parts = [(a, b) for a, b, tags, _ in line.parts([track]) if wired(tags) is state]
+            dead = overlap(parts, gaps[line])
+            metres = dead if state is None else sum(b - a for a, b in parts) - dead
+            if metres > 2:
+                place = f"between nodes {track.nodes[0]} and {track.nodes[-1]}"
+                notes.assume(cause, f"{metres:,.0f} m of {line.name} {place}")

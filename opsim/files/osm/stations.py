@@ -32,7 +32,8 @@ def all_stands(
     for station, own in served.items():
         if not station.edge:
             others = (each for each in finder.of(station) if (station, each.track) not in taken)
-            stands += [each for each in others if lines.get(each.track) in own and _will_do(each)]
+            beside = {track for line in own for track in (*line.tracks, *line.apart)}
+            stands += [each for each in others if each.track in beside and _will_do(each)]
     for station in mapped_stations(graph):
         if any(not each.edge and each.spot.to(station.spot) <= SAME_STATION for each in served):
             continue
