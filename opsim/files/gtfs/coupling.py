@@ -64,6 +64,15 @@ def couple(trips: list[Trip], notes: Notes) -> list[Trip]:
     return trains
 
 
+def companions(trips: list[Trip]) -> dict[Link, tuple[str, str]]:
+    """The pairs of trips that run as one train, with the first and the last station of that."""
+    found: dict[Link, tuple[str, str]] = {}
+    for (first, i), (second, _) in _shared(trips):
+        start, end = first.stations[i : i + 2]
+        found[first, second] = found.get((first, second), (start, end))[0], end
+    return found
+
+
 def exchanges(links: list[Link]) -> list[list[Link]]:
     """The links, in groups that exchange vehicles at one stop."""
     ties = [((a, True), (b, False)) for a, b in links]

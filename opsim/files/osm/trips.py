@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from opsim.files.gtfs.archive import Feed
 from opsim.files.gtfs.calls import name_trains
+from opsim.files.gtfs.coupling import companions
 from opsim.files.gtfs.model import TRAM, Spot, Trip
 from opsim.files.gtfs.reader import read_day
 from opsim.files.gtfs.workings import link_blocks
@@ -121,10 +122,12 @@ class Day:
                 )
         trains.sort(key=lambda train: train.trip.calls[0].departure)
         self._link(trains)
-        times = Counter(map(_timing, trains))
-        twins = (train.trip.name for train in trains if times[_timing(train)] > 1)
-        cause = "Trips with the same times, which may be coupled, run as trains of their own"
-        self._notes.assume.count(cause, twins)
+        pairs = companions([train.trip for train in trains]).items()
+        self._notes.assume.count(
+            "Trips with the same times, which may be coupled, run as two trains and can conflict",
+            (f"{a.name} and {b.name} from {start} to {end}" for (a, b), (start, end) in pairs),
+            shown=MOST_NAMED,
+        )
         cut = (t.trip.name for t in trains if t.match.first or not t.ends_whole)
         self._notes.assume.count("Trains that are cut short where the extract's track ends", cut)
         return trains
@@ -160,8 +163,3 @@ def _too_far(near: list[str]) -> str:
     return (
         f"Trains with no two calls in a row on the track, which they meet only at {', '.join(near)}"
     )
-
-
-def _timing(train: Train) -> tuple[object, ...]:
-    calls = train.trip.calls
-    return train.trip.stations, calls[0].departure, calls[-1].arrival

@@ -175,6 +175,16 @@ def test_the_estimated_train_is_given_room_on_a_short_dead_end(drawn):
     assert " to 110 m" in made.notes
 
 
+def test_trips_that_are_coupled_for_part_of_their_way_are_listed(drawn):
+    trips = {
+        "front": {"A": 0, "B": (5, 7), "C": 12},
+        "rear": {"A": 0, "B": (5, 10), "C": 15},
+        "later": {"A": 20, "B": 25},
+    }
+    notes = double(drawn).imported(**drawn.feed(STOPS, trips)).notes
+    assert "can conflict: 1 (front and rear from A to B)" in notes
+
+
 def test_a_feed_of_another_place_is_refused(drawn):
     drawn.way((0, 5000), (1000, 5000))
     with pytest.raises(opsim.InputError, match="no call within 200 m of track for their mode: 2"):
