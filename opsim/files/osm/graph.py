@@ -8,7 +8,7 @@ from itertools import accumulate, count, pairwise
 from typing import NamedTuple, TypeVar
 
 from opsim.files.osm.junctions import Junctions
-from opsim.files.osm.plane import Curve, Grid
+from opsim.files.osm.plane import Curve, Grid, metres
 from opsim.files.osm.tags import KINDS, Tags, is_running, is_yard
 
 T = TypeVar("T", bound=Hashable)
@@ -21,7 +21,7 @@ class Track(Curve):
 
     def __init__(self, number: int, nodes: list[int], junctions: Junctions) -> None:
         self.number, self.nodes, spots = number, nodes, junctions.extract.spots
-        sizes = [max(spots[a].to(spots[b]), 0.01) for a, b in pairwise(nodes)]
+        sizes = [max(metres(spots[a], spots[b]), 0.01) for a, b in pairwise(nodes)]
         self.length = max(2, round(sum(sizes)))
         scale = self.length / sum(sizes)
         along = [each * scale for each in accumulate(sizes, initial=0.0)]

@@ -4,21 +4,41 @@ from bisect import bisect_right
 from cmath import phase
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import asinh, ceil, cos, degrees, floor, inf, radians, tan
+from math import asinh, atanh, ceil, cos, degrees, floor, hypot, inf, radians, sin, sqrt, tan
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from opsim.files.gtfs.model import EARTH_RADIUS, Spot
+from opsim.files.gtfs.model import Spot
 
 T = TypeVar("T")
+EQUATOR_RADIUS, ECCENTRICITY = 6_378_137.0, 0.081819190843
+"""Of WGS 84, the ellipsoid that the map's degrees are on."""
 
 
 def flat(spot: Spot, centre: Spot) -> complex:
     """Mercator's projection, which keeps angles, at the true scale of the centre."""
-    lat, lat0 = (asinh(tan(radians(min(max(each.lat, -89), 89)))) for each in (spot, centre))
     east = radians((spot.lon - centre.lon + 180) % 360 - 180)
-    return complex(east, lat - lat0) * EARTH_RADIUS * cos(radians(centre.lat))
+    return complex(east, _northing(spot.lat) - _northing(centre.lat)) * _parallel(centre.lat)
+
+
+def metres(a: Spot, b: Spot) -> float:
+    """Between two nodes of a track, on the ellipsoid."""
+    lat = (a.lat + b.lat) / 2
+    squeeze = 1 - (ECCENTRICITY * sin(radians(lat))) ** 2
+    meridian = EQUATOR_RADIUS * (1 - ECCENTRICITY**2) / squeeze**1.5
+    east = radians((b.lon - a.lon + 180) % 360 - 180)
+    return hypot(east * _parallel(lat), radians(b.lat - a.lat) * meridian)
+
+
+def _parallel(lat: float) -> float:
+    """The radius of a circle of latitude."""
+    return EQUATOR_RADIUS * cos(radians(lat)) / sqrt(1 - (ECCENTRICITY * sin(radians(lat))) ** 2)
+
+
+def _northing(lat: float) -> float:
+    angle = radians(min(max(lat, -89), 89))
+    return asinh(tan(angle)) - ECCENTRICITY * atanh(ECCENTRICITY * sin(angle))
 
 
 def turn(heading: complex, onward: complex) -> float:

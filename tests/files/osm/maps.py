@@ -12,7 +12,8 @@ DAY = "2026-03-02"
 
 
 def spot(x, y):
-    return {"lat": degrees(y / 6_371_000), "lon": 10 + degrees(x / 6_371_000)}
+    """By the two radii of WGS 84 at the equator."""
+    return {"lat": degrees(y / 6_335_439), "lon": 10 + degrees(x / 6_378_137)}
 
 
 def _times(minutes):

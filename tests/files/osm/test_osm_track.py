@@ -138,3 +138,12 @@ def test_yards_are_kept_only_if_asked_for_and_loops_always(drawn):
 def test_a_ring_with_no_points_is_a_network(drawn):
     ring = [(round(900 * cos(radians(a))), round(900 * sin(radians(a)))) for a in range(0, 361, 5)]
     assert drawn.way(*ring).stations(N=(0, 905), S=(0, -905)).imported().leads("N", "S")
+
+
+@pytest.mark.parametrize(("north", "east", "km"), [(0, 0.25, 55.800 / 4), (0.25, 0, 111.412 / 4)])
+def test_track_is_measured_on_the_ellipsoid(tmp_path, north, east, km):
+    """At 60°, a degree of WGS 84 is 55.800 km to the east and 111.412 km to the north."""
+    drawn = Map(tmp_path).way((0, 0), (1, 0))
+    for node, sign in zip(drawn.nodes.values(), (-0.5, 0.5), strict=True):
+        node |= {"lat": 60 + sign * north, "lon": 10 + sign * east}
+    assert drawn.imported().lines[0]["geometry"][-1]["km"] == pytest.approx(km, abs=0.001)
