@@ -202,10 +202,19 @@ class TrackLayout(Layout):
         befores = (pieces[0], *pieces[:-1])
         traits = {
             "room_m": self._room(way),
-            "penalty_m": round(sum(map(self._penalty, befores, pieces))),
+            "penalty_m": round(sum(map(self._penalty, befores, pieces)) + self._spare_bay(way)),
             "contrary": any(self._own.run(piece) in self._railway.contrary for piece in pieces),
         }
         return {key: value for key, value in traits.items() if value}
+
+    def _spare_bay(self, way: Way) -> float:
+        """A stand clear of the buffers makes a shorter journey, which must not draw the feed's
+        trains from the tracks that they were matched to."""
+        railway = self._railway
+        first, last = self._own.run(way.pieces[0]), self._own.run(way.pieces[-1])
+        ends = (first, first.back), (last, last)
+        spare = any(run not in railway.used and railway.graph.has_buffers(to) for run, to in ends)
+        return USUAL_PLATFORM * bool(railway.used and spare)
 
     def _room(self, way: Way) -> float:
         """The length clear of the points, if a way leads over them to a station's track or begins

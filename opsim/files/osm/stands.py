@@ -91,9 +91,9 @@ class Stands:
             position = min(max(foot.position, low), high)
             fits = low <= high and abs(position - foot.position) <= SHIFT + half
             position = _between_metres(track, position if fits else foot.position)
-            distance = abs(track.at(position) - place)
             platform, ref = self._platform(track, position)
             position = self._off_buffers(track, position, max(platform or 0, 2 * half))
+            distance = abs(track.at(position) - place)
             found.append(Stand(station, track, position, distance, fits, platform, ref))
         return sorted(found, key=lambda stand: stand.distance)
 

@@ -185,6 +185,17 @@ def test_trips_that_are_coupled_for_part_of_their_way_are_listed(drawn):
     assert "can conflict: 1 (front and rear from A to B)" in notes
 
 
+@pytest.mark.parametrize("calls", [{"A": 0, "C": 10}, {"C": 0, "A": 10}])
+def test_a_bay_does_not_draw_trains_from_the_track_at_their_station(drawn, calls):
+    drawn.way((-1000, 0), (400, 0), (10_000, 0), railway__track_ref="through")
+    drawn.way((0, 10), (300, 10), (400, 0), railway__track_ref="bay", service="siding")
+    drawn.node((0, 10), {"railway": "buffer_stop"})
+    made = drawn.imported(**drawn.feed(STOPS | {"A": (0, 0)}, {"only": calls}), all_track=True)
+    stops = made.study(opsim.run).stops
+    assert set(stops[stops.station == "A"].track) == {"through"}
+    assert "bay" in {row["track"] for row in made.layout["platforms"]}
+
+
 def test_a_feed_of_another_place_is_refused(drawn):
     drawn.way((0, 5000), (1000, 5000))
     with pytest.raises(opsim.InputError, match="no call within 200 m of track for their mode: 2"):
