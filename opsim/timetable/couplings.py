@@ -78,6 +78,12 @@ def centre(pieces: Sequence[Piece]) -> float:
     return snap(sum(ends(pieces)) / 2)
 
 
+def behind_head(piece: Piece, whole: Sequence[Piece], heading: int) -> float:
+    """How far behind the head of an arriving train, which is the `whole`, a portion begins."""
+    low, high = ends(whole)
+    return high - piece.high if heading > 0 else piece.low - low
+
+
 @dataclass(frozen=True)
 class Coupling:
     """All the trains that exchange vehicles at one stop."""
@@ -114,6 +120,11 @@ class Coupling:
 
     def taken_by(self, leaving: str) -> list[Piece]:
         return [each for each in self.pieces if each.leaving == leaving]
+
+    def from_the_head(self, leaving: str) -> list[Piece]:
+        """What a train takes, in its order as it leaves."""
+        heading = self.headings[leaving]
+        return sorted(self.taken_by(leaving), key=lambda each: -heading * centre([each]))
 
     def before(self, arriving: str) -> list[str]:
         """The trains that must be in before this one comes."""

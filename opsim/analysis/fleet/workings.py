@@ -12,7 +12,7 @@ from opsim.network.model import Berth, Network
 from opsim.network.paths import Path
 from opsim.simulation.history import History, Source
 from opsim.simulation.plans.duty import Duty, Itinerary
-from opsim.timetable.couplings import centre, ends
+from opsim.timetable.couplings import behind_head
 from opsim.timetable.model import DEFAULT_TURNAROUND, Service
 
 Times = tuple[float, float]
@@ -152,10 +152,9 @@ def _portions(service: Service) -> Iterator[Source]:
         return
     coupling = service.starts.coupling
     heading = coupling.headings[service.name]
-    for piece in sorted(coupling.taken_by(service.name), key=lambda p: -heading * centre([p])):
+    for piece in coupling.from_the_head(service.name):
         came = coupling.arrival(piece.arriving).heading
-        low, high = ends(coupling.brought_by(piece.arriving))
-        start = high - piece.high if came > 0 else piece.low - low
+        start = behind_head(piece, coupling.brought_by(piece.arriving), came)
         yield Source(piece.arriving, start, piece.high - piece.low, came != heading)
 
 

@@ -127,7 +127,7 @@ class Controller(Signaller):
         return self._single_line.label
 
     def _spells(self, train: int) -> list[Spell]:
-        handing_over = self._coupler and self._coupler.has_arrived(train)
+        handing_over = train in self._picture.arrived
         if train in self._gone or self._reports[train].stranded or handing_over:
             return []
         duties = self._travellers[train].duty, *self._later.get(train, ())

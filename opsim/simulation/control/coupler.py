@@ -18,8 +18,8 @@ from opsim.timetable.couplings import (
     Piece,
     Portion,
     arranged,
+    behind_head,
     centre,
-    ends,
     laid,
 )
 from opsim.units import INSTANT
@@ -160,9 +160,6 @@ class Coupler:
         self.tell(train)
         return True
 
-    def has_arrived(self, train: int) -> bool:
-        return train in self._arrived
-
     def form(self, train: int, time: float, is_trapped: Callable[[int], bool]) -> Formed | Unformed:
         """The train that can be made of what has come, or what it must wait for.
 
@@ -236,7 +233,7 @@ class Coupler:
         meetings = self._picture.meetings
         coupling, name = meetings.starts[train]
         heading, rake = coupling.headings[name], list[Part]()
-        for piece in sorted(coupling.taken_by(name), key=lambda each: -heading * centre([each])):
+        for piece in coupling.from_the_head(name):
             spare = piece.arriving in self._duty(train).services[0].spares
             parts: Rake = (Part(piece.high - piece.low, None, None if spare else piece.arriving),)
             if (other := meetings.arriving.get(piece.arriving)) and other in come:
@@ -248,8 +245,8 @@ class Coupler:
 
     def _source(self, train: int, piece: Piece, heading: int) -> Source:
         coupling, name = self._picture.meetings.ends[train]
-        came, (low, high) = coupling.arrival(name).heading, ends(self._placed[train])
-        start = high - piece.high if came > 0 else piece.low - low
+        came = coupling.arrival(name).heading
+        start = behind_head(piece, self._placed[train], came)
         service, length = self._duty(train).services[-1], piece.high - piece.low
         return Source(service.name, round(start, 6), round(length, 6), came != heading)
 

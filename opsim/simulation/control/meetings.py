@@ -43,10 +43,12 @@ class Meetings:
         meetings, found = cls(duties), dict[str, tuple[Coupling, list[int], list[int]]]()
         for train, duty in day.items():
             first, last = duty.services[0], duty.services[-1]
-            for side, part in ((1, last.ends if last.portions else None), (2, first.starts)):
-                if part:
-                    entry = found.setdefault(part.coupling.name, (part.coupling, [], []))
-                    (entry[1] if side == 1 else entry[2]).append(train)
+            if last.ends and last.portions:
+                coupling = last.ends.coupling
+                found.setdefault(coupling.name, (coupling, [], []))[1].append(train)
+            if first.starts:
+                coupling = first.starts.coupling
+                found.setdefault(coupling.name, (coupling, [], []))[2].append(train)
         for name, (coupling, ins, outs) in found.items():
             if ins and outs:
                 worked = ([day[train] for train in trains] for trains in (ins, outs))

@@ -13,6 +13,14 @@ from opsim.results.words import Brief
 if TYPE_CHECKING:
     from opsim.files.importing.result import ImportResult
 
+Routes = Annotated[
+    list[str] | None,
+    Option("--route", metavar="NAME", help="Only this route, by id or name. Repeatable."),
+]
+Agencies = Annotated[
+    list[str] | None,
+    Option("--agency", metavar="NAME", help="Only this agency, by id or name. Repeatable."),
+]
 Destination = Annotated[Path, Option("--out", metavar="DIR", help="Write the new files here.")]
 
 SHOWN = 25
@@ -31,14 +39,8 @@ def gtfs(
     feed: Annotated[Path, Argument(metavar="FEED", help="The feed: a zip file or a folder.")],
     date: Annotated[str, Option("--date", metavar="YYYY-MM-DD", help="The service day.")],
     out: Destination,
-    route: Annotated[
-        list[str] | None,
-        Option("--route", metavar="NAME", help="Only this route, by id or name. Repeatable."),
-    ] = None,
-    agency: Annotated[
-        list[str] | None,
-        Option("--agency", metavar="NAME", help="Only this agency, by id or name. Repeatable."),
-    ] = None,
+    route: Routes = None,
+    agency: Agencies = None,
     area: Annotated[
         str | None,
         Option("--area", metavar="S,W,N,E", help="Only stations within these degrees."),
@@ -80,14 +82,8 @@ def osm(
     date: Annotated[
         str | None, Option("--date", metavar="YYYY-MM-DD", help="The feed's service day.")
     ] = None,
-    route: Annotated[
-        list[str] | None,
-        Option("--route", metavar="NAME", help="Only this route, by id or name. Repeatable."),
-    ] = None,
-    agency: Annotated[
-        list[str] | None,
-        Option("--agency", metavar="NAME", help="Only this agency, by id or name. Repeatable."),
-    ] = None,
+    route: Routes = None,
+    agency: Agencies = None,
     mode: Annotated[
         list[str] | None,
         Option("--mode", metavar="MODE", help="Only rail, metro or tram. Repeatable."),
