@@ -1,6 +1,6 @@
 """A timetable as a scenario's responses change it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -34,6 +34,7 @@ class Amender:
         return amender
 
     def apply(self, response: Response) -> None:
+        lost_before = self._lost_portions()
         if isinstance(response, Cancel):
             for name in response.trains:
                 self._cancel(name, response)
@@ -47,39 +48,42 @@ class Amender:
                 self._reroute(self._running(name, response), response)
         elif isinstance(response, TurnShort):
             self._turn(self._running(response.train, response), response)
-        self._see_to_portions(response)
+        if isinstance(response, Cancel) and response.spare_stock:
+            self._give_spares(response, lost_before)
+        else:
+            self._cancel_the_stockless(response)
 
-    def _see_to_portions(self, response: Response) -> None:
-        """A train that none of its portions will reach is cancelled in turn. With spare stock,
-        a spare portion takes the place of each that does not come."""
-        spare = isinstance(response, Cancel) and response.spare_stock
-        while lacking := self._lacking(spare):
-            for name, lost in lacking.items():
-                if name not in self.services:
-                    continue
-                if not spare:
-                    self._cancel(name, response, f"no stock, as {lost[0]} does not bring it")
-                    continue
-                service = replace(self.services[name], spares=lost)
-                if not any(name in each.becomes for each in self.services.values()):
-                    service = replace(service, starts=None)
-                self.services[name] = service
+    def _lost_portions(self) -> dict[str, tuple[str, ...]]:
+        """For each train that is formed of others, those of them that no longer come."""
+        formed = {name: s.starts.coupling for name, s in self.services.items() if s.starts}
+        services = self.services.values() if formed else ()
+        coming = {(each.planned_name, name) for each in services for name in each.becomes}
+        return {
+            name: tuple(p.arriving for p in plan.taken_by(name) if (p.arriving, name) not in coming)
+            for name, plan in formed.items()
+        }
+
+    def _has_no_portion(self, name: str, lost: Sequence[str]) -> bool:
+        starts = self.services[name].starts
+        return starts is not None and len(lost) == len(starts.coupling.taken_by(name))
+
+    def _give_spares(self, response: Response, before: Mapping[str, tuple[str, ...]]) -> None:
+        """A spare portion takes the place of each that this response has taken away."""
+        for name, lost in self._lost_portions().items():
+            if new := tuple(each for each in lost if each not in before[name]):
+                service = replace(self.services[name], spares=self.services[name].spares + new)
+                alone = self._has_no_portion(name, lost)
+                self.services[name] = replace(service, starts=None) if alone else service
                 self.changes.note(name, response)
 
-    def _lacking(self, any_portion: bool) -> dict[str, tuple[str, ...]]:
-        """The trains that will not get any of their portions, or else some, with those."""
-        coming = {(s.planned_name, name) for s in self.services.values() for name in s.becomes}
-        found = {}
-        for name, service in self.services.items():
-            pieces = service.starts.coupling.taken_by(name) if service.starts else []
-            lost = tuple([p.arriving for p in pieces if (p.arriving, name) not in coming])
-            if (
-                lost != service.spares
-                if any_portion and pieces
-                else lost and len(lost) == len(pieces)
-            ):
-                found[name] = lost
-        return found
+    def _cancel_the_stockless(self, response: Response) -> None:
+        """A train that none of its portions will reach is cancelled in turn."""
+        while True:
+            lost = self._lost_portions()
+            name = next((each for each in lost if self._has_no_portion(each, lost[each])), None)
+            if name is None:
+                return
+            self._cancel(name, response, f"no stock, as {lost[name][0]} does not bring it")
 
     def timetable(self) -> Timetable:
         """The amended plan. No train waits for passengers who will not come."""

@@ -240,3 +240,13 @@ def test_a_new_locomotive_couples_after_the_old_one_has_joined_a_train_elsewhere
     result = ran(rows)
     assert stop(result, "out", "Moor").departure_s == EIGHT + 3600
     assert result.summary["arrived"] == 6
+
+
+def test_spare_stock_for_another_train_replaces_no_portion_that_was_cancelled_without_it():
+    rows = join() + "\nother,ideal,Birch,,09:00\nother,,Ash"
+    responses = [
+        {"kind": "cancel", "train": "two"},
+        {"kind": "cancel", "train": "other", "spare_stock": True},
+    ]
+    summary = study("run", rows, scenario={"responses": responses}).summary
+    assert summary["short_trains"] == [{"train": "both", "length_m": 100, "planned_length_m": 200}]
