@@ -14,8 +14,9 @@ def nothing_is_unsafe(summary):
     assert {key: summary[key] for key in UNSAFE} == dict.fromkeys(UNSAFE, 0)
 
 
-def sections_are_exclusive(result):
-    """Trains are together in a section only where they split or join, or one came in at sight."""
+def sections_are_exclusive(result, in_a_tangle=False):
+    """Trains are together in a section only where they split or join. A tangle also has trains that
+    come in at sight, and portions whose joined train is cancelled."""
     trains, together = result.trains.set_index("train"), UnionFind()
     for row in result.events[result.events.event == "turn_from"].itertuples():
         together.union((row.train, "starts"), (row.detail, "ends"))
@@ -42,7 +43,8 @@ def sections_are_exclusive(result):
                 # Portions can have come together for a train that is then cancelled.
                 ended = result.summary["cancelled"] and min(map(ends_there, (other, row)))
                 at_sight = any(each.startswith(f"{row.section}, ") for each in followed)
-                assert ended or at_sight or couplings(other) & couplings(row), (other, row)
+                excused = in_a_tangle and (ended or at_sight)
+                assert excused or couplings(other) & couplings(row), (other, row)
             inside.append(row)
     assert result.summary["section_conflicts"] == 0
 
@@ -56,7 +58,8 @@ def only_lack_of_stock_stops_a_train(summary):
         or summary["dropped"]
         or any(each["without"] for each in summary["couplings"])
     )
-    assert short or not others
+    lacks_a_portion = any("needs the stock of" in each["reason"] for each in others)
+    assert not others or (short and lacks_a_portion)
 
 
 def no_early_departure(result):

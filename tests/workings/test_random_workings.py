@@ -27,7 +27,7 @@ def test_every_train_arrives_safely_and_each_delay_has_its_causes(seed):
     laws.only_lack_of_stock_stops_a_train(result.summary)
     laws.vehicles_are_conserved(result)
     laws.nothing_is_unsafe(result.summary)
-    laws.sections_are_exclusive(result)
+    laws.sections_are_exclusive(result, in_a_tangle=True)
     assert len(result.stops) == sum(len(each.service.calls) for each in result.histories)
     lost = result.losses.groupby("train").lost_s.sum()
     for train in result.trains.query("arrived").itertuples():
